@@ -1,0 +1,37 @@
+/** The prefixes that every query may use without declaring them, and that exports declare. */
+export const PREFIXES = {
+  sg: 'urn:stakegraph:vocab:',
+  schema: 'http://schema.org/',
+  rdf: 'http://www.w3.org/1999/02/22-rdf-syntax-ns#',
+  rdfs: 'http://www.w3.org/2000/01/rdf-schema#',
+  xsd: 'http://www.w3.org/2001/XMLSchema#',
+  owl: 'http://www.w3.org/2002/07/owl#',
+} as const
+
+/** Every IRI that Stakegraph mints, the vocabulary included, starts with this. */
+export const OWN_IRIS = 'urn:stakegraph:'
+
+const namespace =
+  (base: string) =>
+  (name: string): string =>
+    `<${base}${name}>`
+
+// Each gives a term in N-Triples form: `sg('Atom')` is `<urn:stakegraph:vocab:Atom>`.
+export const sg = namespace(PREFIXES.sg)
+export const schema = namespace(PREFIXES.schema)
+export const rdf = namespace(PREFIXES.rdf)
+export const rdfs = namespace(PREFIXES.rdfs)
+export const xsd = namespace(PREFIXES.xsd)
+export const owl = namespace(PREFIXES.owl)
+
+const HTTPS_SCHEMA = 'https://schema.org/'
+
+/** schema.org is published under both schemes; the graph uses `http:`, as schema.org's own JSON-LD context does. */
+export function normaliseIri(iri: string): string {
+  return iri.startsWith(HTTPS_SCHEMA) ? PREFIXES.schema + iri.slice(HTTPS_SCHEMA.length) : iri
+}
+
+/** An EVM account has one IRI, whatever the source or the chain. */
+export function accountTerm(address: string): string {
+  return `<ethereum:${address.toLowerCase()}>`
+}
