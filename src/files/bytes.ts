@@ -1,0 +1,119 @@
+import { open } from 'node:fs/promises'
+import { messageOf, StakegraphError } from '../errors.js'
+import type { LongCall } from '../progress.js'
+
+const READ_BYTES = 1 << 20
+// Deflate expands at most about 1,000 times, so this also bounds what one step can hold in memory.
+const INFLATE_BYTES = 1 << 16
+
+const FILE_ERRORS: Record<string, string> = {
+  ENOENT: 'does not exist. Check the path.',
+  ENOTDIR: 'does not exist. Check the path.',
+  EISDIR: 'is a folder. Name a file in it.',
+  EACCES: 'cannot be read: permission denied.',
+}
+
+const OTHER_ARCHIVES: Record<string, string> = {
+  '504b0304': 'zip',
+  '28b52ffd': 'Zstandard',
+  fd377a58: 'xz',
+  '425a6839': 'bzip2',
+}
+
+/** A file's bytes in large chunks, gunzipped when it starts as gzip does. Progress counts bytes on disk. */
+export async function* streamBytes(path: string, options: LongCall = {}): AsyncGenerator<Buffer> {
+  const blocks = readBlocks(path, options)
+  try {
+    const first = await blocks.next()
+    if (first.done) return
+    const magic = first.value.toString('hex', 0, 4)
+    const archive = OTHER_ARCHIVES[magic]
+    if (archive) {
+      throw new StakegraphError(
+        'input',
+        `${path} is a ${archive} archive. Unpack it first; only gzip is read as it is.`,
+      )
+    }
+    const all = prepend(first.value, blocks)
+    yield* magic.startsWith('1f8b') ? gunzip(path, all, options.signal) : all
+  } finally {
+    await blocks.return(undefined)
+  }
+}
+
+/** Puts back an item that was taken to look at. */
+export async function* prepend<T>(first: T, rest: AsyncIterable<T>): AsyncGenerator<T> {
+  yield first
+  yield* rest
+}
+
+async function* readBlocks(path: string, { signal, onProgress }: LongCall): AsyncGenerator<Buffer> {
+  const fail = (error: NodeJS.ErrnoException): never => {
+    const reason = FILE_ERRORS[error.code ?? ''] ?? `cannot be read: ${messageOf(error)}`
+    throw new StakegraphError('input', `${path} ${reason}`, { cause: error })
+  }
+  const file = await open(path).catch(fail)
+  try {
+    const stats = await file.stat()
+    const total = stats.isFile() ? stats.size : undefined
+    for (let done = 0, filled = READ_BYTES; filled === READ_BYTES; ) {
+      signal?.throwIfAborted()
+      const block = Buffer.allocUnsafe(READ_BYTES)
+      // A pipe gives short reads, and the first block must be long enough to tell the format.
+      for (filled = 0; filled < READ_BYTES; ) {
+        const { bytesRead } = await file.read(block, filled, READ_BYTES - filled, null).catch(fail)
+        if (bytesRead === 0) break
+        filled += bytesRead
+      }
+      if (filled === 0) return
+      yield block.subarray(0, filled)
+      done += filled
+      onProgress?.({ phase: 'reading', unit: 'bytes', done, total })
+    }
+  } finally {
+    await file.close()
+  }
+}
+
+// Driven step by step, because a piped stream discards the good output it still holds when its input is cut short.
+async function* gunzip(path: string, blocks: AsyncIterable<Buffer>, signal?: AbortSignal): AsyncGenerator<Buffer> {
+  const { createGunzip } = await import('node:zlib')
+  const inflater = createGunzip({ chunkSize: 4 * READ_BYTES })
+  const output: Buffer[] = []
+  let failure: NodeJS.ErrnoException | undefined
+  let stepDone = (): void => {}
+  inflater.on('data', (chunk: Buffer) => output.push(chunk))
+  inflater.on('error', (error) => {
+    failure = error
+  })
+  inflater.on('close', () => stepDone())
+  const step = (input?: Buffer): Promise<void> =>
+    new Promise((resolve) => {
+      stepDone = resolve
+      if (inflater.closed) resolve()
+      else if (input) inflater.write(input, () => resolve())
+      else inflater.end()
+    })
+  try {
+    for await (const block of blocks) {
+      for (let at = 0; at < block.length && !failure; at += INFLATE_BYTES) {
+        signal?.throwIfAborted()
+        // The next piece inflates on another thread while the caller works on this one.
+        const ready = output.splice(0)
+        const next = step(block.subarray(at, at + INFLATE_BYTES))
+        yield* ready
+        await next
+      }
+      if (failure) break
+    }
+    await step()
+    yield* output
+  } finally {
+    inflater.destroy()
+  }
+  if (!failure) return
+  const reason = failure.code === 'Z_BUF_ERROR' ? 'truncated' : `damaged (${failure.message})`
+  throw new StakegraphError('input', `${path} is a gzip file that is ${reason}. Copy or download it again.`, {
+    cause: failure,
+  })
+}

@@ -1,0 +1,153 @@
+import { StakegraphError } from '../errors.js'
+import { countLines } from './lines.js'
+
+// A log's data costs 8 gas a byte, so even a block of 100 million gas stays below this.
+const MAX_RECORD_CHARACTERS = 32 * 2 ** 20
+const MAX_DEPTH = 64
+const RESULT_KEY = /"result"\s*:\s*$/
+const TOKEN = /["{}[\]]/g
+const STRING_STOP = /["\\\n]/g
+
+/**
+ * Finds the objects in a stream of JSON text, whether they stand one after another (NDJSON), in arrays, or in the
+ * `result` array of JSON-RPC responses. It finds only where each ends; `JSON.parse` reads it.
+ */
+export class JsonRecords {
+  readonly #path: string
+  readonly #open: ('array' | 'response')[] = []
+  #text = ''
+  #at = 0
+  #linesBefore = 0
+  #columnsBefore = 0
+  #flat = true
+
+  constructor(path: string) {
+    this.#path = path
+  }
+
+  /** The file and the line of the record in hand, with its column when it does not start the line. */
+  get place(): string {
+    const line = this.#linesBefore + countLines(this.#text, this.#at) + 1
+    const column = this.#column()
+    return `${this.#path} line ${line}${column > 80 ? `, column ${column + 1},` : ''}`
+  }
+
+  /** Passes on each record that `chunk` completes. */
+  write(chunk: string, onRecord: (record: Record<string, unknown>) => void): void {
+    this.#linesBefore += countLines(this.#text, this.#at)
+    this.#columnsBefore = this.#column()
+    const text = this.#text.slice(this.#at) + chunk
+    this.#text = text
+    this.#at = 0
+    while (this.#at < text.length) {
+      const code = text.charCodeAt(this.#at)
+      const inside = this.#open.at(-1)
+      if (inside === 'response') {
+        if (!this.#leaveResponse()) break
+      } else if (code === 0x7b) {
+        if (!this.#readObject(onRecord)) break
+      } else {
+        if (code === 0x5b && this.#open.length < MAX_DEPTH) this.#open.push('array')
+        else if (code === 0x5d && inside) this.#open.pop()
+        else if (!isFiller(code)) throw this.#error('is not a JSON object')
+        this.#at++
+      }
+    }
+    if (text.length - this.#at > MAX_RECORD_CHARACTERS) {
+      throw new StakegraphError('limit', `${this.place} starts an object larger than the limit of 32 MiB.`)
+    }
+  }
+
+  end(): void {
+    if (this.#at < this.#text.length || this.#open.length > 0) {
+      throw new StakegraphError('input', `${this.place} is not complete JSON: the file is truncated. Save it again.`)
+    }
+  }
+
+  /** False when the object continues in the next chunk. */
+  #readObject(onRecord: (record: Record<string, unknown>) => void): boolean {
+    const text = this.#text
+    // Most records hold no other object, so the first closing brace ends them and no scan is needed.
+    let end = text.indexOf('}', this.#at) + 1
+    if (end === 0) return false
+    let record = this.#flat ? tryParse(text.slice(this.#at, end)) : undefined
+    if (!record) {
+      end = this.#scan(this.#at + 1)
+      if (end === 0) return false
+      if (text[end - 1] === '[') {
+        this.#open.push('response', 'array')
+        this.#at = end
+        return true
+      }
+      record = tryParse(text.slice(this.#at, end))
+      if (!record) throw this.#error('is not JSON')
+      this.#flat = false
+    }
+    if (!Array.isArray(record.result)) onRecord(record)
+    this.#at = end
+    return true
+  }
+
+  #leaveResponse(): boolean {
+    const end = this.#scan(this.#at)
+    if (end === 0) return false
+    if (!tryParse(`{"result":0${this.#text.slice(this.#at, end)}`)) throw this.#error('is not JSON')
+    this.#open.pop()
+    this.#at = end
+    return true
+  }
+
+  /** From inside an object, the index after its closing brace or after the `[` of its `result`; 0 if neither came. */
+  #scan(from: number): number {
+    const text = this.#text
+    let depth = 1
+    for (TOKEN.lastIndex = from; TOKEN.test(text); ) {
+      const after = TOKEN.lastIndex
+      const token = text[after - 1]
+      if (token === '"') {
+        TOKEN.lastIndex = this.#stringEnd(after)
+      } else if (token === '}' || token === ']') {
+        if (--depth === 0) return after
+      } else if (depth++ === 1) {
+        const before = text.slice(Math.max(from, after - 256), after - 1)
+        if (token === '[' && RESULT_KEY.test(before)) return after
+        // A line that was cut short would otherwise swallow all the lines after it.
+        if (!before.trimEnd().endsWith(':')) throw this.#error('is not JSON')
+      } else if (depth > MAX_DEPTH) {
+        throw new StakegraphError('limit', `${this.place} nests deeper than the limit of ${MAX_DEPTH} levels.`)
+      }
+    }
+    return 0
+  }
+
+  #stringEnd(from: number): number {
+    for (STRING_STOP.lastIndex = from; STRING_STOP.test(this.#text); STRING_STOP.lastIndex++) {
+      const stop = this.#text[STRING_STOP.lastIndex - 1]
+      if (stop === '"') return STRING_STOP.lastIndex
+      if (stop === '\n') throw this.#error('is not JSON')
+    }
+    return this.#text.length
+  }
+
+  #column(): number {
+    const lineStart = this.#at === 0 ? 0 : this.#text.lastIndexOf('\n', this.#at - 1) + 1
+    return this.#at - lineStart + (lineStart === 0 ? this.#columnsBefore : 0)
+  }
+
+  #error(problem: string): StakegraphError {
+    return new StakegraphError('input', `${this.place} ${problem}. Fix or remove it and run the command again.`)
+  }
+}
+
+/** White space, commas, the record separator of JSON sequences, and the marks that joined files leave inside. */
+function isFiller(code: number): boolean {
+  return code === 10 || code === 13 || code === 32 || code === 9 || code === 44 || code === 0x1e || code === 0xfeff
+}
+
+function tryParse(json: string): Record<string, unknown> | undefined {
+  try {
+    return JSON.parse(json)
+  } catch {
+    return undefined
+  }
+}

@@ -1,0 +1,71 @@
+import { StakegraphError } from '../errors.js'
+import type { Log } from './log.js'
+
+const LOWER_HEX = /^0x[0-9a-f]*$/
+const QUANTITY = /^(?:0[xX][0-9a-fA-F]+|\d+)$/
+const MAX_TOPICS = 4
+// The last second of the year 9999. A larger time is in milliseconds, or damaged.
+const MAX_TIME = 253_402_300_799
+
+/** Checks and normalises one `eth_getLogs` object. Gives `undefined` for a log that a reorg removed. */
+export function parseLog(raw: unknown): Log | undefined {
+  if (typeof raw !== 'object' || raw === null || Array.isArray(raw)) throw invalid('a log', 'an object', raw)
+  const log = raw as Record<string, unknown>
+  if (log.removed === true || log.removed === 'true') return undefined
+  return {
+    address: hex(log.address, 'address', 20),
+    topics: topics(log.topics),
+    data: hex(log.data, 'data'),
+    block: quantity(log.blockNumber, 'blockNumber'),
+    // ethers 6 calls it `index`.
+    index: quantity(log.logIndex ?? log.index, 'logIndex'),
+    blockHash: log.blockHash == null ? undefined : hex(log.blockHash, 'blockHash', 32),
+    transaction: hex(log.transactionHash, 'transactionHash', 32),
+    // Block explorers call it `timeStamp`.
+    time: time(log.blockTimestamp ?? log.timeStamp),
+  }
+}
+
+function hex(value: unknown, field: string, bytes?: number): string {
+  if (typeof value === 'string' && (bytes === undefined ? value.length % 2 === 0 : value.length === 2 + 2 * bytes)) {
+    if (LOWER_HEX.test(value)) return value
+    const lower = value.toLowerCase()
+    if (LOWER_HEX.test(lower)) return lower
+  }
+  throw invalid(`"${field}"`, `${bytes ?? 'whole'} bytes of hex after 0x`, value)
+}
+
+function topics(value: unknown): string[] {
+  if (!Array.isArray(value) || value.length > MAX_TOPICS) {
+    throw invalid('"topics"', `a list of up to ${MAX_TOPICS} topics`, value)
+  }
+  // Some explorers pad the list with nulls.
+  let count = value.length
+  while (count > 0 && value[count - 1] === null) count--
+  const checked = new Array<string>(count)
+  for (let i = 0; i < count; i++) checked[i] = hex(value[i], 'topics', 32)
+  return checked
+}
+
+function quantity(value: unknown, field: string): number {
+  const number = typeof value === 'string' && QUANTITY.test(value) ? Number(value) : value
+  if (typeof number === 'number' && Number.isSafeInteger(number) && number >= 0) return number
+  // Etherscan writes zero as a bare prefix.
+  if (value === '0x') return 0
+  throw invalid(`"${field}"`, 'a whole number, in hex or decimal', value)
+}
+
+function time(value: unknown): number | undefined {
+  if (value == null) return undefined
+  const seconds = quantity(value, 'blockTimestamp')
+  if (seconds > MAX_TIME) throw invalid('"blockTimestamp"', 'a time in Unix seconds', value)
+  // Some nodes send zero for a time that they did not look up.
+  return seconds === 0 ? undefined : seconds
+}
+
+function invalid(subject: string, expected: string, value: unknown): StakegraphError {
+  if (value === undefined) return new StakegraphError('input', `${subject} is missing`)
+  const json = typeof value === 'bigint' ? String(value) : JSON.stringify(value)
+  const shown = json.length > 80 ? `${json.slice(0, 79)}…` : json
+  return new StakegraphError('input', `${subject} must be ${expected}, not ${shown}`)
+}
