@@ -1,0 +1,29 @@
+import type * as RDF from '@rdfjs/types'
+import { PREFIXES } from '../rdf/vocabulary.js'
+
+export type NumberKind = 'integer' | 'decimal' | 'double'
+
+const DATATYPES: Record<NumberKind, string> = {
+  integer: `integer long int short byte unsignedLong unsignedInt unsignedShort unsignedByte
+    positiveInteger negativeInteger nonPositiveInteger nonNegativeInteger`,
+  decimal: 'decimal',
+  double: 'double float',
+}
+
+const SPELLINGS: Record<NumberKind, RegExp> = {
+  integer: /^[+-]?\d+$/,
+  decimal: /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/,
+  double: /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|[+-]?INF|NaN)$/,
+}
+
+const KINDS = new Map(
+  Object.entries(DATATYPES).flatMap(([kind, names]) =>
+    names.split(/\s+/).map((name) => [PREFIXES.xsd + name, kind as NumberKind] as const),
+  ),
+)
+
+/** Anyone can put any text under a numeric datatype, so the spelling must fit too. */
+export function numberKind(term: RDF.Term): NumberKind | undefined {
+  const kind = term.termType === 'Literal' ? KINDS.get(term.datatype.value) : undefined
+  return kind && SPELLINGS[kind].test(term.value) ? kind : undefined
+}

@@ -1,0 +1,62 @@
+import type * as RDF from '@rdfjs/types'
+import { StakegraphError } from '../errors.js'
+import { fromRdfJs } from '../rdf/rdfjs.js'
+import { PREFIXES } from '../rdf/vocabulary.js'
+import { numberKind } from './numbers.js'
+import type { RawResult } from './raw.js'
+import { readBoolean, readSolutions } from './solutions.js'
+
+export type RowValue = string | number | boolean | Date | null
+export type Row = Record<string, RowValue>
+
+export interface RowOptions {
+  /** How to give an `xsd:decimal`: as its exact text (the default), or as the nearest number. */
+  amounts?: 'string' | 'number' | undefined
+}
+
+const XSD_BOOLEAN = `${PREFIXES.xsd}boolean`
+const XSD_DATE_TIME = `${PREFIXES.xsd}dateTime`
+const BOOLEANS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }))
+const DATE_TIME = /^(\d{4}-\d\d-(\d\d))T\d\d:\d\d:\d\d(?:\.\d+)?(Z|[+-]\d\d:\d\d)?$/
+
+/** Plain objects. ASK gives one row with `value`; CONSTRUCT and DESCRIBE give `subject`, `predicate` and `object`. */
+export function toRows(raw: RawResult, { amounts = 'string' }: RowOptions = {}): Row[] {
+  if (amounts !== 'string' && amounts !== 'number') {
+    throw new StakegraphError('input', `amounts must be 'string' or 'number', not '${amounts}'.`)
+  }
+  if (raw.type === 'ask') return [{ value: readBoolean(raw.json) }]
+  const { variables, rows } = readSolutions(raw)
+  const unbound: Row = Object.fromEntries(variables.map((name) => [name, null]))
+  return rows.map((terms) => {
+    const row = { ...unbound }
+    terms.forEach((term, i) => {
+      if (term) row[variables[i]!] = plainValue(term, amounts === 'number')
+    })
+    return row
+  })
+}
+
+function plainValue(term: RDF.Term, decimalsAsNumbers: boolean): RowValue {
+  const { value } = term
+  if (term.termType === 'NamedNode') return value
+  if (term.termType !== 'Literal') return fromRdfJs(term)
+  switch (numberKind(term)) {
+    case 'integer':
+      return Number.isSafeInteger(Number(value)) ? Number(value) : value
+    case 'decimal':
+      return decimalsAsNumbers ? Number(value) : value
+    case 'double':
+      return Number(value.replace('INF', 'Infinity'))
+  }
+  if (term.datatype.value === XSD_BOOLEAN) return BOOLEANS.get(value) ?? value
+  if (term.datatype.value === XSD_DATE_TIME) return toDate(value) ?? value
+  return value
+}
+
+function toDate(value: string): Date | undefined {
+  const [, date, day, zone] = DATE_TIME.exec(value) ?? []
+  // JavaScript would roll 30 February over into March, and read a time without a zone in the machine's own.
+  if (!date || (Number(day) > 28 && new Date(date).getUTCDate() !== Number(day))) return undefined
+  const time = new Date(zone ? value : `${value}Z`)
+  return Number.isNaN(time.getTime()) ? undefined : time
+}

@@ -1,0 +1,132 @@
+import type * as RDF from '@rdfjs/types'
+import { prefixedName } from '../rdf/write-names.js'
+import { numberKind } from './numbers.js'
+import type { Solutions } from './solutions.js'
+import { sanitise } from './terminal.js'
+import { cut, displayWidth } from './width.js'
+
+interface Cell {
+  text: string
+  width: number
+  kind: 'number' | 'iri' | 'text'
+  shortened?: true
+}
+
+interface Column {
+  heading: string
+  cells: Cell[]
+  numeric: boolean
+  width: number
+}
+
+const GAP = '  '
+const MIN_TEXT_WIDTH = 14
+// With no width to keep to, a longer value stays whole and overflows, so that it does not widen every row.
+const MAX_PADDED_WIDTH = 160
+const LONG_HEX = /(0x[0-9a-f]{6})[0-9a-f]{10,}([0-9a-f]{4})/gi
+const SOURCE = /^urn:stakegraph:\d+:0x[0-9a-f]{40}(?=:)/
+
+/** A table for people. To fit `width`, ids are shortened first and then text is cut; numbers always stay whole. */
+export function formatTable({ variables, rows }: Solutions, noun: string, width?: number): string {
+  const count = `${rows.length} ${noun}${rows.length === 1 ? '' : 's'}`
+  if (variables.length === 0) return `${count}\n`
+  const columns = variables.map((name, i) =>
+    toColumn(
+      sanitise(name),
+      rows.map((row) => toCell(row[i])),
+    ),
+  )
+  if (width) fit(columns, width - GAP.length * (columns.length - 1))
+  else for (const column of columns) column.width = Math.min(column.width, MAX_PADDED_WIDTH)
+
+  const line = (cell: (column: Column) => string): string => `${columns.map(cell).join(GAP).trimEnd()}\n`
+  let text = line((column) => pad(cellOf(column.heading, column.numeric ? 'number' : 'text'), column))
+  text += line((column) => '─'.repeat(column.width))
+  for (let i = 0; i < rows.length; i++) text += line((column) => pad(column.cells[i]!, column))
+  const shortened = columns.some((column) => column.cells.some((cell) => cell.shortened))
+  return `${text}\n${count}${shortened ? ' (… marks a shortened value; other formats give it whole)' : ''}\n`
+}
+
+function cellOf(text: string, kind: Cell['kind']): Cell {
+  return { text, width: displayWidth(text), kind }
+}
+
+function toCell(term: RDF.Term | undefined): Cell {
+  if (!term) return cellOf('', 'text')
+  if (numberKind(term)) return cellOf(term.value, 'number')
+  return cellOf(sanitise(show(term)), term.termType === 'NamedNode' ? 'iri' : 'text')
+}
+
+function show(term: RDF.Term, quoted = false): string {
+  switch (term.termType) {
+    case 'NamedNode':
+      return prefixedName(term.value) ?? term.value
+    case 'Literal': {
+      const value = quoted && !numberKind(term) ? `"${term.value}"` : term.value
+      return term.language ? `${value}@${term.language}${term.direction ? `--${term.direction}` : ''}` : value
+    }
+    case 'Quad':
+      return `<<( ${show(term.subject)} ${show(term.predicate)} ${show(term.object, true)} )>>`
+    default:
+      return `_:${term.value}`
+  }
+}
+
+function toColumn(heading: string, cells: Cell[]): Column {
+  const filled = cells.filter((cell) => cell.text !== '')
+  const numeric = filled.length > 0 && filled.every((cell) => cell.kind === 'number')
+  if (numeric) alignPoints(filled)
+  return { heading, cells, numeric, width: Math.max(displayWidth(heading), widest(cells)) }
+}
+
+function alignPoints(cells: Cell[]): void {
+  const fraction = ({ text }: Cell): number => (text.includes('.') ? text.length - text.indexOf('.') : 0)
+  const longest = cells.reduce((most, cell) => Math.max(most, fraction(cell)), 0)
+  for (const cell of cells) {
+    cell.text += ' '.repeat(longest - fraction(cell))
+    cell.width = cell.text.length
+  }
+}
+
+function widest(cells: Cell[]): number {
+  return cells.reduce((most, cell) => Math.max(most, cell.width), 0)
+}
+
+function fit(columns: Column[], room: number): void {
+  const total = (width: (column: Column) => number): number => columns.reduce((sum, column) => sum + width(column), 0)
+  for (const column of columns.toSorted((a, b) => b.width - a.width)) {
+    if (total(({ width }) => width) <= room) return
+    column.cells = column.cells.map(shortenIds)
+    column.width = Math.max(displayWidth(column.heading), widest(column.cells))
+  }
+
+  const least = new Map(columns.map((column) => [column, leastWidth(column)]))
+  const under = (cap: number, column: Column): number => Math.min(column.width, Math.max(cap, least.get(column)!))
+  let cap = Math.min(room, Math.max(...columns.map(({ width }) => width)))
+  while (cap > MIN_TEXT_WIDTH && total((column) => under(cap, column)) > room) cap--
+  for (const column of columns) {
+    const width = under(cap, column)
+    column.width = width
+    column.cells = column.cells.map((cell) =>
+      cell.width <= width ? cell : shortened(cell, cut(cell.text, width, cell.kind === 'iri' ? width >> 1 : 0)),
+    )
+  }
+}
+
+function leastWidth({ heading, cells }: Column): number {
+  return Math.max(MIN_TEXT_WIDTH, displayWidth(heading), widest(cells.filter((cell) => cell.kind === 'number')))
+}
+
+function shortenIds(cell: Cell): Cell {
+  const text = cell.text.replace(SOURCE, '…').replace(LONG_HEX, '$1…$2')
+  return text === cell.text ? cell : shortened(cell, text)
+}
+
+function shortened(cell: Cell, text: string): Cell {
+  return { ...cellOf(text, cell.kind), shortened: true }
+}
+
+function pad(cell: Cell, column: Column): string {
+  const space = ' '.repeat(Math.max(0, column.width - cell.width))
+  return column.numeric ? space + cell.text : cell.text + space
+}
