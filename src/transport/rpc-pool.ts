@@ -1,0 +1,122 @@
+import { StakegraphError } from '../errors.js'
+import { backoff, DEFAULT_RETRY_DELAY_MS, MAX_RETRY_AFTER_MS, pause } from './retry.js'
+import { RpcFailure, RpcNode } from './rpc-node.js'
+
+export interface RpcOptions {
+  signal?: AbortSignal | undefined
+  /** For one request. Default 30 s. */
+  timeoutMs?: number | undefined
+  /** Per URL and request. Default 8, which outlasts a rate limit counted by the minute. */
+  retries?: number | undefined
+  /** The first pause after a failure; later ones are multiples of it. Default 500 ms. */
+  retryDelayMs?: number | undefined
+  /** Default 64 MiB. */
+  maxResponseBytes?: number | undefined
+}
+
+export interface Task<T> {
+  /** Completes "Could not …". */
+  purpose: string
+  attempt(node: RpcNode, signal: AbortSignal | undefined): Promise<T>
+  /** Failures that the caller deals with itself: they are thrown as they are, not retried. */
+  handles?(failure: RpcFailure): boolean
+  signal?: AbortSignal | undefined
+}
+
+/** A URL that has never answered is most likely mistyped or offline, and the user should hear so soon. */
+const FIRST_CONTACT_RETRIES = 2
+const FAILURES_BEFORE_NEXT_URL = 3
+
+/** Runs a request against a list of nodes: retries, pauses, and falls over to the next node of the same chain. */
+export class RpcPool {
+  readonly firstDelayMs: number
+  readonly #nodes: RpcNode[]
+  readonly #retries: number
+  readonly #signal: AbortSignal | undefined
+  #current = 0
+  #chainId: number | undefined
+
+  constructor(urls: readonly string[], options: RpcOptions) {
+    if (urls.length === 0) throw new StakegraphError('input', 'There is no RPC URL to sync from. Give one with --rpc.')
+    const limits = { timeoutMs: options.timeoutMs ?? 30_000, maxResponseBytes: options.maxResponseBytes ?? 64 << 20 }
+    this.#nodes = urls.map((url) => new RpcNode(url, limits))
+    this.#retries = options.retries ?? 8
+    this.firstDelayMs = options.retryDelayMs ?? DEFAULT_RETRY_DELAY_MS
+    this.#signal = options.signal
+  }
+
+  async run<T>(task: Task<T>): Promise<T> {
+    const signal =
+      task.signal && this.#signal ? AbortSignal.any([task.signal, this.#signal]) : (task.signal ?? this.#signal)
+    const failures = new Map<RpcNode, number>()
+    const givenUp = new Map<RpcNode, RpcFailure>()
+    const answeredBefore = new Map<RpcNode, number>()
+    for (let node = this.#pick(givenUp); node; node = this.#pick(givenUp)) {
+      await pause(node.pausedUntil - Date.now(), signal)
+      try {
+        await this.#checkChain(node, signal)
+        return await task.attempt(node, signal)
+      } catch (failure) {
+        if (!(failure instanceof RpcFailure)) throw failure
+        if (node.chainId !== undefined && task.handles?.(failure)) throw failure
+        // A node that limits our rate but answers other requests meanwhile is working, only slowly.
+        const working = failure.kind === 'rate' && node.answered > (answeredBefore.get(node) ?? node.answered)
+        const count = working ? 1 : (failures.get(node) ?? 0) + 1
+        failures.set(node, count)
+        answeredBefore.set(node, node.answered)
+
+        if (this.#isFinal(node, failure, count)) givenUp.set(node, failure)
+        if (givenUp.has(node) || count % FAILURES_BEFORE_NEXT_URL === 0) this.#leave(node)
+        if (givenUp.has(node)) continue
+        const wait = Math.max(failure.waitMs ?? 0, backoff(count, this.firstDelayMs))
+        if (failure.kind === 'rate' || failure.waitMs) node.pausedUntil = Math.max(node.pausedUntil, Date.now() + wait)
+        else if (this.#pick(givenUp) === node) await pause(wait, signal)
+      }
+    }
+    throw exhausted(task.purpose, givenUp)
+  }
+
+  #pick(givenUp: ReadonlyMap<RpcNode, unknown>): RpcNode | undefined {
+    const fromCurrent = [...this.#nodes.slice(this.#current), ...this.#nodes.slice(0, this.#current)]
+    return fromCurrent.find((node) => !givenUp.has(node))
+  }
+
+  #leave(node: RpcNode): void {
+    if (this.#nodes[this.#current] === node) this.#current = (this.#current + 1) % this.#nodes.length
+  }
+
+  #isFinal(node: RpcNode, failure: RpcFailure, count: number): boolean {
+    if (['refused', 'reverted', 'range', 'size'].includes(failure.kind)) return true
+    if ((failure.waitMs ?? 0) > MAX_RETRY_AFTER_MS) return true
+    const reached = node.answered > 0 || failure.kind === 'rate' || failure.message.startsWith('HTTP 5')
+    return count > (reached ? this.#retries : Math.min(this.#retries, FIRST_CONTACT_RETRIES))
+  }
+
+  /** The first node that answers decides which chain this is. */
+  async #checkChain(node: RpcNode, signal: AbortSignal | undefined): Promise<void> {
+    node.chainId ??= quantity(node, await node.send({ method: 'eth_chainId', params: [] }, signal))
+    this.#chainId ??= node.chainId
+    if (node.chainId !== this.#chainId) {
+      throw new RpcFailure(`it serves chain ${node.chainId}, not chain ${this.#chainId}`, { kind: 'refused' })
+    }
+  }
+}
+
+/** Reads a JSON-RPC quantity that is a block number, a time or a chain id. */
+export function quantity(node: RpcNode, value: unknown): number {
+  const number = typeof value === 'string' && value !== '' ? Number(value) : value
+  if (typeof number === 'number' && Number.isSafeInteger(number) && number >= 0) return number
+  throw node.malformed(`it gave ${JSON.stringify(value)} in place of a number`)
+}
+
+function exhausted(purpose: string, failures: ReadonlyMap<RpcNode, RpcFailure>): StakegraphError {
+  const reasons = [...failures].map(([node, { message, waitMs }]) => {
+    const wait = waitMs ? `; it asks to wait ${Math.ceil(waitMs / 1000)} s` : ''
+    return `${node.name} (${message}${wait})`
+  })
+  const tooLarge = [...failures.values()].every(({ kind }) => kind === 'size' || kind === 'range')
+  const next = tooLarge
+    ? 'The request cannot be made smaller: give a node with higher limits with --rpc.'
+    : 'Check the URL and the connection and run the command again, or give another node with --rpc.'
+  return new StakegraphError('network', `Could not ${purpose} from ${reasons.join(' or ')}. ${next}`)
+}
