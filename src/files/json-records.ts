@@ -4,36 +4,54 @@ import { countLines } from './lines.js'
 // A log's data costs 8 gas a byte, so even a block of 100 million gas stays below this.
 const MAX_RECORD_CHARACTERS = 32 * 2 ** 20
 const MAX_DEPTH = 64
-const RESULT_KEY = /"result"\s*:\s*$/
 const TOKEN = /["{}[\]]/g
 const STRING_STOP = /["\\\n]/g
 
+export type JsonObject = Record<string, unknown>
+
+export interface RecordHandlers {
+  onRecord(record: JsonObject): void
+  /** A wrapper's list starts. Gives its members so far, with the list empty. */
+  onEnter?(members: JsonObject): void
+  /** A wrapper ends. Gives the keys that follow its list. */
+  onLeave?(keys: string[]): void
+}
+
 /**
- * Finds the objects in a stream of JSON text, whether they stand one after another (NDJSON), in arrays, or in the
- * `result` array of JSON-RPC responses. It finds only where each ends; `JSON.parse` reads it.
+ * Finds the objects in a stream of JSON text, whether they stand one after another (NDJSON), in arrays, or in an array
+ * under the key `listKey` of a wrapping object. It finds only where each ends; `JSON.parse` reads it.
  */
 export class JsonRecords {
   readonly #path: string
-  readonly #open: ('array' | 'response')[] = []
+  readonly #listKey: RegExp
+  readonly #handlers: RecordHandlers
+  readonly #open: ('array' | 'wrapper')[] = []
   #text = ''
   #at = 0
   #linesBefore = 0
   #columnsBefore = 0
   #flat = true
 
-  constructor(path: string) {
+  constructor(path: string, listKey: string, handlers: RecordHandlers) {
     this.#path = path
+    this.#listKey = new RegExp(`"${listKey}"\\s*:\\s*$`)
+    this.#handlers = handlers
   }
 
-  /** The file and the line of the record in hand, with its column when it does not start the line. */
+  /** The file and the line of the record in hand, with its column when the line is a long one. */
   get place(): string {
     const line = this.#linesBefore + countLines(this.#text, this.#at) + 1
     const column = this.#column()
     return `${this.#path} line ${line}${column > 80 ? `, column ${column + 1},` : ''}`
   }
 
+  /** How many arrays and wrappers are open. */
+  get depth(): number {
+    return this.#open.length
+  }
+
   /** Passes on each record that `chunk` completes. */
-  write(chunk: string, onRecord: (record: Record<string, unknown>) => void): void {
+  write(chunk: string): void {
     this.#linesBefore += countLines(this.#text, this.#at)
     this.#columnsBefore = this.#column()
     const text = this.#text.slice(this.#at) + chunk
@@ -42,12 +60,12 @@ export class JsonRecords {
     while (this.#at < text.length) {
       const code = text.charCodeAt(this.#at)
       const inside = this.#open.at(-1)
-      if (inside === 'response') {
-        if (!this.#leaveResponse()) break
+      if (inside === 'wrapper') {
+        if (!this.#leaveWrapper()) break
       } else if (code === 0x7b) {
-        if (!this.#readObject(onRecord)) break
+        if (!this.#readObject()) break
       } else {
-        if (code === 0x5b && this.#open.length < MAX_DEPTH) this.#open.push('array')
+        if (code === 0x5b) this.#push('array')
         else if (code === 0x5d && inside) this.#open.pop()
         else if (!isFiller(code)) throw this.#error('is not a JSON object')
         this.#at++
@@ -60,44 +78,49 @@ export class JsonRecords {
 
   end(): void {
     if (this.#at < this.#text.length || this.#open.length > 0) {
-      throw new StakegraphError('input', `${this.place} is not complete JSON: the file is truncated. Save it again.`)
+      throw new StakegraphError(
+        'input',
+        `${this.place} is not complete JSON: the file is truncated. Copy or save it again.`,
+      )
     }
   }
 
   /** False when the object continues in the next chunk. */
-  #readObject(onRecord: (record: Record<string, unknown>) => void): boolean {
+  #readObject(): boolean {
     const text = this.#text
     // Most records hold no other object, so the first closing brace ends them and no scan is needed.
     let end = text.indexOf('}', this.#at) + 1
-    if (end === 0) return false
-    let record = this.#flat ? tryParse(text.slice(this.#at, end)) : undefined
+    let record = end > 0 && this.#flat ? tryParse(text.slice(this.#at, end)) : undefined
     if (!record) {
       end = this.#scan(this.#at + 1)
       if (end === 0) return false
       if (text[end - 1] === '[') {
-        this.#open.push('response', 'array')
+        const members = this.#parse(`${text.slice(this.#at, end)}]}`)
+        this.#handlers.onEnter?.(members)
+        this.#push('wrapper')
+        this.#push('array')
         this.#at = end
         return true
       }
-      record = tryParse(text.slice(this.#at, end))
-      if (!record) throw this.#error('is not JSON')
-      this.#flat = false
+      record = this.#parse(text.slice(this.#at, end))
+      this.#flat = text.indexOf('}', this.#at) + 1 === end
     }
-    if (!Array.isArray(record.result)) onRecord(record)
+    this.#handlers.onRecord(record)
     this.#at = end
     return true
   }
 
-  #leaveResponse(): boolean {
+  #leaveWrapper(): boolean {
     const end = this.#scan(this.#at)
     if (end === 0) return false
-    if (!tryParse(`{"result":0${this.#text.slice(this.#at, end)}`)) throw this.#error('is not JSON')
+    const members = this.#parse(`{"":0${this.#text.slice(this.#at, end)}`)
+    this.#handlers.onLeave?.(Object.keys(members).filter((key) => key !== ''))
     this.#open.pop()
     this.#at = end
     return true
   }
 
-  /** From inside an object, the index after its closing brace or after the `[` of its `result`; 0 if neither came. */
+  /** From inside an object, the index after its closing brace or after the `[` of its list; 0 if neither came. */
   #scan(from: number): number {
     const text = this.#text
     let depth = 1
@@ -110,11 +133,11 @@ export class JsonRecords {
         if (--depth === 0) return after
       } else if (depth++ === 1) {
         const before = text.slice(Math.max(from, after - 256), after - 1)
-        if (token === '[' && RESULT_KEY.test(before)) return after
+        if (token === '[' && this.#listKey.test(before)) return after
         // A line that was cut short would otherwise swallow all the lines after it.
         if (!before.trimEnd().endsWith(':')) throw this.#error('is not JSON')
       } else if (depth > MAX_DEPTH) {
-        throw new StakegraphError('limit', `${this.place} nests deeper than the limit of ${MAX_DEPTH} levels.`)
+        throw this.#tooDeep()
       }
     }
     return 0
@@ -127,6 +150,20 @@ export class JsonRecords {
       if (stop === '\n') throw this.#error('is not JSON')
     }
     return this.#text.length
+  }
+
+  #push(container: 'array' | 'wrapper'): void {
+    if (this.#open.push(container) > MAX_DEPTH) throw this.#tooDeep()
+  }
+
+  #parse(json: string): JsonObject {
+    const object = tryParse(json)
+    if (!object) throw this.#error('is not JSON')
+    return object
+  }
+
+  #tooDeep(): StakegraphError {
+    return new StakegraphError('limit', `${this.place} nests deeper than the limit of ${MAX_DEPTH} levels.`)
   }
 
   #column(): number {
@@ -144,7 +181,7 @@ function isFiller(code: number): boolean {
   return code === 10 || code === 13 || code === 32 || code === 9 || code === 44 || code === 0x1e || code === 0xfeff
 }
 
-function tryParse(json: string): Record<string, unknown> | undefined {
+function tryParse(json: string): JsonObject | undefined {
   try {
     return JSON.parse(json)
   } catch {

@@ -1,5 +1,5 @@
 import { messageOf, StakegraphError } from '../errors.js'
-import { JsonRecords } from '../files/json-records.js'
+import { type JsonObject, JsonRecords } from '../files/json-records.js'
 import { streamText } from '../files/text.js'
 import type { LongCall } from '../progress.js'
 import type { Log } from './log.js'
@@ -18,11 +18,13 @@ const TOPIC = /^0x[0-9a-f]{64}$/
  */
 export async function* readLogFile(path: string, options: LogFileOptions = {}): AsyncGenerator<Log[]> {
   const { topics, signal, onProgress } = options
-  const records = new JsonRecords(path)
+  const records = new JsonRecords(path, 'result', { onRecord: take })
   let logs: Log[] = []
 
-  function take(record: Record<string, unknown>): void {
+  function take(record: JsonObject): void {
     if (topics && isUnwanted(record.topics, topics)) return
+    // A response with no logs in it arrives whole.
+    if (Array.isArray(record.result) && record.result.length === 0) return
     try {
       const log = parseLog(record)
       if (log) logs.push(log)
@@ -35,7 +37,7 @@ export async function* readLogFile(path: string, options: LogFileOptions = {}): 
 
   for await (const chunk of streamText(path, { signal, onProgress })) {
     try {
-      records.write(chunk, take)
+      records.write(chunk)
     } catch (error) {
       if (logs.length > 0) yield logs
       throw error
@@ -56,7 +58,7 @@ function isUnwanted(rawTopics: unknown, wanted: ReadonlySet<string>): boolean {
   return !wanted.has(lower) && TOPIC.test(lower)
 }
 
-function savedFailure(record: Record<string, unknown>): string | undefined {
+function savedFailure(record: JsonObject): string | undefined {
   if (record.error == null) return undefined
   return `it is a node's error response, ${JSON.stringify(record.error).slice(0, 200)}`
 }

@@ -1,0 +1,73 @@
+import type { JsonObject } from '../files/json-records.js'
+import type { ImportedTerms, ReadQuad } from './read-terms.js'
+import { type Term, typed, XSD_STRING } from './terms.js'
+import { PREFIXES, rdf } from './vocabulary.js'
+
+const [TYPE, FIRST, REST, NIL] = [rdf('type'), rdf('first'), rdf('rest'), rdf('nil')]
+
+/**
+ * The quads of expanded JSON-LD. `jsonld.toRDF` is not used for this step: it rounds doubles to 16 digits, turns INF
+ * into NaN, is quadratic in a property's values, and numbers blank nodes anew in each part of a streamed file.
+ */
+export function expandedQuads(nodes: JsonObject[], terms: ImportedTerms): ReadQuad[] {
+  const quads: ReadQuad[] = []
+  const list = (value: unknown): JsonObject[] => (value ?? []) as JsonObject[]
+
+  function resource(id?: string): Term {
+    return id === undefined || id.startsWith('_:') ? terms.term(terms.blankNode(id?.slice(2))) : terms.iri(id)
+  }
+
+  function node(object: JsonObject, graph: Term | undefined): Term {
+    const subject = resource(object['@id'] as string | undefined)
+    for (const [key, values] of Object.entries(object)) {
+      if (key === '@type') {
+        for (const type of values as string[]) quads.push([subject, TYPE, resource(type), graph])
+      } else if (key === '@graph' || key === '@included') {
+        for (const inner of list(values)) node(inner, key === '@graph' ? subject : graph)
+      } else if (key === '@reverse') {
+        for (const [property, others] of Object.entries(values as JsonObject)) {
+          for (const other of list(others)) quads.push([node(other, graph), resource(property), subject, graph])
+        }
+      } else if (!key.startsWith('@')) {
+        for (const item of list(values)) quads.push([subject, resource(key), value(item, graph), graph])
+      }
+    }
+    return subject
+  }
+
+  function value(item: JsonObject, graph: Term | undefined): Term {
+    if ('@value' in item) return literal(item, terms)
+    if (!('@list' in item)) return node(item, graph)
+    const members = list(item['@list'])
+    const cells = members.map(() => resource())
+    cells.forEach((cell, i) => {
+      quads.push([cell, FIRST, value(members[i]!, graph), graph], [cell, REST, cells[i + 1] ?? NIL, graph])
+    })
+    return cells[0] ?? NIL
+  }
+
+  for (const object of nodes) node(object, undefined)
+  return quads
+}
+
+function literal(item: JsonObject, terms: ImportedTerms): Term {
+  const value = item['@value']
+  const { '@type': datatype, '@language': language = '' } = item as Record<string, string | undefined>
+  if (datatype === '@json') return typed(canonicalJson(value), `${PREFIXES.rdf}JSON`)
+  if ('@direction' in item) terms.warn('direction', 'gives text an @direction, which was left out.')
+  if (typeof value === 'string') return terms.literal(value, language, datatype ?? XSD_STRING)
+  if (typeof value !== 'number') return terms.literal(String(value), '', datatype ?? `${PREFIXES.xsd}boolean`)
+  if (Math.abs(value) > Number.MAX_SAFE_INTEGER) {
+    terms.warn('rounded', `has a JSON number too large to be exact (${value}). Write it as a string with an @type.`)
+  }
+  const natural = Number.isInteger(value) && Math.abs(value) < 1e21 ? 'integer' : 'double'
+  return terms.literal(String(value), '', datatype ?? PREFIXES.xsd + natural)
+}
+
+/** RFC 8785: no white space, and keys in order. */
+function canonicalJson(value: unknown): string {
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value)
+  if (Array.isArray(value)) return `[${value.map(canonicalJson).join(',')}]`
+  const member = (key: string): string => `${JSON.stringify(key)}:${canonicalJson((value as JsonObject)[key])}`
+  return `{${Object.keys(value).sort().map(member).join(',')}}`
+}
