@@ -3,6 +3,7 @@ import * as dagPb from '@ipld/dag-pb'
 import { UnixFS } from 'ipfs-unixfs'
 import { bases } from 'multiformats/basics'
 import { CID } from 'multiformats/cid'
+import { messageOf } from '../errors.js'
 import { percentDecoded } from './service-url.js'
 
 /** A fault of the address or of the content itself, which no other gateway can cure. */
@@ -43,14 +44,19 @@ export function parseIpfsPath(text: string): IpfsPath {
 /** The bytes of the file at `path`, every one of them checked against the CID. */
 export async function readContent(path: IpfsPath, download: Download, maxBytes: number): Promise<Uint8Array> {
   const { cid, names } = path
+  const reader = new BlockReader(download, maxBytes)
   requireSupported(cid)
   if (names.length === 0 && cid.multihash.code !== IDENTITY) {
     // Every gateway serves this form, and nearly every document fits one block.
     const content = await download(cid.toString(), 'file')
     if (isWholeFile(cid, content)) return content
     if (cid.code === RAW) throw mismatch()
+    // Either the content is wrong or the file has several blocks. Only its blocks can tell.
+    return reader.file(cid).catch((error) => {
+      if (error instanceof ContentError) throw error
+      throw new Error(`${mismatch().message} as one block, and reading its blocks failed (${messageOf(error)})`)
+    })
   }
-  const reader = new BlockReader(download, maxBytes)
   let target = cid
   for (const name of names) {
     const entry = await reader.entry(target, name)

@@ -121,8 +121,7 @@ async function readRange(client: RpcClient, wanted: LogFilter, range: Range, sig
 
 /** Fills in missing times. False when a block is no longer the one that its logs came from. */
 async function addTimes(client: RpcClient, logs: Log[], signal: AbortSignal): Promise<boolean> {
-  // Some nodes send a timestamp of 0 instead of none.
-  const untimed = logs.filter((log) => !log.time)
+  const untimed = logs.filter((log) => log.time === undefined)
   const numbers = [...new Set(untimed.map((log) => log.block))]
   const blocks = new Map((await client.minedBlocks(numbers, signal)).map((block, i) => [numbers[i], block]))
   for (const log of untimed) {

@@ -22,7 +22,6 @@ const SUGGESTION = /(?:this block range|retry with the range)[^[\d]*\[?(0x[\da-f
 const TEXTS: readonly (readonly [FailureKind, string])[] = [
   ['reverted', 'revert|invalid opcode'],
   ['rate', 'rate.?limit|too many requests|request (rate|count|limit)|per second|compute units|throughput'],
-  ['batch', 'batch'],
   ['size', 'response size|response (is )?too (large|big)'], // Alchemy, whose text also names a range; Optimism
   ['size', String.raw`more than \d+ (results|logs)|exceeds max results|too many (logs|results)`], // Infura, LlamaNodes
   ['size', 'logs matched by query exceeds limit'], // Arbitrum Nitro
@@ -34,7 +33,8 @@ const TEXTS: readonly (readonly [FailureKind, string])[] = [
   ['range', `max(imum)? (block )?range:? ${COUNT}`], // PublicNode, Cloudflare
   ['range', `at most ${COUNT} blocks`], // Coinbase
   ['range', 'range (is )?too (large|wide|big)|range limit'], // Base, Ankr, Chainstack
-  ['size', '^limit exceeded'], // BNB Chain
+  ['batch', 'batch'],
+  ['unclear', '^limit exceeded'], // BNB Chain, which does not say what limit
   ['unclear', 'no backend is currently healthy|timed? ?out'], // Base says the first when a range is too heavy
   ['passing', '(header|block) not found|unknown block|beyond (the )?(current )?head|try again'], // a node that lags
   ['refused', 'missing trie node|pruned|historical state|archive'],

@@ -12,8 +12,8 @@ const MAX_PATIENCE = 256
 export class RangeSize {
   blocks: number
   readonly #max: number
-  /** The size that we fell back to after the last refusal, until a larger one succeeds. */
-  #fallback: number | undefined
+  /** The smallest size known to be refused, until a range that large succeeds. */
+  #ceiling = Number.POSITIVE_INFINITY
   #patience = MIN_PATIENCE
   #wait = 0
 
@@ -28,13 +28,14 @@ export class RangeSize {
       return
     }
     // A range that was cut before the last change says nothing about the present size.
-    if (blocks !== this.blocks || logs > TARGET_LOGS / 2 || this.#wait-- > 0) return
-    if (this.#fallback !== undefined && blocks > this.#fallback) {
-      this.#fallback = undefined
+    if (blocks !== this.blocks || logs > TARGET_LOGS / 2) return
+    if (blocks >= this.#ceiling) {
+      this.#ceiling = Number.POSITIVE_INFINITY
       this.#patience = MIN_PATIENCE
     }
-    const sparse = this.#fallback === undefined && logs < TARGET_LOGS / 20
-    this.blocks = Math.min(this.#max, blocks * (sparse ? 5 : 2))
+    const sparse = logs < TARGET_LOGS / 20 && this.#ceiling === Number.POSITIVE_INFINITY
+    const larger = Math.min(this.#max, blocks * (sparse ? 5 : 2))
+    if (larger < this.#ceiling || this.#wait-- <= 0) this.blocks = larger
   }
 
   refused(blocks: number, { kind, blocks: suggested }: Diagnosis): void {
@@ -42,11 +43,11 @@ export class RangeSize {
     // A time-out is slow to find out, so step down further.
     const smaller = usable ? suggested : Math.ceil(blocks / (kind === 'unclear' ? 4 : 2))
     if (smaller >= this.blocks) return
-    const grewInVain = this.#fallback !== undefined && this.blocks > this.#fallback
+    const grewInVain = this.#wait < 0 && this.blocks >= this.#ceiling
     if (grewInVain) this.#patience = Math.min(MAX_PATIENCE, this.#patience * 2)
     // Even a stated limit is tested now and then: plans change, and so does the URL in use.
     this.#wait = kind === 'range' && usable ? MAX_PATIENCE : this.#patience
+    this.#ceiling = usable ? suggested + 1 : Math.min(this.#ceiling, blocks)
     this.blocks = smaller
-    this.#fallback = smaller
   }
 }
