@@ -29,6 +29,8 @@ const ZERO_PATTERNS: Record<string, string> = {
   '0x0x': 'utf-16be',
 }
 
+// UTF-8 for common letters and punctuation, which real Windows-1252 text (Ã©, â€™) does not contain.
+const UTF8_SIGNS = /[\xc2-\xc5\xd0\xd1][\x80-\xbf]|[\xe2-\xe8\xf0][\x80-\xbf]{2}/
 const XML_ENCODING = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']+)["']/
 
 /**
@@ -50,10 +52,10 @@ export async function* streamText(path: string, options: TextOptions = {}): Asyn
       return bytes.toString('utf8')
     }
     const bad = firstInvalidByte(bytes)
-    if (sawUtf8 || !isAscii(bytes.subarray(0, bad))) {
+    if (sawUtf8 || !isAscii(bytes.subarray(0, bad)) || UTF8_SIGNS.test(bytes.toString('latin1'))) {
       throw new StakegraphError(
         'input',
-        `${path} starts as UTF-8, but byte ${offset + bad + 1} is not UTF-8. Repair the file, or save it again as UTF-8.`,
+        `${path} is damaged or in an unknown encoding: byte ${offset + bad + 1} is not UTF-8. Save it again as UTF-8.`,
       )
     }
     options.onWarning?.(`${path} is not UTF-8 and was read as Windows-1252. If letters look wrong, save it as UTF-8.`)

@@ -50,15 +50,18 @@ export async function* readRdf(path: string, options: ReadOptions): AsyncGenerat
   const chunks = streamText(path, options)
   try {
     const head = await chunks.next()
-    if (head.done) return
+    if (head.done) return terms.warn('empty', 'is empty.')
+    let count = 0
     const format =
       options.format ??
       EXTENSIONS[extname(path.toLowerCase().replace(/\.gz$/, ''))] ??
       CONTENTS.find(([start]) => start.test(head.value))?.[1]
     for await (const quads of await parse(prepend(head.value, chunks), format, terms)) {
       options.signal?.throwIfAborted()
+      count += quads.length
       if (quads.length > 0) yield quads
     }
+    if (count === 0) terms.warn('empty', 'holds no statements.')
   } finally {
     await chunks.return(undefined)
   }

@@ -36,6 +36,7 @@ test('a character that straddles two chunks stays whole', async () => {
 
 test('a stray byte in UTF-8 is refused by its position, so that the rest is not garbled', async () => {
   await expect(read(Buffer.concat([Buffer.from('é '), Buffer.from([0xe9, 0x20])]))).rejects.toThrow(/byte 4 is not/)
+  await expect(read(Buffer.concat([Buffer.from([0xe9, 0x20]), Buffer.from('é')]))).rejects.toThrow(/byte 1 is not/)
 })
 
 test('joined gzip files read as one, and padding after them is ignored', async () => {

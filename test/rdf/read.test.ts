@@ -54,9 +54,12 @@ test.each([
   expect(await read(name, content)).toEqual([['<urn:a>', schema('name'), '"é"', undefined]])
 })
 
-test.each(['a.ttl', 'a.nq', 'a.jsonld', 'a.rdf'])('an empty %s has no quads', async (name) => {
-  expect(await read(name, '')).toEqual([])
-  expect(await read(name, '\r\n')).toEqual([])
+test.each(['a.ttl', 'a.nq', 'a.jsonld', 'a.rdf'])('an empty %s has no quads, and says so', async (name) => {
+  const warnings: string[] = []
+  const onWarning = (warning: string) => warnings.push(warning)
+  expect(await read(name, '', { onWarning })).toEqual([])
+  expect(await read(name, '\r\n', { onWarning })).toEqual([])
+  expect(warnings).toEqual([expect.stringContaining('is empty'), expect.stringContaining('no statements')])
 })
 
 test('literals take the form that a query gives back', async () => {
