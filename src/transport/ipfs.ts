@@ -16,7 +16,7 @@ export interface FetchOptions {
   concurrency?: number | undefined
   /** For one request. Default 10 s. */
   timeoutMs?: number | undefined
-  /** Of one document. Default 1 MiB. */
+  /** Of one document. Default 2 MiB. */
   maxBytes?: number | undefined
   /** How much longer documents that fail may make the run. Past it, the rest get no result. Default 5 minutes. */
   patienceMs?: number | undefined
@@ -36,7 +36,7 @@ const MISSES_BEFORE_DEMOTION = 3
  * before last: when failures have used up `patienceMs`, the CIDs not yet tried are left for another run.
  */
 export async function* fetchDocuments(cids: Iterable<string>, options: FetchOptions): AsyncGenerator<FetchedDocument> {
-  const { concurrency = 16, timeoutMs = 10_000, maxBytes = 1 << 20, patienceMs = 300_000 } = options
+  const { concurrency = 16, timeoutMs = 10_000, maxBytes = 2 << 20, patienceMs = 300_000 } = options
   if (options.gateways.length === 0) {
     throw new StakegraphError('input', 'There is no IPFS gateway. Give one with --ipfs-gateway, or use --no-ipfs.')
   }

@@ -4,6 +4,7 @@ const MAX_QUOTED = 300
 // Shorter path segments are words such as `v2` or `http`, which would blank out half of a provider's message.
 const MIN_PATH_KEY = 6
 const MIN_KEY = 3
+const KEY_IN_HOST = /^(?=.*\d)[\w-]{16,}$/
 
 /** The URL of a node or gateway. Providers put keys in its path, query and user part, so only its origin is shown. */
 export class ServiceUrl {
@@ -27,6 +28,7 @@ export class ServiceUrl {
     const keys = [
       ...url.pathname.split('/').filter((segment) => segment.length >= MIN_PATH_KEY),
       ...[url.username, url.password, ...queryValues].filter((value) => value.length >= MIN_KEY),
+      ...url.hostname.split('.').filter((label) => KEY_IN_HOST.test(label)),
     ]
     if (url.username || url.password) {
       const credentials = Buffer.from(`${percentDecoded(url.username)}:${percentDecoded(url.password)}`).toString(
@@ -38,9 +40,9 @@ export class ServiceUrl {
     url.username = ''
     url.password = ''
     url.hash = ''
-    this.name = url.origin
     this.#url = url
     this.#secrets = keys.flatMap((key) => [key, percentDecoded(key)]).sort((a, b) => b.length - a.length)
+    this.name = this.quote(url.origin)
   }
 
   /** Where to send a request, and with which headers. Never put these in a message. */

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto'
 import type { ServerResponse } from 'node:http'
 import { setTimeout } from 'node:timers/promises'
 import * as dagPb from '@ipld/dag-pb'
@@ -123,7 +122,7 @@ describe('limits', () => {
 
   it('stops reading a body without end', async () => {
     const gateway = await start()
-    gateway.intercept = (_request, response) => response.write(randomBytes(2 << 20)) || true
+    gateway.intercept = (_request, response) => response.write(Buffer.alloc(3 << 20)) || true
     expect(await fetchOne(await gateway.add(DOCUMENT), [gateway])).toMatch('larger than the limit')
   })
 

@@ -2,6 +2,7 @@ import type { ServerResponse } from 'node:http'
 import { inspect } from 'node:util'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { RpcClient } from '../../src/transport/rpc.js'
+import { ServiceUrl } from '../../src/transport/service-url.js'
 import { CONTRACT, hashOf, rpcError, sendJson, startNode, timeOf } from '../support/node.js'
 
 const QUICK = { retryDelayMs: 1 }
@@ -177,6 +178,10 @@ describe('keys in URLs', () => {
     const failure = await failureOf(keyed(node.url))
     expect(failure).toContain(node.url)
     for (const unwanted of ['SECRET', basic, '\u001b']) expect(failure).not.toContain(unwanted)
+  })
+
+  it('stay out of the name of a host that holds one', () => {
+    expect(new ServiceUrl('https://0123456789abcdef01.node.invalid/x', 'It').name).toBe('https://***.node.invalid')
   })
 
   it.each(['node.invalid/SECRET', 'wss://node.invalid/SECRET'])('stay out of the error about %s', async (url) => {
