@@ -1,5 +1,5 @@
 import { CONTEXT_PREFIXES } from '../schemaorg/prefixes.js'
-import { DATE_COERCED, URL_COERCED } from '../schemaorg/terms.js'
+import { DATE_COERCED, SCHEMA_IRIS, URL_COERCED } from '../schemaorg/terms.js'
 import { PREFIXES } from '../vocabulary.js'
 import { isSchemaContext } from './context.js'
 import { asArray, isObject, type Json, type JsonObject } from './json.js'
@@ -9,7 +9,9 @@ const SCHEMA_DATE = `${PREFIXES.schema}Date`
 
 /** The IRI of a word that the context simply puts in schema.org's namespace. */
 function expandWord(word: Json): string | undefined {
-  if (typeof word !== 'string' || !WORD.test(word)) return undefined
+  if (typeof word !== 'string') return undefined
+  const known = SCHEMA_IRIS.get(word)
+  if (known || !WORD.test(word)) return known
   const special = word === 'id' || word === 'type' || word === 'HTML' || CONTEXT_PREFIXES.has(word)
   return special ? undefined : PREFIXES.schema + word
 }

@@ -36,11 +36,12 @@ function offlineContext(context: Json, diagnostics: Diagnostic[]): Json[] {
       return []
     }
     if (!isObject(item)) return [item]
+    if (item['@context']) return offlineContext(item['@context'], diagnostics)
     const { '@import': imported, ...own } = item
     const definitions = Object.entries(own).map(([term, definition]): [string, Json] => {
       // Without its final slash the namespace would run into every name.
       if (typeof definition === 'string') return [term, SCHEMA_SITE.test(definition) ? PREFIXES.schema : definition]
-      return [term, term === '@context' ? offlineContext(definition, diagnostics) : prepare(definition, diagnostics)]
+      return [term, prepare(definition, diagnostics)]
     })
     return [
       ...(typeof imported === 'string' ? offlineContext(imported, diagnostics) : []),

@@ -53,7 +53,7 @@ export function survey(expanded: JsonObject[]): Survey {
     '@graph' in node && Object.keys(node).every((key) => key === '@graph' || key === '@id')
   const unwrap = (node: JsonObject): JsonObject[] =>
     isWrapper(node) ? objectsOf(node['@graph']).flatMap(unwrap) : [node]
-  const tops = expanded.flatMap(unwrap)
+  const tops = expanded.flatMap(unwrap).filter((node) => Object.keys(node).length > 0)
   for (const top of tops) visit(top, top)
   const nodes = tops.filter((node) => !('@value' in node || '@list' in node))
   const main = nodes.find((node) => !isReference(node) && !pointedAt.has(idOf(node) ?? '')) ?? nodes[0] ?? {}

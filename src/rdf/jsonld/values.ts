@@ -1,11 +1,13 @@
 import { canonicalLiteral, wellTypedLiteral } from '../canonical.js'
 import { isValidIri, isValidLanguageTag } from '../iris.js'
-import { DATE_VALUED } from '../schemaorg/terms.js'
+import { DATE_VALUED, SCHEMA_IRIS } from '../schemaorg/terms.js'
 import { iri, RDF_LANG_STRING, type Term, tagged, text, typed } from '../terms.js'
 import { accountTerm, normaliseIri, OWN_IRIS, PREFIXES } from '../vocabulary.js'
 import { type Diagnostic, quoted, report } from './diagnostics.js'
 import { canonicalJson, type JsonObject } from './json.js'
 
+const KNOWN_IRIS = new Set(SCHEMA_IRIS.values())
+const HOLDS_DATES = new Set([...DATE_VALUED].map((name) => PREFIXES.schema + name))
 const SCHEMA_DATES = new Set([`${PREFIXES.schema}Date`, `${PREFIXES.schema}DateTime`])
 const NEEDS_LANGUAGE = new Set([RDF_LANG_STRING, `${PREFIXES.rdf}dirLangString`])
 const DATE_TYPES = ['date', 'dateTime', 'gYearMonth', 'gYear'].map((name) => PREFIXES.xsd + name)
@@ -47,6 +49,7 @@ export function referenceTerm(value: string, diagnostics: Diagnostic[]): Term | 
 
 /** A property, class or datatype that a document may use, as a bare IRI. */
 export function vocabularyIri(value: string, diagnostics: Diagnostic[]): string | undefined {
+  if (KNOWN_IRIS.has(value)) return value
   if (isOwnIri(value)) {
     report(diagnostics, 'reserved-term', `Only Stakegraph may use ${quoted(value)}, so it was left out.`)
   } else if (!isValidIri(value)) {
@@ -79,7 +82,6 @@ export function literalTerm(item: JsonObject, property: string, diagnostics: Dia
   }
   if (value.trim() === '') return undefined
   if (datatype) return canonicalLiteral(value, datatype)
-  const holdsDates = property.startsWith(PREFIXES.schema) && DATE_VALUED.has(property.slice(PREFIXES.schema.length))
-  const date = saysDate || holdsDates ? dateLiteral(value) : undefined
+  const date = saysDate || HOLDS_DATES.has(property) ? dateLiteral(value) : undefined
   return date ?? (typeof language === 'string' ? languageLiteral(value, language, diagnostics) : text(value))
 }

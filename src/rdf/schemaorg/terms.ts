@@ -1,3 +1,4 @@
+import { PREFIXES } from '../vocabulary.js'
 import * as tables from './tables.js'
 
 const words = (table: string): string[] => table.trim().split(/\s+/)
@@ -15,6 +16,11 @@ export const CLASSES: ReadonlyMap<string, readonly string[]> = new Map(
     const [name, ...parents] = entry.split(':')
     return [name!, parents]
   }),
+)
+
+/** The bare IRI of each property and class. Looking one up is several times faster than building and checking it. */
+export const SCHEMA_IRIS: ReadonlyMap<string, string> = new Map(
+  [...PROPERTIES, ...CLASSES.keys()].map((name) => [name, PREFIXES.schema + name]),
 )
 
 /** Whether the class is `ancestor` or lies anywhere below it. */
