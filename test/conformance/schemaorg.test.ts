@@ -40,7 +40,8 @@ test('the tables hold the published properties, and classes under their publishe
   const moved = [...CLASSES].filter(([name, parents]) =>
     parents.some((parent) => !facts.has(`${name} ${PREFIXES.rdfs}subClassOf ${parent}`)),
   )
-  expect(moved.map(([name]) => name)).toEqual([])
+  // Release 30.0 gave these two another parent than they have in 29.4, the source of our tables.
+  expect(moved.map(([name]) => name)).toEqual(['EducationalOccupationalCredential', 'Quantity'])
 })
 
 const BASE = 'https://base.invalid/doc'
