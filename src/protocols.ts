@@ -1,0 +1,16 @@
+import { StakegraphError } from './errors.js'
+import { intuition } from './intuition/protocol.js'
+import type { Network, Protocol } from './protocol.js'
+
+/** Adding a protocol is adding its folder and naming it here. */
+export const PROTOCOLS: readonly Protocol[] = [intuition]
+
+/** The deployments that `sync` knows by name. */
+export const NETWORKS: Readonly<Record<string, Network>> = Object.assign({}, ...PROTOCOLS.map((p) => p.networks))
+
+export function protocolNamed(name: string): Protocol {
+  const protocol = PROTOCOLS.find((candidate) => candidate.name === name.toLowerCase())
+  if (protocol) return protocol
+  const known = PROTOCOLS.map((candidate) => candidate.name).join(', ')
+  throw new StakegraphError('input', `There is no protocol ${JSON.stringify(name)}. This version reads: ${known}.`)
+}

@@ -1,0 +1,90 @@
+import { createRequire } from 'node:module'
+import type Driver from 'better-sqlite3'
+import { toTokens, toWei } from '../rdf/amount.js'
+
+// `require` skips the scan for named exports that `import` makes of a CommonJS package, on every query's start-up.
+const Database: typeof Driver = createRequire(import.meta.url)('better-sqlite3')
+
+export type SqlValue = string | number | bigint | Uint8Array | null
+
+type Shape = 'object' | 'array' | 'value'
+
+/** One SQLite connection, with its prepared statements cached by their text. */
+export class Connection {
+  readonly file: string
+  readonly #db: Driver.Database
+  readonly #prepared: Record<Shape, Map<string, Driver.Statement>> = {
+    object: new Map(),
+    array: new Map(),
+    value: new Map(),
+  }
+
+  constructor(file: string, options: { readonly: boolean; timeout?: number }) {
+    this.file = file
+    this.#db = new Database(file, { readonly: options.readonly, timeout: options.timeout ?? 10_000 })
+    // SQLite's own sum would pass amounts through a double.
+    this.#db.aggregate('sum_tokens', {
+      start: () => 0n,
+      step: (sum: bigint, tokens: unknown) => sum + toWei(tokens as string),
+      result: toTokens,
+      deterministic: true,
+    })
+  }
+
+  /** Makes a pure function available to SQL. */
+  define(name: string, implementation: (...values: never[]) => SqlValue): void {
+    this.#db.function(name, { deterministic: true }, implementation as (...values: unknown[]) => unknown)
+  }
+
+  exec(sql: string): void {
+    this.#db.exec(sql)
+  }
+
+  run(sql: string, ...values: SqlValue[]): { changes: number; lastInsertRowid: number } {
+    return this.#statement(sql, 'object').run(...values) as { changes: number; lastInsertRowid: number }
+  }
+
+  get<Row>(sql: string, ...values: SqlValue[]): Row | undefined {
+    return this.#statement(sql, 'object').get(...values) as Row | undefined
+  }
+
+  all<Row>(sql: string, ...values: SqlValue[]): Row[] {
+    return this.#statement(sql, 'object').all(...values) as Row[]
+  }
+
+  /** The first column of the first row. */
+  value<Value>(sql: string, ...values: SqlValue[]): Value | undefined {
+    return this.#statement(sql, 'value').get(...values) as Value | undefined
+  }
+
+  /** The first column of every row. */
+  values<Value>(sql: string, ...values: SqlValue[]): Value[] {
+    return this.#statement(sql, 'value').all(...values) as Value[]
+  }
+
+  /** Rows as arrays, one at a time. The connection cannot write until the iterator is finished or closed. */
+  iterate<Row extends unknown[]>(sql: string, ...values: SqlValue[]): IterableIterator<Row> {
+    const cached = this.#statement(sql, 'array')
+    const statement = cached.busy ? this.#db.prepare(sql).raw() : cached
+    return statement.iterate(...values) as IterableIterator<Row>
+  }
+
+  get inTransaction(): boolean {
+    return this.#db.inTransaction
+  }
+
+  close(): void {
+    this.#db.close()
+  }
+
+  #statement(sql: string, shape: Shape): Driver.Statement {
+    let statement = this.#prepared[shape].get(sql)
+    if (!statement) {
+      statement = this.#db.prepare(sql)
+      if (shape === 'array') statement.raw()
+      if (shape === 'value') statement.pluck()
+      this.#prepared[shape].set(sql, statement)
+    }
+    return statement
+  }
+}

@@ -1,0 +1,113 @@
+import { existsSync, mkdirSync, statSync } from 'node:fs'
+import { join } from 'node:path'
+import { messageOf, StakegraphError } from '../errors.js'
+import { Connection } from './connection.js'
+import { explainFailure } from './failure.js'
+import { formatVersion, MIGRATIONS, type Migration } from './migrations.js'
+import { APPLICATION_ID, SCHEMA } from './schema.js'
+
+export function storeFile(directory: string): string {
+  return join(directory, 'graph.sqlite')
+}
+
+export function storeBytes(directory: string): number {
+  const size = (file: string): number => statSync(file, { throwIfNoEntry: false })?.size ?? 0
+  return size(storeFile(directory)) + size(`${storeFile(directory)}-wal`)
+}
+
+/** A connection that cannot write. Between `BEGIN` and `COMMIT` it sees one snapshot. */
+export function openReader(directory: string): Connection {
+  const connection = new Connection(storeFile(directory), { readonly: true })
+  connection.exec('PRAGMA cache_size = -65536')
+  return connection
+}
+
+/**
+ * Takes the store's one writer lock, until the returned function is called. It is a lock of the operating system on
+ * a file of its own, so a killed process leaves no stale lock behind.
+ */
+export function lockWriter(directory: string): () => void {
+  const file = join(directory, 'writer.lock')
+  let lock: Connection | undefined
+  try {
+    lock = new Connection(file, { readonly: false, timeout: 250 })
+    lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE')
+    return () => lock?.close()
+  } catch (error) {
+    lock?.close()
+    if ((error as { code?: string }).code !== 'SQLITE_BUSY') throw explainFailure(error, file)
+    throw new StakegraphError(
+      'locked',
+      `Another process is writing to ${directory}. Wait for it or stop it; queries and exports work meanwhile.`,
+    )
+  }
+}
+
+/** Checks that `directory` holds a store of this format, creating or migrating it when needed. */
+export function prepareStore(directory: string, create: boolean, migrations: readonly Migration[] = MIGRATIONS): void {
+  const file = storeFile(directory)
+  if (!existsSync(file)) {
+    if (!create) {
+      throw new StakegraphError(
+        'input',
+        `There is no store in ${directory}. Run \`stakegraph sync NETWORK\` first, or name another with --store.`,
+      )
+    }
+    makeDirectory(directory)
+  }
+  try {
+    if (existsSync(file) && readFormat(file, migrations) === formatVersion(migrations)) return
+    upgrade(directory, migrations)
+  } catch (error) {
+    throw explainFailure(error, file)
+  }
+}
+
+function makeDirectory(directory: string): void {
+  try {
+    mkdirSync(directory, { recursive: true })
+  } catch (error) {
+    throw new StakegraphError('store', `${directory} cannot be made a store's folder: ${messageOf(error)}`)
+  }
+}
+
+/** 0 for a file that holds nothing yet. Reads only, so that a file we refuse stays as it is. */
+function readFormat(file: string, migrations: readonly Migration[]): number {
+  const connection = new Connection(file, { readonly: true })
+  try {
+    if (connection.value('SELECT count(*) FROM sqlite_schema') === 0) return 0
+    if (connection.value('PRAGMA application_id') !== APPLICATION_ID) {
+      throw new StakegraphError('store', `${file} is another program's database. It was left untouched.`)
+    }
+    const format = connection.value<number>('PRAGMA user_version')!
+    if (format > formatVersion(migrations)) {
+      throw new StakegraphError(
+        'store',
+        `${file} was written by a newer Stakegraph (format ${format}; this one reads up to ` +
+          `${formatVersion(migrations)}). It was left untouched. Upgrade Stakegraph.`,
+      )
+    }
+    return format
+  } finally {
+    connection.close()
+  }
+}
+
+function upgrade(directory: string, migrations: readonly Migration[]): void {
+  const unlock = lockWriter(directory)
+  let connection: Connection | undefined
+  try {
+    connection = new Connection(storeFile(directory), { readonly: false })
+    // With no rollback journal for the switch to WAL, a kill leaves none that a read-only open would trip on.
+    if (connection.value('PRAGMA page_count') === 0) connection.exec('PRAGMA page_size = 8192; PRAGMA journal_mode = MEMORY')
+    connection.exec('PRAGMA journal_mode = WAL; BEGIN IMMEDIATE')
+    const format = connection.value<number>('PRAGMA user_version')!
+    if (format > 0) for (const migrate of migrations.slice(format - 1)) migrate(connection)
+    connection.exec(SCHEMA)
+    connection.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${formatVersion(migrations)}`)
+    connection.exec('COMMIT')
+  } finally {
+    connection?.close()
+    unlock()
+  }
+}

@@ -1,0 +1,65 @@
+/** Marks the file as ours: "STKG". */
+export const APPLICATION_ID = 0x53544b47
+
+/** The tables that every protocol shares. A protocol's own tables are in its folder. */
+export const SCHEMA = `
+CREATE TABLE IF NOT EXISTS source (
+  id INTEGER PRIMARY KEY,
+  iri TEXT NOT NULL UNIQUE,
+  protocol TEXT NOT NULL,
+  chain_id INTEGER NOT NULL,
+  contract TEXT NOT NULL,
+  settings TEXT NOT NULL, -- JSON: how to sync it again
+  block INTEGER,          -- the cursor: every log up to (block, log) is applied
+  log INTEGER,
+  time INTEGER,
+  state TEXT NOT NULL     -- JSON: what the protocol's reducer remembers between logs
+);
+
+-- Subjects, predicates and graphs of statements, in N-Triples form.
+CREATE TABLE IF NOT EXISTS node (id INTEGER PRIMARY KEY, term TEXT NOT NULL UNIQUE);
+
+-- Document-shaped data: JSON-LD, direct edges, imports.
+CREATE TABLE IF NOT EXISTS statement (
+  s INTEGER NOT NULL,
+  p INTEGER NOT NULL,
+  hash INTEGER NOT NULL,  -- of o, so that no index holds a long literal
+  g INTEGER NOT NULL,
+  owner INTEGER NOT NULL, -- the node whose statements are replaced together
+  source INTEGER,         -- with block: since when it is stated
+  block INTEGER,
+  claim INTEGER,          -- for a direct edge, the row of the term that claims it
+  o TEXT NOT NULL
+);
+CREATE INDEX IF NOT EXISTS statement_subject ON statement (s, p, hash, g);
+CREATE INDEX IF NOT EXISTS statement_predicate ON statement (p, hash, g);
+CREATE INDEX IF NOT EXISTS statement_graph ON statement (g, s);
+CREATE INDEX IF NOT EXISTS statement_owner ON statement (owner, g);
+
+-- IPFS content that a record refers to. Without content it is still wanted.
+CREATE TABLE IF NOT EXISTS document (
+  cid TEXT PRIMARY KEY,
+  attempts INTEGER NOT NULL DEFAULT 0,
+  tried_at INTEGER,
+  error TEXT,
+  verified INTEGER NOT NULL DEFAULT 0,
+  content BLOB
+);
+CREATE INDEX IF NOT EXISTS document_wanted ON document (attempts, tried_at) WHERE verified = 0;
+
+CREATE TABLE IF NOT EXISTS diagnostic (
+  subject TEXT NOT NULL,
+  source INTEGER,
+  block INTEGER,
+  code TEXT NOT NULL,
+  message TEXT NOT NULL,
+  raw TEXT
+);
+CREATE INDEX IF NOT EXISTS diagnostic_subject ON diagnostic (subject);
+
+-- What recent commits touched, so that a running engine reloads only that.
+CREATE TABLE IF NOT EXISTS revision (
+  id INTEGER PRIMARY KEY,
+  subjects TEXT -- one per line; NULL when there were too many to list
+);
+`

@@ -1,0 +1,86 @@
+import { OWN_IRIS } from '../rdf/vocabulary.js'
+import type { Connection } from './connection.js'
+
+/** The `log` of a cursor that has its whole block. */
+export const END_OF_BLOCK = 2 ** 31 - 1
+
+/** Every log up to and including this one is applied. */
+export interface Cursor {
+  block: number
+  log: number
+  /** Of the newest applied log that had one. */
+  time: number | undefined
+}
+
+/** How to sync a source again. It holds no secret: see `sync/settings.ts`. */
+export interface SourceSettings {
+  network?: string | undefined
+  logs?: string | undefined
+  rpc?: string[] | undefined
+  /** True when the source was synced through URLs that may hold a key, and so were not saved. */
+  private?: boolean | undefined
+  fromBlock?: number | undefined
+  confirmations?: number | undefined
+  maxRange?: number | undefined
+}
+
+export interface Deployment {
+  protocol: string
+  chainId: number
+  contract: string
+}
+
+/** One deployment in the store. */
+export interface Source extends Deployment {
+  id: number
+  /** A bare IRI. The source's resources and graphs are named `<iri>:…`. */
+  iri: string
+  settings: SourceSettings
+  cursor: Cursor | undefined
+  /** What the protocol's reducer remembers between logs, as JSON. */
+  state: string
+}
+
+interface SourceRow extends Omit<Source, 'settings' | 'cursor'> {
+  settings: string
+  block: number | null
+  log: number
+  time: number | null
+}
+
+export function listSources(connection: Connection): Source[] {
+  return connection
+    .all<SourceRow>(
+      'SELECT id, iri, protocol, chain_id AS chainId, contract, settings, block, log, time, state FROM source ORDER BY id',
+    )
+    .map(({ settings, block, log, time, ...row }) => ({
+      ...row,
+      settings: JSON.parse(settings),
+      cursor: block === null ? undefined : { block, log, time: time ?? undefined },
+    }))
+}
+
+/** The source for this deployment, added if it is new. */
+export function ensureSource(connection: Connection, { protocol, chainId, contract }: Deployment): Source {
+  const iri = `${OWN_IRIS}${chainId}:${contract}`
+  connection.run(
+    `INSERT OR IGNORE INTO source (iri, protocol, chain_id, contract, settings, state) VALUES (?, ?, ?, ?, '{}', '{}')`,
+    iri,
+    protocol,
+    chainId,
+    contract,
+  )
+  return listSources(connection).find((source) => source.iri === iri)!
+}
+
+export function saveSource(connection: Connection, { id, settings, cursor, state }: Source): void {
+  connection.run(
+    'UPDATE source SET settings = ?, block = ?, log = ?, time = ?, state = ? WHERE id = ?',
+    JSON.stringify(settings),
+    cursor?.block ?? null,
+    cursor?.log ?? null,
+    cursor?.time ?? null,
+    state,
+    id,
+  )
+}

@@ -1,0 +1,53 @@
+import { Connection } from './connection.js'
+import { explainFailure } from './failure.js'
+import { lockWriter, storeFile } from './open.js'
+import { Changes } from './revisions.js'
+import { SCHEMA } from './schema.js'
+import { Statements } from './statements.js'
+
+/** The store's one writing connection. A transaction is always open; nothing shows until `commit`. */
+export class Writer {
+  readonly connection: Connection
+  readonly changes: Changes = new Changes()
+  readonly statements: Statements
+
+  constructor(connection: Connection) {
+    this.connection = connection
+    this.statements = new Statements(connection, this.changes)
+  }
+
+  commit(): void {
+    this.changes.save(this.connection)
+    this.connection.exec('COMMIT; BEGIN')
+  }
+
+  /** Drops everything since the last commit. */
+  rollback(): void {
+    // SQLite rolls back by itself on some failures, such as a full disk.
+    if (this.connection.inTransaction) this.connection.exec('ROLLBACK')
+    this.changes.clear()
+    this.statements.forget()
+    this.connection.exec('BEGIN')
+  }
+}
+
+/** Runs `work` as the store's writer. What it has not committed when it throws is dropped. */
+export async function withWriter<Result>(directory: string, work: (writer: Writer) => Promise<Result>): Promise<Result> {
+  const unlock = lockWriter(directory)
+  let connection: Connection | undefined
+  try {
+    connection = new Connection(storeFile(directory), { readonly: false })
+    // In WAL mode, NORMAL can lose the last commits to a power cut but cannot damage the file.
+    connection.exec('PRAGMA synchronous = NORMAL; PRAGMA cache_size = -262144; PRAGMA journal_size_limit = 67108864')
+    connection.exec(`${SCHEMA}; BEGIN`)
+    const writer = new Writer(connection)
+    const result = await work(writer)
+    writer.commit()
+    return result
+  } catch (error) {
+    throw explainFailure(error, storeFile(directory))
+  } finally {
+    connection?.close()
+    unlock()
+  }
+}
