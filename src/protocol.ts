@@ -57,6 +57,8 @@ export interface SyncInput {
 export interface Recorder {
   /** Logs come in chain order, each once. */
   apply(logs: readonly Log[]): Promise<void>
+  /** Whether this log, which is behind the cursor, was applied. */
+  has(log: Log): boolean
   /** Writes what it still holds in memory, and gives the state to save with the cursor. */
   flush(): string
   /** Says that a large load begins, which is faster without secondary indexes. */

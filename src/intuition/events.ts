@@ -124,7 +124,12 @@ const V1: Row[] = [
       term: decimal(hex(log, 3)),
     }),
   ],
-  ['Deposited(address,address,uint256,uint256,uint256,uint256,uint256,bool,bool)', 3, 7, v1Trade('deposit', { isTriple: 5 })],
+  [
+    'Deposited(address,address,uint256,uint256,uint256,uint256,uint256,bool,bool)',
+    3,
+    7,
+    v1Trade('deposit', { isTriple: 5 }),
+  ],
   ['Redeemed(address,address,uint256,uint256,uint256,uint256,uint256)', 3, 5, v1Trade('redeem', {})],
   [
     'DepositedCurve(address,address,uint256,uint256,uint256,uint256,uint256,uint256,bool,bool)',
@@ -132,7 +137,12 @@ const V1: Row[] = [
     8,
     v1Trade('deposit', { curve: 5, isTriple: 6 }),
   ],
-  ['RedeemedCurve(address,address,uint256,uint256,uint256,uint256,uint256,uint256)', 3, 6, v1Trade('redeem', { curve: 5 })],
+  [
+    'RedeemedCurve(address,address,uint256,uint256,uint256,uint256,uint256,uint256)',
+    3,
+    6,
+    v1Trade('redeem', { curve: 5 }),
+  ],
   ['SharePriceChanged(uint256,uint256,uint256,uint256)', 2, 3, (log) => price(log, decimal(topic(log, 1)), PRO_RATA)],
   [
     'SharePriceChangedCurve(uint256,uint256,uint256,uint256,uint256)',
@@ -140,7 +150,12 @@ const V1: Row[] = [
     3,
     (log) => price(log, decimal(topic(log, 1)), small(topic(log, 2), 'curve id')),
   ],
-  ['AdminSet(address,address)', 3, 0, (log) => ({ type: 'admin', value: address(topic(log, 1)), old: address(topic(log, 2)) })],
+  [
+    'AdminSet(address,address)',
+    3,
+    0,
+    (log) => ({ type: 'admin', value: address(topic(log, 1)), old: address(topic(log, 2)) }),
+  ],
   // 1.5 renamed this setter.
   ...['AtomDepositFractionOnTripleCreationSet', 'TotalAtomDepositsOnTripleCreationSet'].map(
     (name): Row => [

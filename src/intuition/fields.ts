@@ -41,7 +41,9 @@ export function parseVault(key: string): [term: string, curve: number] | undefin
 }
 
 export function vaultField(source: Source, column: string): Field {
-  return indexed(iriField(prefixOf(source.iri, 'vault'), vaultKey(column), `${column} = ${vaultId(source)}`, parseVault))
+  return indexed(
+    iriField(prefixOf(source.iri, 'vault'), vaultKey(column), `${column} = ${vaultId(source)}`, parseVault),
+  )
 }
 
 /** An atom's exact bytes: a string when they are UTF-8, else `xsd:hexBinary`. */

@@ -33,7 +33,12 @@ export function relabelTriples(writer: Writer, source: Source, term: number): vo
   const { connection, changes } = writer
   const pending = [term]
   const relabel = (id: number, label: string): void => {
-    const key = connection.value<string>('UPDATE term SET label = ? WHERE id = ? AND label <> ? RETURNING key', label, id, label)
+    const key = connection.value<string>(
+      'UPDATE term SET label = ? WHERE id = ? AND label <> ? RETURNING key',
+      label,
+      id,
+      label,
+    )
     if (key === undefined) return
     changes.touch(resource(source.iri, 'term', key))
     pending.push(id)

@@ -117,11 +117,28 @@ export class Ledger {
     const account = this.account(address)
     let holders = 0
     if (shares === '0') {
-      holders -= this.#db.run('DELETE FROM position WHERE source = ? AND account = ? AND vault = ?', source, account, vault.id).changes
+      holders -= this.#db.run(
+        'DELETE FROM position WHERE source = ? AND account = ? AND vault = ?',
+        source,
+        account,
+        vault.id,
+      ).changes
     } else {
-      holders += this.#db.run('INSERT OR IGNORE INTO position VALUES (?, ?, ?, ?)', source, account, vault.id, shares).changes
+      holders += this.#db.run(
+        'INSERT OR IGNORE INTO position VALUES (?, ?, ?, ?)',
+        source,
+        account,
+        vault.id,
+        shares,
+      ).changes
       if (holders === 0) {
-        this.#db.run('UPDATE position SET shares = ? WHERE source = ? AND account = ? AND vault = ?', shares, source, account, vault.id)
+        this.#db.run(
+          'UPDATE position SET shares = ? WHERE source = ? AND account = ? AND vault = ?',
+          shares,
+          source,
+          account,
+          vault.id,
+        )
       }
     }
     // An account with shares on two curves is one holder of the term.
@@ -159,7 +176,8 @@ export class Ledger {
       Number(vault.inexact),
       vault.id,
     )
-    if (this.#changes.listing) this.#changes.touch(resource(this.#source.iri, 'vault', `${vault.term.key}:${vault.curve}`))
+    if (this.#changes.listing)
+      this.#changes.touch(resource(this.#source.iri, 'vault', `${vault.term.key}:${vault.curve}`))
   }
 
   #saveTotals(term: TermEntry): void {
@@ -201,7 +219,8 @@ export class Ledger {
     )
     if (!row) return undefined
     const term: TermEntry = { id: row.id, key, kind: row.kind, holders: row.holders, vaults: [] }
-    const sql = 'SELECT id, curve, assets, shares, price, ghost, ghost_holder AS ghostHolder, inexact FROM vault WHERE term = ?'
+    const sql =
+      'SELECT id, curve, assets, shares, price, ghost, ghost_holder AS ghostHolder, inexact FROM vault WHERE term = ?'
     term.vaults = this.#db.all<VaultRow>(sql, row.id).map((vault) => ({
       id: vault.id,
       term,

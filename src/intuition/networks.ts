@@ -1,7 +1,12 @@
 import type { Network } from '../protocol.js'
 
 // Both Intuition chains are Arbitrum Nitro rollups, whose sequencer's order stands in practice.
-const TESTNET = { protocol: 'intuition', chainId: 13579, confirmations: 2, rpc: ['https://testnet.rpc.intuition.systems/http'] }
+const TESTNET = {
+  protocol: 'intuition',
+  chainId: 13579,
+  confirmations: 2,
+  rpc: ['https://testnet.rpc.intuition.systems/http'],
+}
 const BASE_SEPOLIA = { protocol: 'intuition', chainId: 84532, confirmations: 10, rpc: ['https://sepolia.base.org'] }
 
 /** Start blocks are those of Intuition's own indexers. */

@@ -56,6 +56,23 @@ class IntuitionRecorder implements Recorder {
     }
   }
 
+  has(log: Log): boolean {
+    const kind = EVENTS.get(log.topics[0] ?? '')
+    let event: IntuitionEvent | undefined
+    try {
+      event = kind && decode(kind, log)
+    } catch {
+      return true
+    }
+    if (!event || !('term' in event)) return true
+    const { connection } = this.#writer
+    if (event.type === 'atom' || event.type === 'triple') {
+      return !!connection.value('SELECT kind FROM term WHERE source = ? AND key = ?', this.#source.id, event.term)
+    }
+    const sql = `SELECT 1 FROM ${event.type === 'price' ? 'price' : 'trade'} WHERE source = ? AND block = ? AND log = ? AND tx = unhex(?)`
+    return !!connection.value(sql, this.#source.id, log.block, log.index, log.transaction.slice(2))
+  }
+
   flush(): string {
     this.#books.ledger.flush()
     this.#books.history.flush()

@@ -103,7 +103,12 @@ export function stateTables(source: Source): Table[] {
     {
       ...state,
       from: 'vault r',
-      subject: iriField(prefixOf(source.iri, 'vault'), 'r.key', `r.term = ${termId(source)} AND r.curve = ?`, parseVault),
+      subject: iriField(
+        prefixOf(source.iri, 'vault'),
+        'r.key',
+        `r.term = ${termId(source)} AND r.curve = ?`,
+        parseVault,
+      ),
       columns: [
         [rdf('type'), constant(sg('Vault'))],
         [sg('term'), termField(source, 'r.term')],

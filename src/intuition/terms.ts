@@ -93,7 +93,12 @@ export class Terms {
     for (const { id, key, block, data } of connection.all<StoredAtom>(sql, cid, this.#source.id)) {
       const atom = this.#iri(key)
       const description = await describeAtom(atom, data, document?.content ?? undefined)
-      connection.run('UPDATE atom SET kind = ?, resolution = ? WHERE term = ?', description.kind, resolutionOf(document), id)
+      connection.run(
+        'UPDATE atom SET kind = ?, resolution = ? WHERE term = ?',
+        description.kind,
+        resolutionOf(document),
+        id,
+      )
       changes.touch(atom)
       if (!document?.content) continue
       connection.run('UPDATE term SET label = ? WHERE id = ?', description.label, id)
@@ -139,7 +144,9 @@ export class Terms {
   }
 
   #addEdges(claim: number): void {
-    const row = this.#writer.connection.get<Record<'key' | 's' | 'p' | 'o', string> & { block: number; data: Uint8Array | null }>(
+    const row = this.#writer.connection.get<
+      Record<'key' | 's' | 'p' | 'o', string> & { block: number; data: Uint8Array | null }
+    >(
       `SELECT t.key, t.block, s.key AS s, p.key AS p, o.key AS o, (SELECT data FROM atom WHERE term = p.id) AS data
        FROM triple r JOIN term t ON t.id = r.term
        JOIN term s ON s.id = r.subject JOIN term p ON p.id = r.predicate JOIN term o ON o.id = r.object
@@ -149,7 +156,13 @@ export class Terms {
     const property = row.data && edgeProperty(row.data)
     const predicates = property ? [this.#iri(row.p), property] : [this.#iri(row.p)]
     this.#writer.statements.add(
-      { owner: this.#iri(row.key), graph: graphOf(this.#source.iri, 'edges'), source: this.#source.id, block: row.block, claim },
+      {
+        owner: this.#iri(row.key),
+        graph: graphOf(this.#source.iri, 'edges'),
+        source: this.#source.id,
+        block: row.block,
+        claim,
+      },
       predicates.map((predicate): Triple => [this.#iri(row.s), predicate, this.#iri(row.o)]),
     )
   }

@@ -43,7 +43,11 @@ export function summariseDiagnostics(connection: Connection, examples: number): 
     count: codes.reduce((sum, { n }) => sum + n, 0),
     byCode: Object.fromEntries(codes.map(({ code, n }) => [code, n])),
     examples: codes.flatMap(({ code }) =>
-      connection.all<Diagnostic>('SELECT subject, code, message FROM diagnostic WHERE code = ? LIMIT ?', code, examples),
+      connection.all<Diagnostic>(
+        'SELECT subject, code, message FROM diagnostic WHERE code = ? LIMIT ?',
+        code,
+        examples,
+      ),
     ),
   }
 }

@@ -99,7 +99,8 @@ function upgrade(directory: string, migrations: readonly Migration[]): void {
   try {
     connection = new Connection(storeFile(directory), { readonly: false })
     // With no rollback journal for the switch to WAL, a kill leaves none that a read-only open would trip on.
-    if (connection.value('PRAGMA page_count') === 0) connection.exec('PRAGMA page_size = 8192; PRAGMA journal_mode = MEMORY')
+    if (connection.value('PRAGMA page_count') === 0)
+      connection.exec('PRAGMA page_size = 8192; PRAGMA journal_mode = MEMORY')
     connection.exec('PRAGMA journal_mode = WAL; BEGIN IMMEDIATE')
     const format = connection.value<number>('PRAGMA user_version')!
     if (format > 0) for (const migrate of migrations.slice(format - 1)) migrate(connection)

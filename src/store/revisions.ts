@@ -31,7 +31,10 @@ export class Changes {
       'INSERT INTO revision (subjects) VALUES (?)',
       subjects ? [...subjects].join('\n') : null,
     )
-    connection.run('DELETE FROM revision WHERE id <= ?', subjects ? lastInsertRowid - KEPT_REVISIONS : lastInsertRowid - 1)
+    connection.run(
+      'DELETE FROM revision WHERE id <= ?',
+      subjects ? lastInsertRowid - KEPT_REVISIONS : lastInsertRowid - 1,
+    )
   }
 
   clear(): void {

@@ -36,6 +36,14 @@ CREATE INDEX IF NOT EXISTS statement_predicate ON statement (p, hash, g);
 CREATE INDEX IF NOT EXISTS statement_graph ON statement (g, s);
 CREATE INDEX IF NOT EXISTS statement_owner ON statement (owner, g);
 
+-- Imported files. Importing the same file into the same graph again replaces what it stated.
+CREATE TABLE IF NOT EXISTS import (
+  iri TEXT PRIMARY KEY, -- the owner of its statements
+  path TEXT NOT NULL,
+  graph TEXT NOT NULL,  -- as the user named it, or ''
+  quads INTEGER NOT NULL DEFAULT 0
+);
+
 -- IPFS content that a record refers to. Without content it is still wanted.
 CREATE TABLE IF NOT EXISTS document (
   cid TEXT PRIMARY KEY,

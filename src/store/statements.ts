@@ -95,7 +95,9 @@ export class Statements {
   #node(term: Term): number {
     let id = this.#nodes.get(term)
     if (id === undefined) {
-      id = findNode(this.#connection, term) ?? this.#connection.run('INSERT INTO node (term) VALUES (?)', term).lastInsertRowid
+      id =
+        findNode(this.#connection, term) ??
+        this.#connection.run('INSERT INTO node (term) VALUES (?)', term).lastInsertRowid
       if (this.#nodes.size >= CACHED_NODES) this.#nodes.clear()
       this.#nodes.set(term, id)
     }

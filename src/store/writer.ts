@@ -32,7 +32,10 @@ export class Writer {
 }
 
 /** Runs `work` as the store's writer. What it has not committed when it throws is dropped. */
-export async function withWriter<Result>(directory: string, work: (writer: Writer) => Promise<Result>): Promise<Result> {
+export async function withWriter<Result>(
+  directory: string,
+  work: (writer: Writer) => Promise<Result>,
+): Promise<Result> {
   const unlock = lockWriter(directory)
   let connection: Connection | undefined
   try {

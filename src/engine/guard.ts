@@ -1,0 +1,30 @@
+import { Phase } from './messages.js'
+
+/** Thrown in a worker that the engine has given up on. */
+export class Retired extends Error {}
+
+/** The worker's side of `Phase`. */
+export class Guard {
+  readonly #phase: Int32Array
+
+  constructor(phase: Int32Array) {
+    this.#phase = phase
+  }
+
+  check(): void {
+    if (Atomics.load(this.#phase, 0) === Phase.retired) throw new Retired()
+  }
+
+  /** Runs a call that touches no SQLite, during which the thread may be ended. */
+  interruptible<Result>(call: () => Result): Result {
+    if (Atomics.compareExchange(this.#phase, 0, Phase.working, Phase.inOxigraph) === Phase.retired) throw new Retired()
+    try {
+      return call()
+    } finally {
+      // Retired meanwhile: the thread is about to be ended, and must not enter the driver again.
+      if (Atomics.compareExchange(this.#phase, 0, Phase.inOxigraph, Phase.working) === Phase.retired) {
+        Atomics.wait(this.#phase, 0, Phase.retired)
+      }
+    }
+  }
+}

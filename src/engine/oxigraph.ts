@@ -1,0 +1,73 @@
+import { createRequire } from 'node:module'
+import type * as Oxigraph from 'oxigraph'
+import { messageOf, StakegraphError } from '../errors.js'
+import type { RawResult } from '../results/raw.js'
+import type { Query } from '../sparql/ast.js'
+import type { Guard } from './guard.js'
+
+const oxigraph: typeof Oxigraph = createRequire(import.meta.url)('oxigraph')
+
+// Growing the WebAssembly heap in small steps is slow, and a large input grows it in large ones.
+const CHUNK_CHARACTERS = 4_000_000
+
+/** One Oxigraph store. */
+export class Evaluator {
+  readonly #store = new oxigraph.Store()
+  readonly #guard: Guard
+  #pending = ''
+
+  constructor(guard: Guard) {
+    this.#guard = guard
+  }
+
+  /** Queues a line of N-Quads. Its terms were checked on their way into the store, so Oxigraph need not. */
+  add(line: string): void {
+    this.#pending += line
+    if (this.#pending.length >= CHUNK_CHARACTERS) this.flush()
+  }
+
+  flush(): void {
+    const text = this.#pending
+    this.#pending = ''
+    if (text) this.#guard.interruptible(() => this.#store.load(text, { format: 'application/n-quads', lenient: true }))
+  }
+
+  update(text: string): void {
+    this.flush()
+    this.#guard.interruptible(() => this.#store.update(text))
+  }
+
+  query(text: string, form: Query['form']): RawResult {
+    this.flush()
+    const graph = form === 'CONSTRUCT' || form === 'DESCRIBE'
+    const options = { results_format: graph ? 'application/n-triples' : 'json' }
+    let output: string
+    try {
+      output = this.#guard.interruptible(() => this.#store.query(text, options) as string)
+    } catch (error) {
+      // Anything but a plain Error is a trap or an overflow, after which this instance cannot be trusted.
+      if ((error as Error).constructor !== Error) throw error
+      throw new StakegraphError('input', `The query cannot be evaluated: ${messageOf(error)}`, { cause: error })
+    }
+    return graph ? { type: 'construct', ntriples: output } : { type: form === 'ASK' ? 'ask' : 'select', json: output }
+  }
+
+  /** Hands its memory to the next store. The garbage collector would take its time. */
+  free(): void {
+    this.#guard.interruptible(() => (this.#store as unknown as { free(): void }).free())
+  }
+}
+
+/** Oxigraph's complaint about the text, or undefined when it parses. */
+export function syntaxProblem(text: string, guard: Guard): string | undefined {
+  const empty = new Evaluator(guard)
+  try {
+    empty.query(text, 'SELECT')
+    return undefined
+  } catch (error) {
+    if (!(error instanceof StakegraphError)) throw error
+    return /^error at \d+:\d+/.test(messageOf(error.cause)) ? messageOf(error.cause) : undefined
+  } finally {
+    empty.free()
+  }
+}

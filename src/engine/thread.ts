@@ -1,0 +1,90 @@
+import { Worker } from 'node:worker_threads'
+import { messageOf, StakegraphError } from '../errors.js'
+import type { LongCall } from '../progress.js'
+import { QuerySyntaxError } from '../sparql/syntax-error.js'
+import { type Answer, type Failure, Phase, type QueryRequest, type Reply, type WorkerSetup } from './messages.js'
+
+// A worker cannot run TypeScript, so this names the built file from src/ and from dist/ alike.
+const WORKER = new URL('../../dist/engine/worker.js', import.meta.url)
+
+interface Pending {
+  resolve(answer: Answer): void
+  reject(error: unknown): void
+  onProgress: LongCall['onProgress']
+}
+
+/** One worker, answering one query at a time. It keeps the process alive only while it does. */
+export class Thread {
+  /** Settles when the worker is gone. */
+  readonly exited: Promise<void>
+  readonly #worker: Worker
+  readonly #phase = new Int32Array(new SharedArrayBuffer(4))
+  #pending: Pending | undefined
+  #usable = true
+
+  constructor(setup: Omit<WorkerSetup, 'phase'>) {
+    this.#worker = new Worker(WORKER, {
+      workerData: { ...setup, phase: this.#phase },
+      // The caller's flags, such as --input-type or a loader, are not meant for this file.
+      execArgv: [],
+      resourceLimits: { maxOldGenerationSizeMb: 4096, stackSizeMb: 16 },
+    })
+    this.#worker.on('message', (reply: Reply) => this.#receive(reply))
+    this.#worker.on('error', (error) => this.retire(crash(messageOf(error))))
+    this.exited = new Promise((resolve) => this.#worker.once('exit', () => resolve(this.retire(crash('it stopped')))))
+    this.#worker.unref()
+  }
+
+  get usable(): boolean {
+    return this.#usable
+  }
+
+  ask(request: QueryRequest, onProgress: LongCall['onProgress']): Promise<Answer> {
+    return new Promise((resolve, reject) => {
+      this.#pending = { resolve, reject, onProgress }
+      this.#worker.ref()
+      this.#worker.postMessage(request)
+    })
+  }
+
+  /** Stops the worker, and fails the query that it is running with `reason`. */
+  retire(reason: unknown): void {
+    this.#take()?.reject(reason)
+    if (!this.#usable) return
+    this.#usable = false
+    this.#worker.ref()
+    if (Atomics.exchange(this.#phase, 0, Phase.retired) === Phase.inOxigraph) void this.#worker.terminate()
+    else this.#worker.postMessage(null)
+  }
+
+  #receive(reply: Reply): void {
+    if (!this.#usable) return
+    if ('loaded' in reply) {
+      this.#pending?.onProgress?.({ phase: 'loading', unit: 'quads', done: reply.loaded, total: reply.total })
+    } else if ('failure' in reply && !reply.failure.code) {
+      this.retire(crash(reply.failure.message))
+    } else {
+      this.#worker.unref()
+      if ('answer' in reply) this.#take()?.resolve(reply.answer)
+      else this.#take()?.reject(errorOf(reply.failure))
+    }
+  }
+
+  #take(): Pending | undefined {
+    const pending = this.#pending
+    this.#pending = undefined
+    return pending
+  }
+}
+
+function errorOf({ code, message, position }: Failure): StakegraphError {
+  return position ? new QuerySyntaxError(message, position.line, position.column) : new StakegraphError(code!, message)
+}
+
+function crash(cause: string): StakegraphError {
+  return new StakegraphError(
+    'limit',
+    `The query engine failed (${cause}). Most often the query made more rows than fit in its 4 GB: add a LIMIT, ` +
+      'and check that all its patterns share variables. The next query starts a new engine.',
+  )
+}

@@ -1,0 +1,127 @@
+import { resolve } from 'node:path'
+import { Readable } from 'node:stream'
+import { Engine } from '../engine/engine.js'
+import { StakegraphError } from '../errors.js'
+import type { LongCall } from '../progress.js'
+import { checkFormat, type FormatOptions, formatResult, type ResultFormat } from '../results/format.js'
+import type { RawResult } from '../results/raw.js'
+import { type Row, type RowOptions, toRows } from '../results/rows.js'
+import { type QueryResult, toResult } from '../results/terms.js'
+import { prepareStore } from '../store/open.js'
+import type { SyncOptions } from '../sync/options.js'
+import type { SyncReport } from '../sync/sync.js'
+import type { ExportOptions } from './export.js'
+import type { ImportOptions, ImportReport } from './import.js'
+import { type QueryOptions, requestFor } from './query.js'
+import { makeScratch, removeScratch } from './scratch.js'
+import type { Status } from './status.js'
+
+export interface GraphOptions {
+  /** The store's folder. Without it the graph lasts only until `close`. */
+  store?: string | undefined
+  /** False makes a missing store an error. */
+  create?: boolean | undefined
+}
+
+export interface TextOptions extends QueryOptions, FormatOptions {
+  format: ResultFormat
+}
+
+export async function openGraph(options: GraphOptions = {}): Promise<Graph> {
+  return new Graph(options)
+}
+
+/** A store, and the engine that queries it. What only a sync, an import or an export needs is loaded on first use. */
+export class Graph {
+  readonly #directory: string
+  readonly #temporary: boolean
+  readonly #engine: Engine
+  readonly #closing = new AbortController()
+  readonly #exports = new Set<Readable>()
+  #writing: Promise<unknown> = Promise.resolve()
+
+  constructor({ store, create = true }: GraphOptions) {
+    this.#temporary = store === undefined
+    this.#directory = store === undefined ? makeScratch() : resolve(store)
+    prepareStore(this.#directory, create || this.#temporary)
+    this.#engine = new Engine({ directory: this.#directory, maxQuads: 0 })
+  }
+
+  /** Brings sources up to date, going on from their cursors. */
+  async sync(options: SyncOptions = {}): Promise<SyncReport> {
+    return this.#write(options, async (signal) =>
+      (await import('../sync/sync.js')).sync(this.#directory, { ...options, signal }),
+    )
+  }
+
+  /** Imports files, each all or nothing. Importing a file again replaces what it stated before. */
+  async import(files: string | readonly string[], options: ImportOptions = {}): Promise<ImportReport[]> {
+    return this.#write(options, async (signal) =>
+      (await import('./import.js')).importFiles(this.#directory, [files].flat(), { ...options, signal }),
+    )
+  }
+
+  /** Runs SPARQL, or a shipped query by name. Gives RDF/JS terms, or text when a `format` is named. */
+  query(query: string, options: TextOptions): Promise<string>
+  query(query: string, options?: QueryOptions): Promise<QueryResult>
+  async query(query: string, options: QueryOptions & Partial<TextOptions> = {}): Promise<QueryResult | string> {
+    const { format } = options
+    if (format !== undefined) checkFormat(format)
+    const raw = await this.#run(query, options)
+    return format === undefined ? toResult(raw) : formatResult(raw, format, options)
+  }
+
+  /** The answer as plain objects, for tables and plots. */
+  async rows(query: string, options: QueryOptions & RowOptions = {}): Promise<Row[]> {
+    return toRows(await this.#run(query, options), options)
+  }
+
+  /** One snapshot of the graph as a stream of UTF-8, read from disk as it is consumed. */
+  export(options: ExportOptions = {}): Readable {
+    this.#checkOpen()
+    const directory = this.#directory
+    async function* chunks(): AsyncGenerator<string | Uint8Array> {
+      yield* (await import('./export.js')).exportText(directory, options)
+    }
+    const stream = Readable.from(chunks(), { objectMode: false })
+    this.#exports.add(stream)
+    return stream.once('close', () => this.#exports.delete(stream))
+  }
+
+  async status(): Promise<Status> {
+    this.#checkOpen()
+    const status = (await import('./status.js')).readStatus(this.#directory)
+    return this.#temporary ? { ...status, store: undefined } : status
+  }
+
+  /** Stops what is running, keeps what it has committed, and frees the engine. */
+  async close(): Promise<void> {
+    this.#closing.abort(new StakegraphError('input', 'The graph is closed. Open it again with openGraph.'))
+    for (const stream of this.#exports) stream.destroy()
+    await Promise.all([this.#engine.close(), this.#writing])
+    if (this.#temporary) removeScratch(this.#directory)
+  }
+
+  async #run(query: string, options: QueryOptions): Promise<RawResult> {
+    this.#checkOpen()
+    this.#engine.start()
+    const { result, warnings } = await this.#engine.run(requestFor(query, options), options)
+    for (const warning of warnings) options.onWarning?.(warning)
+    return result
+  }
+
+  /** Writes of one graph take turns, and `close` stops them. */
+  #write<Result>({ signal }: LongCall, work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+    const stopped = AbortSignal.any(signal ? [signal, this.#closing.signal] : [this.#closing.signal])
+    const result = this.#writing.then(() => {
+      stopped.throwIfAborted()
+      return work(stopped)
+    })
+    this.#writing = result.catch(() => undefined)
+    return result
+  }
+
+  #checkOpen(): void {
+    this.#closing.signal.throwIfAborted()
+  }
+}

@@ -1,0 +1,39 @@
+import type { RunOptions } from '../engine/engine.js'
+import type { QueryRequest } from '../engine/messages.js'
+import { StakegraphError } from '../errors.js'
+import { bindParams, type ParamValue } from '../queries/params.js'
+import { shippedQueries, shippedQuery } from '../queries/shipped.js'
+
+export interface QueryOptions extends RunOptions {
+  /** Values for the query's variables, bound as terms. */
+  params?: Record<string, ParamValue> | undefined
+  /** Replaces the query's outer `LIMIT`. */
+  limit?: number | undefined
+  /** `all` loads the whole graph and reorders nothing. */
+  load?: 'all' | 'demand' | undefined
+  onWarning?: ((message: string) => void) | undefined
+}
+
+/** `query` is SPARQL, or the name of a shipped query. */
+export function requestFor(query: string, options: QueryOptions): QueryRequest {
+  const { limit, load = 'demand', timeout } = options
+  if (typeof query !== 'string') refuse('A query is a string: SPARQL, or the name of a shipped query.')
+  if (load !== 'all' && load !== 'demand') refuse(`--load takes all or demand, not ${JSON.stringify(load)}.`)
+  if (limit !== undefined && !(Number.isSafeInteger(limit) && limit >= 0))
+    refuse(`--limit takes a whole number, not ${limit}.`)
+  if (timeout !== undefined && !(timeout > 0)) refuse(`--timeout takes a number of seconds above 0, not ${timeout}.`)
+  const isName = /^[\w-]+$/.test(query)
+  const shipped = isName ? shippedQuery(query) : undefined
+  if (isName && !shipped) {
+    refuse(
+      `There is no shipped query "${query}". Choose from: ${shippedQueries()
+        .map(({ name }) => name)
+        .join(', ')}.`,
+    )
+  }
+  return { text: shipped?.text ?? query, params: bindParams(options.params ?? {}, shipped), limit, load }
+}
+
+function refuse(message: string): never {
+  throw new StakegraphError('input', message)
+}

@@ -1,0 +1,62 @@
+import type { Element, Expression, Group, Select } from './ast.js'
+
+/** Each hook gets a part whose own parts are already rewritten, and gives its replacement. */
+export interface Rewriter {
+  expression?(expression: Expression): Expression
+  element?(element: Element): Element
+  select?<S extends Select>(select: S): S
+}
+
+/** A copy of `select`, rewritten from the leaves up. */
+export function rewriteSelect<S extends Select>(select: S, rewriter: Rewriter): S {
+  const expression = (value: Expression): Expression => rewriteExpression(value, rewriter)
+  const copy: S = {
+    ...select,
+    projection: select.projection?.map((item) => ({
+      ...item,
+      expression: item.expression && expression(item.expression),
+    })),
+    where: rewriteGroup(select.where, rewriter),
+    groupBy: select.groupBy.map((key) => ({ ...key, expression: expression(key.expression) })),
+    having: select.having.map(expression),
+    orderBy: select.orderBy.map((key) => ({ ...key, expression: expression(key.expression) })),
+  }
+  return rewriter.select?.(copy) ?? copy
+}
+
+export function rewriteGroup(group: Group, rewriter: Rewriter): Group {
+  return group.map((element) => {
+    const copy = rewriteParts(element, rewriter)
+    return rewriter.element?.(copy) ?? copy
+  })
+}
+
+function rewriteParts(element: Element, rewriter: Rewriter): Element {
+  if ('group' in element) return { ...element, group: rewriteGroup(element.group, rewriter) }
+  if ('groups' in element) return { ...element, groups: element.groups.map((group) => rewriteGroup(group, rewriter)) }
+  if ('expression' in element) return { ...element, expression: rewriteExpression(element.expression, rewriter) }
+  if ('select' in element) return { ...element, select: rewriteSelect(element.select, rewriter) }
+  return element
+}
+
+export function rewriteExpression(expression: Expression, rewriter: Rewriter): Expression {
+  let copy = expression
+  if (typeof copy !== 'string') {
+    if ('exists' in copy) copy = { ...copy, exists: rewriteGroup(copy.exists, rewriter) }
+    else if ('call' in copy) copy = { ...copy, args: copy.args.map((arg) => rewriteExpression(arg, rewriter)) }
+    else copy = { ...copy, arg: copy.arg && rewriteExpression(copy.arg, rewriter) }
+  }
+  return rewriter.expression?.(copy) ?? copy
+}
+
+/** Whether any element, however deep, passes `test`. */
+export function someElement(select: Select, test: (element: Element) => boolean): boolean {
+  let found = false
+  rewriteSelect(select, {
+    element(element) {
+      found ||= test(element)
+      return element
+    },
+  })
+  return found
+}

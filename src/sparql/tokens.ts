@@ -1,0 +1,27 @@
+// Strings, IRIs and comments: the parts of a query's text in which a keyword or a bracket means nothing.
+const OPAQUE =
+  /"""(?:[^"\\]|\\[\s\S]|"(?!""))*"""|'''(?:[^'\\]|\\[\s\S]|'(?!''))*'''|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|<[^<>"{}|^`\s]*>|\\.|#.*/g
+
+/** The text with its strings, IRIs and comments blanked out, so that offsets stay the same. */
+export function skeleton(text: string): string {
+  return text.replace(OPAQUE, (token) => (token[0] === '#' ? ' ' : '~').repeat(token.length))
+}
+
+/** Rewrites each IRI written in angle brackets. */
+export function replaceIris(text: string, replace: (iri: string) => string): string {
+  return text.replace(OPAQUE, (token) => (token[0] === '<' ? `<${replace(token.slice(1, -1))}>` : token))
+}
+
+export function keyword(word: string): RegExp {
+  return new RegExp(`(?<![\\w?$:@-])(?:${word})(?![\\w:-])`, 'gi')
+}
+
+export function nestingDepth(text: string): number {
+  let depth = 0
+  let deepest = 0
+  for (const character of skeleton(text)) {
+    if ('({['.includes(character)) deepest = Math.max(deepest, ++depth)
+    else if (')}]'.includes(character)) depth--
+  }
+  return deepest
+}

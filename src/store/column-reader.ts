@@ -1,0 +1,68 @@
+import type { Quad, Term } from '../rdf/terms.js'
+import type { Connection, SqlValue } from './connection.js'
+import { allows, type Pattern } from './pattern.js'
+import type { Field, Table } from './table.js'
+
+// Without an index each key costs a scan, so past this many one scan that tests every row is cheaper.
+const UNINDEXED_KEYS = 3
+
+/** One statement, run once for each list of parameters. */
+interface Lookup {
+  where: string
+  runs: Iterable<SqlValue[]>
+}
+
+/** Reads one column of a typed table as the quads of one predicate. */
+export class ColumnReader {
+  readonly table: Table
+  readonly predicate: Term
+  readonly object: Field
+  readonly #db: Connection
+  readonly #conditions: string
+
+  constructor(connection: Connection, table: Table, predicate: Term, object: Field) {
+    this.#db = connection
+    this.table = table
+    this.predicate = predicate
+    this.object = object
+    this.#conditions = [table.filter, object.present].map((sql) => (sql ? ` AND ${sql}` : '')).join('')
+  }
+
+  *scan(pattern: Pattern): Generator<Quad> {
+    const lookup = this.#lookup(pattern)
+    if (!lookup) return
+    const { table, predicate, object } = this
+    if (pattern.s) {
+      const sql = `SELECT ${object.term} FROM ${table.from} WHERE ${lookup.where}`
+      for (const s of pattern.s) {
+        const key = table.subject.key(s)
+        const o = key && this.#db.value<Term>(sql, ...key)
+        if (o && allows(pattern.o, o)) yield [s, predicate, o, table.graph]
+      }
+      return
+    }
+    const sql = `SELECT ${table.subject.term}, ${object.term} FROM ${table.from} WHERE ${lookup.where}`
+    for (const values of lookup.runs) {
+      for (const [s, o] of this.#db.iterate<[Term, Term]>(sql, ...values)) {
+        if (allows(pattern.o, o)) yield [s, predicate, o, table.graph]
+      }
+    }
+  }
+
+  #lookup({ s, o, g, range }: Pattern): Lookup | undefined {
+    const { table, object } = this
+    if (!allows(g, table.graph) || (object.constant && !allows(o, object.constant))) return undefined
+    if (s) return { where: table.subject.where + this.#conditions, runs: [] }
+    if (o && !object.constant) {
+      const runs = [...o].map((term) => object.key(term)).filter((key) => key !== undefined)
+      if (runs.length === 0) return undefined
+      if (object.indexed) return { where: object.where + this.#conditions, runs }
+      if (runs.length <= UNINDEXED_KEYS) return { where: `${table.scope} AND ${object.where}${this.#conditions}`, runs }
+    }
+    if (range && object.order?.scale === range.scale) {
+      const where = `${table.scope}${this.#conditions} AND ${object.order.sql} BETWEEN ? AND ?`
+      return { where, runs: [[range.min, range.max]] }
+    }
+    return { where: table.scope + this.#conditions, runs: [[]] }
+  }
+}

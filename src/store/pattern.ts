@@ -1,0 +1,24 @@
+import type { Term } from '../rdf/terms.js'
+import type { Scale } from './table.js'
+
+/** The terms that a position may hold. Undefined allows any. */
+export type Keys = ReadonlySet<Term> | undefined
+
+/** Inclusive bounds on an object's value. They only narrow: an object outside them may still be returned. */
+export interface Range {
+  scale: Scale
+  min: number
+  max: number
+}
+
+export interface Pattern {
+  s?: Keys
+  p?: Keys
+  o?: Keys
+  g?: Keys
+  range?: Range | undefined
+}
+
+export function allows(keys: Keys, term: Term): boolean {
+  return keys === undefined || keys.has(term)
+}

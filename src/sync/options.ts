@@ -1,0 +1,95 @@
+import { StakegraphError } from '../errors.js'
+import type { LongCall } from '../progress.js'
+
+/** The flags of `stakegraph sync`, in camelCase. With none, every source that the store knows is synced. */
+export interface SyncOptions extends LongCall {
+  /** A preset (see `NETWORKS`), or `sample` for the sample graph in the package. */
+  network?: string | undefined
+  /** JSON-RPC URLs. A later one is used when an earlier one fails. */
+  rpc?: string | readonly string[] | undefined
+  contract?: string | undefined
+  protocol?: string | undefined
+  /** A file of `eth_getLogs` objects. Needs `chainId`. */
+  logs?: string | undefined
+  chainId?: number | undefined
+  fromBlock?: number | bigint | undefined
+  toBlock?: number | bigint | undefined
+  /** How many blocks to stay behind the head. */
+  confirmations?: number | undefined
+  /** The most blocks that one `eth_getLogs` call may span. */
+  maxRange?: number | undefined
+  /** For EthMultiVault 1.0 from a file: `atomDepositFractionOnTripleCreation`, in wei. */
+  tripleBonus?: bigint | string | undefined
+  /** Replaces the default gateways. */
+  ipfsGateway?: string | readonly string[] | undefined
+  /** False leaves IPFS documents for a later sync, as does `noIpfs: true`. */
+  ipfs?: boolean | undefined
+  noIpfs?: boolean | undefined
+  onWarning?: ((message: string) => void) | undefined
+}
+
+type Reshaped = 'rpc' | 'fromBlock' | 'toBlock' | 'tripleBonus' | 'ipfsGateway' | 'noIpfs'
+
+/** The options, checked and each in one form. */
+export interface CheckedOptions extends Omit<SyncOptions, Reshaped> {
+  rpc: string[]
+  fromBlock: number | undefined
+  toBlock: number | undefined
+  tripleBonus: bigint | undefined
+  ipfsGateway: string[]
+  ipfs: boolean
+}
+
+export function checkOptions(options: SyncOptions): CheckedOptions {
+  const checked: CheckedOptions = {
+    ...options,
+    rpc: urls(options.rpc, '--rpc'),
+    ipfsGateway: urls(options.ipfsGateway, '--ipfs-gateway'),
+    ipfs: options.ipfs !== false && !options.noIpfs,
+    contract: address(options.contract, '--contract'),
+    chainId: whole(options.chainId, '--chain-id', 1),
+    fromBlock: whole(options.fromBlock, '--from-block', 0),
+    toBlock: whole(options.toBlock, '--to-block', 0),
+    confirmations: whole(options.confirmations, '--confirmations', 0),
+    maxRange: whole(options.maxRange, '--max-range', 1),
+    tripleBonus: wei(options.tripleBonus, '--triple-bonus'),
+  }
+  if (checked.logs !== undefined && checked.rpc.length > 0)
+    refuse('--logs and --rpc are two sources. Give one of them.')
+  if ((checked.fromBlock ?? 0) > (checked.toBlock ?? Number.POSITIVE_INFINITY))
+    refuse('--from-block is after --to-block.')
+  return checked
+}
+
+export function refuse(message: string): never {
+  throw new StakegraphError('input', message)
+}
+
+function urls(given: string | readonly string[] | undefined, flag: string): string[] {
+  const list = typeof given === 'string' ? [given] : [...(given ?? [])]
+  // The URL stays out of the message: it may hold a key.
+  if (list.some((url) => !/^https?:\/\//i.test(url) || !URL.canParse(url)))
+    refuse(`${flag} takes an http:// or https:// URL.`)
+  return list
+}
+
+export function address(given: string | undefined, flag: string): string | undefined {
+  if (given === undefined || /^0x[0-9a-f]{40}$/i.test(given)) return given?.toLowerCase()
+  return refuse(`${flag} takes an address: 0x and 40 hex digits, not ${JSON.stringify(given.slice(0, 80))}.`)
+}
+
+function whole(given: number | bigint | undefined, flag: string, least: number): number | undefined {
+  if (given === undefined) return undefined
+  const value = Number(given)
+  return Number.isSafeInteger(value) && value >= least
+    ? value
+    : refuse(`${flag} takes a whole number from ${least}, not ${given}.`)
+}
+
+function wei(given: bigint | string | undefined, flag: string): bigint | undefined {
+  if (given === undefined) return undefined
+  const exact = typeof given !== 'number' || Number.isSafeInteger(given)
+  return exact && /^\d+$/.test(String(given))
+    ? BigInt(given)
+    : refuse(`${flag} takes a whole number of wei, not ${given}.`)
+}
