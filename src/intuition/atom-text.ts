@@ -24,6 +24,11 @@ export function atomText(data: Uint8Array): string | undefined {
   return decoded.slice(0, end).trim()
 }
 
+/** Whether `atomText` had to guess the encoding of bytes that it gave a text for. */
+export function isGuessedText(data: Uint8Array): boolean {
+  return data[0]! < 0xfe && !isUtf8(data)
+}
+
 /** `CID` or `CID/path` of an `ipfs://` URI, unless its CID is malformed or its path would leave the CID. */
 export function cidOfUri(uri: string): string | undefined {
   const [, cid, path = ''] = IPFS_URI.exec(uri) ?? []

@@ -8,7 +8,7 @@ import { type Term, type Triple, text } from '../rdf/terms.js'
 import { schema } from '../rdf/vocabulary.js'
 import { accountFromJson, accountFromText } from './atom-accounts.js'
 import { bytesLabel, jsonLabel, statementsLabel, termLabel, toLabel } from './atom-label.js'
-import { atomText, cidOfUri } from './atom-text.js'
+import { atomText, cidOfUri, isGuessedText } from './atom-text.js'
 
 /** The values of `sg:kind`. */
 export const ATOM_KINDS = ['jsonld', 'json', 'account', 'contract', 'erc20', 'url', 'text', 'binary', 'ipfs'] as const
@@ -58,6 +58,9 @@ function describeText(atom: Term, value: string, label: string, isPinned: boolea
       if (/^\[?\s*\{\s*["']/.test(value)) diagnostics.push({ code: 'invalid-json', message })
     }
   }
+  if (diagnostics.length === 0 && value.includes('"@context"')) {
+    diagnostics.push({ code: 'invalid-json', message: 'The data has text around its JSON-LD, so it was read as text.' })
+  }
   const account = accountFromText(atom, value)
   if (account) return { ...account, diagnostics }
   if (URL_SHAPED.test(value)) {
@@ -73,14 +76,22 @@ function describeText(atom: Term, value: string, label: string, isPinned: boolea
 function describeContent(atom: Term, bytes: Uint8Array, value: string | undefined, uri?: string): Described {
   if (value === undefined) return bare('binary', uri ?? bytesLabel(bytes))
   const label = toLabel(value) ?? uri ?? bytesLabel(bytes)
-  if (bytes.length <= MAX_DOCUMENT_BYTES) return describeText(atom, value, label, uri !== undefined)
-  const message = `The document has more than ${MAX_DOCUMENT_BYTES / 2 ** 20} MiB, so it states nothing.`
-  return bare('text', label, { code: 'too-large', message })
+  if (bytes.length > MAX_DOCUMENT_BYTES) {
+    const message = `The document has more than ${MAX_DOCUMENT_BYTES / 2 ** 20} MiB, so it states nothing.`
+    return bare('text', label, { code: 'too-large', message })
+  }
+  const described = describeText(atom, value, label, uri !== undefined)
+  if (!isGuessedText(bytes)) return described
+  const message = 'The JSON is not UTF-8, so it was read as Windows-1252. Letters outside ASCII may be wrong.'
+  return Promise.resolve(described).then((description) => ({
+    ...description,
+    diagnostics: [...description.diagnostics, { code: 'guessed-encoding', message }],
+  }))
 }
 
 /**
  * An atom's kind, label and statements. `document` is the content of an `ipfs://` atom, once it has been fetched.
- * Synchronous unless the content needs the full JSON-LD processor. Never throws or rejects.
+ * Synchronous for all but unusual JSON-LD and legacy encodings. Never throws or rejects.
  */
 export function describeAtom(atom: Term, data: Uint8Array, document?: Uint8Array): Described {
   const value = atomText(data)

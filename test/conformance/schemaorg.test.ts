@@ -40,7 +40,7 @@ test('the tables hold the published properties, and classes under their publishe
   const moved = [...CLASSES].filter(([name, parents]) =>
     parents.some((parent) => !facts.has(`${name} ${PREFIXES.rdfs}subClassOf ${parent}`)),
   )
-  // Release 30.0 gave these two another parent than they have in 29.4, the source of our tables.
+  // Release 30.0 changed the parents that these two have in 29.4, the source of our tables.
   expect(moved.map(([name]) => name)).toEqual(['EducationalOccupationalCredential', 'Quantity'])
 })
 

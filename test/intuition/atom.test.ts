@@ -45,6 +45,12 @@ describe('kinds', () => {
 
   test('broken JSON is text, with a diagnostic', async () => {
     expect(await readAtom('{"name": "a",}')).toMatchObject({ kind: 'text', codes: ['invalid-json'] })
+    expect((await readAtom('// note\n{"@context": "https://schema.org"}')).codes).toEqual(['invalid-json'])
+  })
+
+  test('only a guessed encoding gets a diagnostic', async () => {
+    expect((await readAtom(Buffer.from('{"name":"é"}', 'latin1'))).codes).toEqual(['guessed-encoding'])
+    expect((await readAtom(Buffer.from('\ufeff{"name":"é"}', 'utf16le'))).codes).toEqual([])
   })
 
   test('the common atoms are described without a promise', () => {

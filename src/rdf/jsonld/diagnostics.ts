@@ -1,5 +1,12 @@
 export type DiagnosticCode =
-  'invalid-cid' | 'invalid-json' | 'invalid-jsonld' | 'invalid-term' | 'remote-context' | 'reserved-term' | 'too-large'
+  | 'guessed-encoding'
+  | 'invalid-cid'
+  | 'invalid-json'
+  | 'invalid-jsonld'
+  | 'invalid-term'
+  | 'remote-context'
+  | 'reserved-term'
+  | 'too-large'
 
 /** Something in a document that could not be stated as written. */
 export interface Diagnostic {
