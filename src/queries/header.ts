@@ -19,15 +19,24 @@ export interface QueryHeader {
 }
 
 const FIELD = /^#\s+(title|description|param|default|example): (.*)$/
-const PARAM = /^(\w+) \((\w+)\) (.+)$/
+const PARAM = /^(\w+) \((\w+)\) ?(.*)$/
 
-/** Reads the comment that opens a file in `queries/`. A line that names no field continues the field before it. */
+/**
+ * Reads the comment that opens a query file. An indented line that names no field continues the field before it.
+ * Users' files open with comments of their own, so a field that is not well formed declares nothing.
+ */
 export function parseHeader(text: string): QueryHeader {
   const header: QueryHeader = { title: '', description: '', params: [] }
+  let param: QueryParam | undefined
   for (const [field, value] of fieldsOf(text)) {
-    if (field === 'title' || field === 'description') header[field] = value
-    else if (field === 'default' || field === 'example') header.params.at(-1)![field] = value
-    else header.params.push(parseParam(value))
+    if (field === 'title' || field === 'description') {
+      header[field] = value
+    } else if (field === 'param') {
+      param = parseParam(value)
+      if (param) header.params.push(param)
+    } else if (param) {
+      param[field as 'default' | 'example'] = value
+    }
   }
   return header
 }
@@ -38,17 +47,14 @@ function fieldsOf(text: string): [field: string, value: string][] {
     if (!line.startsWith('#')) break
     const match = FIELD.exec(line)
     const last = fields.at(-1)
-    if (match) fields.push([match[1]!, match[2]!])
-    else if (last) last[1] += ` ${line.slice(1).trim()}`
+    if (match) fields.push([match[1]!, match[2]!.trim()])
+    else if (last && /^#\s{2,}\S/.test(line)) last[1] += ` ${line.slice(1).trim()}`
   }
   return fields
 }
 
-function parseParam(declaration: string): QueryParam {
-  const [, name, typeName, description] = PARAM.exec(declaration) ?? []
+function parseParam(declaration: string): QueryParam | undefined {
+  const [, name, typeName, description = ''] = PARAM.exec(declaration) ?? []
   const type = PARAM_TYPES.find((known) => known === typeName)
-  if (!name || !description || !type) {
-    throw new Error(`"# param: ${declaration}" must read "NAME (${PARAM_TYPES.join('|')}) DESCRIPTION".`)
-  }
-  return { name, description, type }
+  return name && type ? { name, description, type } : undefined
 }

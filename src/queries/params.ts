@@ -1,5 +1,7 @@
 import { StakegraphError } from '../errors.js'
-import { iri, type Term, tagged, text, typed, XSD_STRING } from '../rdf/terms.js'
+import { canonicalLiteral } from '../rdf/canonical.js'
+import { isValidIri, isValidLanguageTag } from '../rdf/iris.js'
+import { iri, type Term, tagged, text, XSD_STRING } from '../rdf/terms.js'
 import { normaliseIri } from '../rdf/vocabulary.js'
 import type { ParamType, QueryParam } from './header.js'
 import { literal, lowerCaseHash, type ParamTerm, readAccount, readNumber } from './param-text.js'
@@ -8,11 +10,9 @@ import type { ShippedQuery } from './shipped.js'
 /** A string is text, never an IRI or a number, unless a shipped query declares another type for it. */
 export type ParamValue = string | number | bigint | boolean | Date | ParamTerm
 
-const isValidIri = (value: string): boolean => /^[a-z][a-z0-9+.-]*:[^\s<>"{}|^`\\]*$/i.test(value)
-const canonicalLiteral = typed
+type Declaration = Pick<ShippedQuery, 'name' | 'params'>
 
 const VARIABLE_NAME = /^[\p{L}\p{N}_]+$/u
-const LANGUAGE = /^[a-z]{1,8}(-[a-z0-9]{1,8})*$/i
 const TERM_IRI = /^<?urn:stakegraph:\S+:term:(\w+)>?$/
 
 const DECLARED: Record<ParamType, { expected: string; read: (value: string) => ParamTerm | undefined }> = {
@@ -26,16 +26,21 @@ const DECLARED: Record<ParamType, { expected: string; read: (value: string) => P
 }
 
 /** Turns each value into one term. With a shipped query, it also checks the names and fills in the defaults. */
-export function bindParams(given: Record<string, ParamValue>, query?: ShippedQuery): Record<string, Term> {
+export function bindParams(given: Record<string, ParamValue>, query?: Declaration): Record<string, Term> {
+  const terms = Object.entries(resolveParams(given, query))
+  return Object.fromEntries(terms.map(([name, term]) => [name, serialise(name, term)]))
+}
+
+/** As `bindParams`, but the terms are objects, which `graph.query` takes as parameters. */
+export function resolveParams(given: Record<string, ParamValue>, query?: Declaration): Record<string, ParamTerm> {
   const values = new Map(
     Object.entries(given)
       .filter(([, value]) => value !== undefined)
       .map(([name, value]) => [variableName(name), value]),
   )
-  const terms = query
-    ? declaredTerms(values, query)
-    : [...values].map(([name, value]) => [name, termOf(name, value)] as const)
-  return Object.fromEntries(terms.map(([name, term]) => [name, serialise(name, term)]))
+  return Object.fromEntries(
+    query ? declaredTerms(values, query) : [...values].map(([name, value]) => [name, termOf(name, value)]),
+  )
 }
 
 function variableName(written: string): string {
@@ -44,7 +49,7 @@ function variableName(written: string): string {
   throw new StakegraphError('input', `${text(written)} cannot name a parameter. Use letters, digits and "_".`)
 }
 
-function declaredTerms(values: Map<string, ParamValue>, query: ShippedQuery): [string, ParamTerm][] {
+function declaredTerms(values: Map<string, ParamValue>, query: Declaration): [string, ParamTerm][] {
   const unknown = [...values.keys()].find((name) => !query.params.some((param) => param.name === name))
   if (unknown) throw misuse(query, `has no parameter "${unknown}"`)
   return query.params.map((param) => {
@@ -54,7 +59,7 @@ function declaredTerms(values: Map<string, ParamValue>, query: ShippedQuery): [s
   })
 }
 
-function misuse(query: ShippedQuery, fault: string): StakegraphError {
+function misuse(query: Declaration, fault: string): StakegraphError {
   const lines = query.params.map((param) => {
     const fallback = param.default === undefined ? '' : ` Default: ${param.default}`
     return `\n  ${param.name}: ${param.description}${fallback}`
@@ -91,7 +96,7 @@ function termOf(name: string, value: ParamValue): ParamTerm {
 function serialise(name: string, term: ParamTerm): Term {
   if (term.termType === 'NamedNode') return iri(checkedIri(name, term.value))
   if (!term.language) return canonicalLiteral(term.value, checkedIri(name, term.datatype?.value ?? XSD_STRING))
-  if (LANGUAGE.test(term.language)) return tagged(term.value, term.language)
+  if (isValidLanguageTag(term.language)) return tagged(term.value, term.language)
   throw new StakegraphError('input', `The parameter "${name}" has ${text(term.language)}, which is no language tag.`)
 }
 

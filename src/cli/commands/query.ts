@@ -1,0 +1,66 @@
+import { type Command, InvalidArgumentError, Option } from 'commander'
+import { StakegraphError } from '../../errors.js'
+import { type ParamTerm, readParamText } from '../../queries/param-text.js'
+import { resolveParams } from '../../queries/params.js'
+import { RESULT_FORMATS, type ResultFormat } from '../../results/format.js'
+import { examples, seconds, wholeNumber } from '../options.js'
+import { print } from '../output.js'
+import { findQuery, type QuerySource } from '../query-source.js'
+import { withGraph } from '../with-graph.js'
+
+type Assignment = [name: string, value: string]
+
+interface Flags {
+  format: ResultFormat
+  param?: Assignment[]
+  limit?: number
+  load?: 'all' | 'demand'
+  timeout?: number
+}
+
+export function addQuery(program: Command): void {
+  program
+    .command('query')
+    .summary('answer a SPARQL query')
+    .description('Answer a SPARQL query. The prefixes sg:, schema:, rdf:, rdfs:, xsd: and owl: are predeclared.')
+    .argument('<query>', 'SPARQL text, a .rq file, the name of a shipped query, or - for stdin')
+    .addOption(new Option('-f, --format <format>', 'how to write the answer').choices(RESULT_FORMATS).default('table'))
+    .option('-p, --param <name=value>', 'bind the variable $name to one term (repeatable)', assignments)
+    .option('-n, --limit <n>', "replace the query's outer LIMIT", wholeNumber)
+    .addOption(new Option('--load <what>', 'the whole graph, or what the query needs').choices(['all', 'demand']))
+    .option('--timeout <seconds>', 'stop the query after this long', seconds)
+    .addHelpText(
+      'after',
+      examples({
+        'stakegraph query top-claims --limit 5': 'A shipped query; "stakegraph queries" lists them',
+        'stakegraph query claims-about --param term=Rust': 'One that takes a parameter',
+        "stakegraph query 'SELECT ?kind (COUNT(*) AS ?n) { ?atom sg:kind ?kind } GROUP BY ?kind'": 'Your own',
+        'stakegraph query report.rq --format csv > report.csv': 'From a file, for a spreadsheet',
+      }),
+    )
+    .action(query)
+}
+
+function assignments(text: string, earlier: Assignment[] = []): Assignment[] {
+  const equals = text.indexOf('=')
+  if (equals < 1) throw new InvalidArgumentError('Write it as NAME=VALUE.')
+  return [...earlier, [text.slice(0, equals).trim(), text.slice(equals + 1)]]
+}
+
+async function query(argument: string, { param = [], ...flags }: Flags, command: Command): Promise<void> {
+  const source = await findQuery(argument)
+  const params = paramsOf(param, source)
+  const width = process.stdout.isTTY ? process.stdout.columns : undefined
+  const answer = await withGraph(command, { create: false }, (graph, { signal }) =>
+    graph.query(source.text, { ...flags, params, width, signal }),
+  )
+  await print(answer)
+}
+
+function paramsOf(given: Assignment[], { name, params }: QuerySource): Record<string, ParamTerm> {
+  const repeated = given.find(([key], i) => given.findIndex(([other]) => other === key) < i)
+  if (repeated) throw new StakegraphError('input', `--param ${repeated[0]} is given twice. A parameter has one value.`)
+  return params
+    ? resolveParams(Object.fromEntries(given), { name, params })
+    : Object.fromEntries(given.map(([key, value]) => [key, readParamText(value)]))
+}

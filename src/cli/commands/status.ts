@@ -1,0 +1,65 @@
+import type { Command } from 'commander'
+import type { Status } from '../../index.js'
+import { examples } from '../options.js'
+import { print, printLines } from '../output.js'
+import { bytes, count, counted } from '../quantities.js'
+import { withGraph } from '../with-graph.js'
+
+export function addStatus(program: Command): void {
+  program
+    .command('status')
+    .summary('show what the store holds')
+    .description('Show the sources with their cursors and counts, the imports, unresolved atoms and diagnostics.')
+    .option('--json', 'write JSON')
+    .addHelpText(
+      'after',
+      examples({
+        'stakegraph status': 'For a person',
+        "stakegraph status --json | jq '.sources[].block'": 'For a script',
+      }),
+    )
+    .action(status)
+}
+
+async function status({ json }: { json?: true }, command: Command): Promise<void> {
+  const held = await withGraph(command, { create: false }, (graph) => graph.status())
+  await (json ? print(`${JSON.stringify(held, null, 2)}\n`) : printLines(statusLines(held)))
+}
+
+export function statusLines({ store, bytes: size, sources, imports, unresolved, diagnostics }: Status): string[] {
+  const sections = [[`Store ${store} (${bytes(size)})`], ...sources.map(sourceLines)]
+  if (sources.length + imports.length === 0) sections.push(['It is empty. Fill it with "stakegraph sync NETWORK".'])
+  if (imports.length > 0) {
+    sections.push(['Imports', ...imports.map(({ graph, quads }) => `  ${graph}: ${counted(quads, 'quad')}`)])
+  }
+  if (unresolved.count > 0) {
+    sections.push([
+      `Unresolved IPFS documents: ${count(unresolved.count)} (a later sync tries them again)`,
+      ...unresolved.examples.map(({ uri, attempts, error }) =>
+        attempts === 0 ? `  ${uri}: not tried yet` : `  ${uri}: ${error} (${counted(attempts, 'attempt')})`,
+      ),
+    ])
+  }
+  if (diagnostics.count > 0) {
+    const codes = Object.entries(diagnostics.byCode).map(([code, n]) => `${count(n)} ${code}`)
+    sections.push([
+      `Diagnostics: ${count(diagnostics.count)} (${codes.join(', ')})`,
+      ...diagnostics.examples.flatMap(({ subject, code, message }) => [`  ${subject}`, `    ${code}: ${message}`]),
+    ])
+  }
+  return sections.flatMap((lines, i) => (i === 0 ? lines : ['', ...lines]))
+}
+
+function sourceLines(source: Status['sources'][number]): string[] {
+  const time = source.time ? ` (${source.time})` : ''
+  const facts = [
+    ['protocol', [source.protocol, source.generation].filter(Boolean).join(' ')],
+    ['contract', `${source.contract} on chain ${source.chainId}`],
+    ['IRI', source.iri],
+    ['synced to', typeof source.block === 'number' ? `block ${count(source.block)}${time}` : 'no block yet'],
+    ...Object.entries(source.counts).map(([name, n]) => [name, count(n)] as const),
+    ...source.notes.map((note) => ['note', note] as const),
+  ] as const
+  const width = Math.max(...facts.map(([name]) => name.length))
+  return [`Source ${source.name}`, ...facts.map(([name, value]) => `  ${name.padEnd(width)}  ${value}`)]
+}

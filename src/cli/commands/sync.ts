@@ -1,0 +1,60 @@
+import type { Command } from 'commander'
+import type { SyncOptions, SyncReport } from '../../index.js'
+import { bigWholeNumber, examples, lowerCase, nonEmpty, repeatable, wholeNumber } from '../options.js'
+import { printLines } from '../output.js'
+import { count, counted } from '../quantities.js'
+import { withGraph } from '../with-graph.js'
+
+type Flags = Omit<SyncOptions, 'ipfs'> & { ipfs: boolean }
+
+export function addSync(program: Command): void {
+  program
+    .command('sync')
+    .summary('bring the store up to date with a chain or a file of logs')
+    .description('Sync a preset, any deployment or a file of logs. With none of these, sync every source in the store.')
+    .argument('[network]', 'a preset: intuition, intuition-testnet, intuition-base, sample, ...', lowerCase)
+    .option('--rpc <url>', "a JSON-RPC node, in place of the preset's (repeat it for fallbacks)", repeatable)
+    .option('--contract <address>', "the contract's address", nonEmpty)
+    .option('--protocol <name>', "the contract's protocol (default: intuition)", lowerCase)
+    .option('--logs <file>', 'eth_getLogs objects as NDJSON or a JSON array, gzipped or not', nonEmpty)
+    .option('--chain-id <n>', 'the chain that the logs come from', wholeNumber)
+    .option('--from-block <n>', 'the first block of a first sync', wholeNumber)
+    .option('--to-block <n>', 'the last block to sync', wholeNumber)
+    .option('--confirmations <n>', 'stay this many blocks behind the head', wholeNumber)
+    .option('--max-range <n>', 'the most blocks to ask for in one eth_getLogs', wholeNumber)
+    .option('--triple-bonus <wei>', "EthMultiVault 1.0's bonus for a triple's atoms, which no log holds", bigWholeNumber)
+    .option('--ipfs-gateway <url>', 'fetch URL/ipfs/CID, in place of the default gateways (repeatable)', repeatable)
+    .option('--no-ipfs', 'leave ipfs:// atoms unresolved')
+    .addHelpText(
+      'after',
+      examples({
+        'stakegraph sync intuition': "Intuition's mainnet; run it again to continue",
+        'stakegraph sync sample --store demo': 'The packaged sample, with no network',
+        'stakegraph sync --rpc http://127.0.0.1:8545 --contract 0x5FbD...0aa3': 'Any deployment',
+        'stakegraph sync --logs logs.ndjson.gz --chain-id 1155 --no-ipfs': 'Saved logs, offline',
+      }),
+    )
+    .action(sync)
+}
+
+async function sync(network: string | undefined, { ipfs, ...flags }: Flags, command: Command): Promise<void> {
+  const access = {
+    create: Boolean(network ?? flags.rpc ?? flags.logs ?? flags.contract),
+    whenStopped: 'What was synced is saved; run the command again to continue.',
+  }
+  const report = await withGraph(command, access, (graph, call) =>
+    graph.sync({ ...flags, ...call, network, ipfs: ipfs ? undefined : false }),
+  )
+  await printLines(summary(report))
+}
+
+function summary({ sources, documents }: SyncReport): string[] {
+  const lines = sources.map(({ name, block, events }) => {
+    const position = block === undefined ? 'no block synced yet' : `synced to block ${count(block)}`
+    return `${name}: ${counted(events, 'new event')}, ${position}`
+  })
+  if (documents.resolved + documents.unresolved > 0) {
+    lines.push(`IPFS documents: ${count(documents.resolved)} resolved, ${count(documents.unresolved)} unresolved`)
+  }
+  return lines
+}

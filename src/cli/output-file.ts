@@ -1,0 +1,43 @@
+import { randomUUID } from 'node:crypto'
+import { createWriteStream } from 'node:fs'
+import { realpath, rename, rm, stat } from 'node:fs/promises'
+import { basename, dirname, join } from 'node:path'
+import type { Readable } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
+import { createGzip } from 'node:zlib'
+import { StakegraphError } from '../errors.js'
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'its folder does not exist. Create the folder first',
+  ENOTDIR: 'a part of its path is not a folder. Choose another path',
+  EISDIR: 'it is a folder. Name a file',
+  EACCES: 'permission was denied. Choose another place',
+  EROFS: 'the disk is read-only. Choose another place',
+  ENOSPC: 'the disk is full. Free some space, or end the name in .gz',
+}
+
+/** Writes a file whole or not at all: an earlier file stays until the new one is complete. `.gz` is compressed. */
+export async function writeOutputFile(path: string, content: Readable, signal: AbortSignal): Promise<void> {
+  const writeTo = (file: string, mode?: number): Promise<void> => {
+    const destination = createWriteStream(file, { mode })
+    return /\.gz$/i.test(path)
+      ? pipeline(content, createGzip(), destination, { signal })
+      : pipeline(content, destination, { signal })
+  }
+  try {
+    const existing = await stat(path).catch(() => undefined)
+    // A pipe or a device such as /dev/null must not be replaced by a file.
+    if (existing && !existing.isFile()) return await writeTo(path)
+    const target = existing ? await realpath(path) : path
+    const partial = join(dirname(target), `.${basename(target).slice(0, 50)}.${randomUUID()}.partial`)
+    try {
+      await writeTo(partial, existing?.mode)
+      await rename(partial, target)
+    } finally {
+      await rm(partial, { force: true })
+    }
+  } catch (error) {
+    const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? '']
+    throw cause ? new StakegraphError('input', `Cannot write ${path}: ${cause}.`, { cause: error }) : error
+  }
+}

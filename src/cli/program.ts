@@ -1,0 +1,33 @@
+import { readFileSync } from 'node:fs'
+import { Command } from 'commander'
+import { safeLines } from '../results/terminal.js'
+import { addExport } from './commands/export.js'
+import { addImport } from './commands/import.js'
+import { addQueries } from './commands/queries.js'
+import { addQuery } from './commands/query.js'
+import { addStatus } from './commands/status.js'
+import { addSync } from './commands/sync.js'
+import { examples, nonEmpty } from './options.js'
+
+/** The commands only describe themselves here. Each imports what it needs when it runs, to keep start-up short. */
+export function createProgram(): Command {
+  const { version, description } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'))
+  const program = new Command('stakegraph')
+    .description(`${description}.`)
+    .version(version)
+    .option('--store <dir>', 'the folder that holds the graph', nonEmpty, '.stakegraph')
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ outputError: (text, write) => write(safeLines(text)) })
+    .showHelpAfterError('Add --help for usage and examples.')
+    .addHelpText(
+      'after',
+      examples({
+        'stakegraph sync sample --store demo': 'Sync the packaged sample, with no network',
+        'stakegraph query top-claims --store demo': 'Run a shipped query',
+        'stakegraph sync intuition': "Sync Intuition's mainnet",
+        'stakegraph help query': 'Show the options of one command',
+      }),
+    )
+  for (const add of [addSync, addQuery, addQueries, addExport, addImport, addStatus]) add(program)
+  return program
+}

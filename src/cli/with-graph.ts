@@ -1,0 +1,59 @@
+import type { Command } from 'commander'
+import type { Graph } from '../index.js'
+import type { Progress } from '../progress.js'
+import { Interrupted } from './failure.js'
+import { warn } from './output.js'
+import { ProgressDisplay } from './progress.js'
+
+/** What a command passes on to a long call of the library. */
+export interface CallOptions {
+  signal: AbortSignal
+  onProgress: (progress: Progress) => void
+  onWarning: (text: string) => void
+}
+
+interface Access {
+  /** Only a command that brings data creates a store. */
+  create: boolean
+  /** What the user is told after Ctrl-C. */
+  whenStopped?: string
+}
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const
+
+/** Opens the store of `--store`, runs `work` with progress and Ctrl-C wired up, and closes the store. */
+export async function withGraph<T>(
+  command: Command,
+  { create, whenStopped }: Access,
+  work: (graph: Graph, call: CallOptions) => Promise<T>,
+): Promise<T> {
+  const { openGraph } = await import('../index.js')
+  const graph = await openGraph({ store: command.optsWithGlobals().store, create })
+  const display = new ProgressDisplay(process.stderr)
+  const controller = new AbortController()
+  const release = (): void => {
+    for (const signal of STOP_SIGNALS) process.off(signal, stop)
+  }
+  // With the handlers gone, a second Ctrl-C ends the process at once. The store's transactions make that safe.
+  const stop = (signal: NodeJS.Signals): void => {
+    release()
+    controller.abort(new Interrupted(signal, whenStopped))
+  }
+  for (const signal of STOP_SIGNALS) process.on(signal, stop)
+  try {
+    return await work(graph, {
+      signal: controller.signal,
+      onProgress: (progress) => display.update(progress),
+      onWarning: (text) => {
+ display.clear()
+ warn(text)
+},
+    })
+  } catch (error) {
+    throw controller.signal.aborted ? controller.signal.reason : error
+  } finally {
+    release()
+    display.clear()
+    await graph.close()
+  }
+}
