@@ -1,6 +1,6 @@
 import { constants } from 'node:os'
 import { messageOf, StakegraphError } from '../errors.js'
-import { safeLines } from '../results/terminal.js'
+import { sanitiseLines } from '../results/terminal.js'
 
 /** The user or the system asked the command to stop. */
 export class Interrupted extends Error {
@@ -24,7 +24,7 @@ export function reportFailure(error: unknown): number {
   const lines = [`error: ${messageOf(error)}`]
   if (process.env.STAKEGRAPH_DEBUG) lines.push(...causes(error))
   else if (!code) lines.push('This is probably a bug in Stakegraph. Set STAKEGRAPH_DEBUG=1 to see where it happened.')
-  process.stderr.write(`${safeLines(lines.join('\n'))}\n`)
+  process.stderr.write(`${sanitiseLines(lines.join('\n'))}\n`)
   return 1
 }
 

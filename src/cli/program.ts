@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { Command } from 'commander'
-import { safeLines } from '../results/terminal.js'
+import { sanitiseLines } from '../results/terminal.js'
 import { addExport } from './commands/export.js'
 import { addImport } from './commands/import.js'
 import { addQueries } from './commands/queries.js'
@@ -17,7 +17,7 @@ export function createProgram(): Command {
     .version(version)
     .option('--store <dir>', 'the folder that holds the graph', nonEmpty, '.stakegraph')
     .configureHelp({ showGlobalOptions: true })
-    .configureOutput({ outputError: (text, write) => write(safeLines(text)) })
+    .configureOutput({ outputError: (text, write) => write(sanitiseLines(text)) })
     .showHelpAfterError('Add --help for usage and examples.')
     .addHelpText(
       'after',

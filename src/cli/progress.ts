@@ -1,5 +1,5 @@
 import type { Progress } from '../progress.js'
-import { safeLine } from '../results/terminal.js'
+import { sanitise } from '../results/terminal.js'
 import { bytes, count, duration } from './quantities.js'
 
 interface Screen {
@@ -48,7 +48,7 @@ export class ProgressDisplay {
     while (this.samples[1] && sample.time - this.samples[1].time > RATE_WINDOW_MS) this.samples.shift()
     this.samples.push(sample)
     const first = this.samples[0]!
-    this.show(safeLine(describe(progress, ((sample.done - first.done) * 1000) / (sample.time - first.time))))
+    this.show(sanitise(describe(progress, ((sample.done - first.done) * 1000) / (sample.time - first.time))))
   }
 
   clear(): void {
@@ -67,9 +67,7 @@ export class ProgressDisplay {
 
 function describe({ phase, unit, done, total }: Progress, perSecond: number): string {
   const [amount, noun] = unit === 'bytes' ? [bytes, ''] : [count, ` ${unit}`]
-  const parts = [
-    total ? `${Math.floor((100 * done) / total)}% of ${amount(total)}${noun}` : `${amount(done)}${noun}`,
-  ]
+  const parts = [total ? `${Math.floor((100 * done) / total)}% of ${amount(total)}${noun}` : `${amount(done)}${noun}`]
   if (perSecond > 0 && Number.isFinite(perSecond)) {
     parts.push(`${perSecond < 10 && unit !== 'bytes' ? perSecond.toFixed(1) : amount(perSecond)}/s`)
     if (total && total > done) parts.push(`${duration((total - done) / perSecond)} left`)

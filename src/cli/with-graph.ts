@@ -45,9 +45,9 @@ export async function withGraph<T>(
       signal: controller.signal,
       onProgress: (progress) => display.update(progress),
       onWarning: (text) => {
- display.clear()
- warn(text)
-},
+        display.clear()
+        warn(text)
+      },
     })
   } catch (error) {
     throw controller.signal.aborted ? controller.signal.reason : error

@@ -22,7 +22,11 @@ export function addSync(program: Command): void {
     .option('--to-block <n>', 'the last block to sync', wholeNumber)
     .option('--confirmations <n>', 'stay this many blocks behind the head', wholeNumber)
     .option('--max-range <n>', 'the most blocks to ask for in one eth_getLogs', wholeNumber)
-    .option('--triple-bonus <wei>', "EthMultiVault 1.0's bonus for a triple's atoms, which no log holds", bigWholeNumber)
+    .option(
+      '--triple-bonus <wei>',
+      "EthMultiVault 1.0's bonus for a triple's atoms, which no log holds",
+      bigWholeNumber,
+    )
     .option('--ipfs-gateway <url>', 'fetch URL/ipfs/CID, in place of the default gateways (repeatable)', repeatable)
     .option('--no-ipfs', 'leave ipfs:// atoms unresolved')
     .addHelpText(

@@ -1,0 +1,71 @@
+import { execFileSync } from 'node:child_process'
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import jsonld from 'jsonld'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { openGraph } from '../../dist/index.js'
+import { ROOT, scratchFolder } from '../support/cli.js'
+import * as rdf from '../support/rdf-checks.js'
+
+const folder = scratchFolder()
+const recording = (name) => ({
+  logs: join(ROOT, `../shared/data/intuition/recordings/${name}.logs.ndjson.gz`),
+  chainId: 31337,
+})
+const SOURCES = [
+  ['sample', { network: 'sample' }],
+  ...['v1.0', 'v1.5', 'v1-upgraded', 'v2', 'v2-migrated'].map((name) => [name, recording(name)]),
+]
+
+/** rapper's reading of a file. It has no JSON-LD parser, so it checks what jsonld.js makes of that format. */
+async function readWithRapper(content, format) {
+  const input =
+    format === 'jsonld' ? await jsonld.toRDF(JSON.parse(content), { format: 'application/n-quads' }) : content
+  const args = ['--quiet', '--input', format === 'jsonld' ? 'nquads' : format, '--output', 'nquads', '-', 'urn:base:']
+  return rdf.parseRdf(execFileSync('rapper', args, { input, encoding: 'utf8', maxBuffer: 2 ** 29 }), 'nquads')
+}
+
+describe.each(SOURCES)('the export of %s', (_name, options) => {
+  const source = {}
+
+  beforeAll(async () => {
+    const graph = await openGraph()
+    source.graph = graph
+    await graph.sync({ ...options, ipfs: false })
+    source.quads = await rdf.parseRdf(await rdf.exported(graph, 'nquads'), 'nquads')
+    const [values] = await graph.rows(`SELECT ?account ?term ?list ?predicate {
+      ?position sg:account ?account ; sg:vault/sg:term ?triple .
+      ?triple rdf:subject/sg:termId ?term ; rdf:predicate/sg:termId ?predicate ; rdf:object/sg:termId ?list
+    } ORDER BY ?position LIMIT 1`)
+    source.values = { ...values, text: 'e' }
+    source.answers = await rdf.shippedAnswers(graph, source.values)
+  })
+  afterAll(() => source.graph.close())
+
+  test('uses only terms of the ontology', () => {
+    expect(rdf.undefinedTerms(rdf.vocabularyIn(source.quads))).toEqual([])
+  })
+
+  test('passes the shapes', async () => {
+    expect((await rdf.violations(source.quads)).slice(0, 10)).toEqual([])
+  })
+
+  test.each(Object.entries(rdf.EXTENSIONS))(
+    'as %s, reads alike everywhere and answers alike',
+    async (format, extension) => {
+      const content = await rdf.exported(source.graph, format)
+      const expected = rdf.statements(source.quads, format)
+      expect(rdf.statements(await rdf.parseRdf(content, format), format)).toEqual(expected)
+      // rapper cuts a literal at a NUL character, so its reading is compared by count.
+      expect(rdf.statements(await readWithRapper(content, format), format).length).toBe(expected.length)
+
+      const file = join(folder(), `export.${extension}`)
+      writeFileSync(file, content)
+      const copy = await openGraph()
+      onTestFinished(() => copy.close())
+      await copy.import(file)
+      expect(source.answers['claims-about']).not.toEqual([])
+      expect(await rdf.shippedAnswers(copy, source.values)).toEqual(source.answers)
+    },
+  )
+})

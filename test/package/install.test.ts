@@ -1,0 +1,91 @@
+import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { beforeAll, describe, expect, test } from 'vitest'
+import { ROOT, scratchFolder, start } from '../support/cli.js'
+
+// Where no prebuilt binary can be had, better-sqlite3 is compiled, and twice for a git URL.
+const INSTALL_MS = 30 * 60_000
+const folder = scratchFolder()
+const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+
+// `npm run` describes this checkout in variables that an inner npm would take for its own.
+const OF_THE_CHECKOUT = /^npm_(package_|lifecycle_|config_local_prefix$)/i
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !OF_THE_CHECKOUT.test(name)))
+
+async function run(cwd, command, ...args) {
+  const { code, stdout, stderr } = await start(command, args, { cwd, env }).finished
+  if (code !== 0) throw new Error(`${command} ${args.join(' ')} exited with ${code}:\n${stdout}${stderr}`)
+  return stdout
+}
+
+async function tarball() {
+  const destination = folder()
+  const printed = await run(ROOT, 'npm', 'pack', '--silent', '--pack-destination', destination)
+  return join(destination, printed.trim().split('\n').at(-1))
+}
+
+/** A new repository of the working tree's files, so that changes which are not committed yet are tested too. */
+async function gitUrl() {
+  const repository = folder()
+  const listed = await run(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard')
+  for (const file of listed.split('\0').filter((name) => name && existsSync(join(ROOT, name)))) {
+    mkdirSync(dirname(join(repository, file)), { recursive: true })
+    copyFileSync(join(ROOT, file), join(repository, file))
+  }
+  const git = (...args) => run(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.org', ...args)
+  await git('init')
+  await git('add', '--all')
+  await git('commit', '--no-gpg-sign', '--message', 'Snapshot')
+  return `git+${pathToFileURL(repository)}`
+}
+
+describe.each([
+  ['npm pack', tarball],
+  ['a git URL', gitUrl],
+])('installed from %s', (_name, specifier) => {
+  const app = folder()
+  const bin = (name, ...args) => run(app, join(app, 'node_modules/.bin', name), ...args)
+  const topClaims = (...args) => bin('stakegraph', 'query', 'top-claims', '--limit', '3', '--format', 'csv', ...args)
+
+  beforeAll(async () => {
+    writeFileSync(join(app, 'package.json'), '{ "private": true }')
+    const tools = ['typescript', '@types/node'].map((name) => `${name}@${devDependencies[name]}`)
+    await run(app, 'npm', 'install', '--no-audit', '--no-fund', await specifier(), ...tools)
+    await bin('stakegraph', 'sync', 'sample')
+    await bin('stakegraph', 'export', '--output', 'graph.nq')
+  }, INSTALL_MS)
+
+  test('the command line syncs, queries, exports and imports', async () => {
+    const answer = await topClaims()
+    expect(answer).toMatch(/^claim,support,opposition,id\r\n(.+,[\d.]+,[\d.]+,0x[0-9a-f]{64}\r\n){3}$/)
+    await bin('stakegraph', 'export', '--output', 'graph.jsonld')
+    for (const file of ['graph.nq', 'graph.jsonld']) {
+      await bin('stakegraph', 'import', file, '--store', `from-${file}`)
+      expect(await topClaims('--store', `from-${file}`)).toBe(answer)
+    }
+  })
+
+  test('a strict TypeScript program compiles against the library and gets the same answers', async () => {
+    copyFileSync(new URL('consumer.mts', import.meta.url), join(app, 'consumer.mts'))
+    const compilerOptions = { strict: true, skipLibCheck: false, module: 'NodeNext', target: 'ES2022', types: ['node'] }
+    writeFileSync(join(app, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['consumer.mts'] }))
+    await bin('tsc')
+    const seen = JSON.parse(await run(app, process.execPath, 'consumer.mjs'))
+    expect(seen).toMatchObject({
+      csv: await topClaims(),
+      termType: 'NamedNode',
+      quads: readFileSync(join(app, 'graph.nq'), 'utf8').trimEnd().split('\n').length,
+      errorCode: 'syntax',
+      listsAreFilled: true,
+    })
+    expect(seen.events).toBeGreaterThan(0)
+    expect(seen.claims.filter((claim) => seen.csv.includes(claim))).toHaveLength(3)
+  })
+
+  test('the ontology, the shapes and the licence come with it, and the tests do not', () => {
+    const has = (path) => existsSync(join(app, 'node_modules/stakegraph', path))
+    const paths = ['ontologies/stakegraph.ttl', 'ontologies/shapes.ttl', 'LICENSE']
+    expect([...paths, 'test'].filter(has)).toEqual(paths)
+  })
+})

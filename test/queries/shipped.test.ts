@@ -1,0 +1,38 @@
+import { readFileSync } from 'node:fs'
+import { Store } from 'oxigraph'
+import { describe, expect, test } from 'vitest'
+import { parseHeader } from '../../src/queries/header.js'
+import { shippedQueries, shippedQuery } from '../../src/queries/shipped.js'
+
+const manual = readFileSync(new URL('../../docs/queries.md', import.meta.url), 'utf8')
+
+describe.each(shippedQueries())('$name', ({ name, title, description, text, params }) => {
+  test('is SPARQL that plain Oxigraph runs with no prefixes of ours', () => {
+    expect(new Store().query(text)).toEqual([])
+  })
+
+  test('declares exactly the $variables that it uses, and uses none of them as a ?variable', () => {
+    const used = new Set(text.match(/(?<=\$)\w+/g))
+    expect(params.map((param) => param.name).sort()).toEqual([...used].sort())
+    expect(text.match(/(?<=\?)\w+/g).filter((variable) => used.has(variable))).toEqual([])
+  })
+
+  test('is documented', () => {
+    expect([title, description]).not.toContain('')
+    for (const param of params) expect(param.default ?? param.example).toBeTruthy()
+    expect(manual).toContain(`| \`${name}\` |`)
+  })
+})
+
+test.each(['../queries/search', 'search.rq', 'SELECT * {}', 'constructor', ''])('%j names no query', (name) => {
+  expect(shippedQuery(name)).toBeUndefined()
+})
+
+test("a header joins continued lines and passes over a user's own comments", () => {
+  const lines = ['# title: A', '#   B', '# param: see below', '# default: 1', '# param: n (number)', '#   default: 2']
+  expect(parseHeader([...lines, '# a remark', 'ASK {}', '# title: C'].join('\r\n'))).toEqual({
+    title: 'A B',
+    description: '',
+    params: [{ name: 'n', type: 'number', description: '', default: '2' }],
+  })
+})
