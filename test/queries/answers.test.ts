@@ -106,7 +106,7 @@ const EXPECTED = {
     events
       .filter(({ name, termId }) => name === 'SharePriceChanged' && names(term)(termId))
       .map(({ time, block, curveId, sharePrice, totalAssets, termId }) => {
-        return { time, block, curve: Number(curveId), price: sharePrice, assets: totalAssets, id: termId }
+        return { time: new Date(time), block, curve: Number(curveId), price: sharePrice, assets: totalAssets, id: termId }
       })
       .reverse(),
 
