@@ -1,10 +1,9 @@
-import { once } from 'node:events'
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
-import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { gunzipSync } from 'node:zlib'
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { CLI, ROOT, scratchFolder, stakegraph, start } from '../support/cli.js'
+import { startLoopback } from '../support/loopback.js'
 import { parseRdf } from '../support/rdf-checks.js'
 
 const folder = scratchFolder()
@@ -82,14 +81,11 @@ describe('sync', () => {
   })
 
   test('Ctrl-C while a node is silent stops it, and leaves a store that opens', async () => {
-    const node = createServer().listen(0, '127.0.0.1')
-    onTestFinished(() => node.close().closeAllConnections())
-    await once(node, 'listening')
+    const node = await startLoopback(() => child.killed || child.kill('SIGINT'))
+    onTestFinished(node.stop)
     const store = folder()
-    const source = ['--rpc', `http://127.0.0.1:${node.address().port}`, '--contract', `0x${'11'.repeat(20)}`]
+    const source = ['--rpc', node.url, '--contract', `0x${'11'.repeat(20)}`]
     const { child, finished } = start(process.execPath, [CLI, 'sync', ...source, '--no-ipfs', '--store', store])
-    await once(node, 'request')
-    child.kill('SIGINT')
     expect(await finished).toMatchObject({ code: 130, stderr: expect.stringMatching(/^Stopped.*continue\.\n$/) })
     expect((await run('status', '--store', store)).code).toBe(0)
   })

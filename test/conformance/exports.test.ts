@@ -2,20 +2,15 @@ import { execFileSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import jsonld from 'jsonld'
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
-import { openGraph } from '../../dist/index.js'
-import { ROOT, scratchFolder } from '../support/cli.js'
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { openGraph } from '../../src/index.js'
+import { scratchFolder } from '../support/cli.js'
+import { testGraph } from '../support/graphs.js'
 import * as rdf from '../support/rdf-checks.js'
+import { GENERATIONS, recording } from '../support/recordings.js'
 
 const folder = scratchFolder()
-const recording = (name) => ({
-  logs: join(ROOT, `../shared/data/intuition/recordings/${name}.logs.ndjson.gz`),
-  chainId: 31337,
-})
-const SOURCES = [
-  ['sample', { network: 'sample' }],
-  ...['v1.0', 'v1.5', 'v1-upgraded', 'v2', 'v2-migrated'].map((name) => [name, recording(name)]),
-]
+const SOURCES = [['sample', { network: 'sample' }], ...GENERATIONS.map((name) => [name, recording(name).options])]
 
 /** rapper's reading of a file. It has no JSON-LD parser, so it checks what jsonld.js makes of that format. */
 async function readWithRapper(content, format) {
@@ -61,8 +56,7 @@ describe.each(SOURCES)('the export of %s', (_name, options) => {
 
       const file = join(folder(), `export.${extension}`)
       writeFileSync(file, content)
-      const copy = await openGraph()
-      onTestFinished(() => copy.close())
+      const copy = await testGraph()
       await copy.import(file)
       expect(source.answers['claims-about']).not.toEqual([])
       expect(await rdf.shippedAnswers(copy, source.values)).toEqual(source.answers)

@@ -1,9 +1,10 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { DataFactory } from 'n3'
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
-import { openGraph } from '../../dist/index.js'
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { openGraph } from '../../src/index.js'
 import { scratchFolder } from '../support/cli.js'
+import { testGraph } from '../support/graphs.js'
 import * as rdf from '../support/rdf-checks.js'
 
 const { literal, namedNode, quad } = DataFactory
@@ -18,12 +19,6 @@ beforeAll(async () => {
   sample.answers = await rdf.shippedAnswers(sample.graph)
 })
 afterAll(() => sample.graph.close())
-
-async function emptyGraph() {
-  const graph = await openGraph()
-  onTestFinished(() => graph.close())
-  return graph
-}
 
 test("every sg: term in the sample's export is in the ontology", () => {
   const used = rdf.vocabularyIn(sample.quads)
@@ -65,7 +60,7 @@ describe.each(Object.entries(rdf.EXTENSIONS))('as %s', (format, extension) => {
   test('imported into an empty store, it gives the same answers', async () => {
     const file = join(folder(), `sample.${extension}`)
     writeFileSync(file, await rdf.exported(sample.graph, format))
-    const graph = await emptyGraph()
+    const graph = await testGraph()
     await graph.import(file)
     expect(await rdf.shippedAnswers(graph)).toEqual(sample.answers)
   })
@@ -73,7 +68,7 @@ describe.each(Object.entries(rdf.EXTENSIONS))('as %s', (format, extension) => {
   test('with a fault at its end, none of it is imported', async () => {
     const file = join(folder(), `broken.${extension}`)
     writeFileSync(file, `${await rdf.exported(sample.graph, format)}<urn:a> <urn:b> "unclosed`)
-    const graph = await emptyGraph()
+    const graph = await testGraph()
     await expect(graph.import(file)).rejects.toThrow(`broken.${extension}`)
     expect(await graph.query('ASK { ?s ?p ?o }')).toEqual({ type: 'ask', value: false })
     expect((await graph.status()).imports).toEqual([])

@@ -1,6 +1,6 @@
 import { formatEther, parseEther } from 'viem'
 import { afterAll, beforeAll, expect, test } from 'vitest'
-import { openGraph, shippedQueries } from '../../dist/index.js'
+import { openGraph, shippedQueries } from '../../src/index.js'
 import { atoms, events, holdersOf, labelOf, positions, stakedOn, sum, triples } from '../support/sample-facts.js'
 
 const ACCOUNT = 'ethereum:0xb502bfe93ebe86ccb96c0b2d0f096ad9087f830f'
@@ -53,9 +53,11 @@ const EXPECTED = {
 
   'list-members': ({ list, predicate }) => {
     const listed = members(predicate).filter(({ objectId }) => names(list)(objectId))
-    return ranked(listed.map((triple) => ({ ...triple, ...sides(triple) })), 'support', 'id').map(
-      ({ subjectId, support, opposition }) => ({ member: labelOf(subjectId), support, opposition, id: subjectId }),
-    )
+    return ranked(
+      listed.map((triple) => ({ ...triple, ...sides(triple) })),
+      'support',
+      'id',
+    ).map(({ subjectId, support, opposition }) => ({ member: labelOf(subjectId), support, opposition, id: subjectId }))
   },
 
   'largest-lists': ({ predicate }) => {
@@ -75,8 +77,14 @@ const EXPECTED = {
   },
 
   following: () => {
-    const staked = members('follow').filter(({ id, subjectId }) => labelOf(subjectId) === 'I' && holdersOf(id).has(ACCOUNT))
-    const rows = staked.map(({ id, objectId }) => ({ label: labelOf(objectId), followers: holdersOf(id).size, id: objectId }))
+    const staked = members('follow').filter(
+      ({ id, subjectId }) => labelOf(subjectId) === 'I' && holdersOf(id).has(ACCOUNT),
+    )
+    const rows = staked.map(({ id, objectId }) => ({
+      label: labelOf(objectId),
+      followers: holdersOf(id).size,
+      id: objectId,
+    }))
     return ranked(rows, 'followers', 'id')
   },
 
@@ -99,14 +107,28 @@ const EXPECTED = {
     const rows = grouped(atoms, ({ label }) => label.toLowerCase()).map(([name, alike]) => {
       return { name, atoms: alike.length, staked: sum(alike.map(({ id }) => stakedOn(id))) }
     })
-    return ranked(ranked(rows.filter((row) => row.atoms > 1), 'staked', 'name'), 'atoms')
+    return ranked(
+      ranked(
+        rows.filter((row) => row.atoms > 1),
+        'staked',
+        'name',
+      ),
+      'atoms',
+    )
   },
 
   'price-history': ({ term }) =>
     events
       .filter(({ name, termId }) => name === 'SharePriceChanged' && names(term)(termId))
       .map(({ time, block, curveId, sharePrice, totalAssets, termId }) => {
-        return { time: new Date(time), block, curve: Number(curveId), price: sharePrice, assets: totalAssets, id: termId }
+        return {
+          time: new Date(time),
+          block,
+          curve: Number(curveId),
+          price: sharePrice,
+          assets: totalAssets,
+          id: termId,
+        }
       })
       .reverse(),
 
@@ -128,7 +150,13 @@ const EXPECTED = {
 
   search: ({ text }) => {
     const found = atoms.filter(({ label }) => label.toLowerCase().includes(text.toLowerCase()))
-    const rows = found.map(({ id, label }) => ({ label, kind: 'jsonld', staked: stakedOn(id), holders: holdersOf(id).size, id }))
+    const rows = found.map(({ id, label }) => ({
+      label,
+      kind: 'jsonld',
+      staked: stakedOn(id),
+      holders: holdersOf(id).size,
+      id,
+    }))
     return ranked(rows, 'staked', 'id')
   },
 }

@@ -51,8 +51,8 @@ async function query(argument: string, { param = [], ...flags }: Flags, command:
   const source = await findQuery(argument)
   const params = paramsOf(param, source)
   const width = process.stdout.isTTY ? process.stdout.columns : undefined
-  const answer = await withGraph(command, { create: false }, (graph, { signal }) =>
-    graph.query(source.text, { ...flags, params, width, signal }),
+  const answer = await withGraph(command, { create: false }, (graph, { signal, onWarning }) =>
+    graph.query(source.text, { ...flags, params, width, signal, onWarning }),
   )
   await print(answer)
 }

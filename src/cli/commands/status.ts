@@ -57,7 +57,9 @@ function sourceLines(source: Status['sources'][number]): string[] {
     ['contract', `${source.contract} on chain ${source.chainId}`],
     ['IRI', source.iri],
     ['synced to', typeof source.block === 'number' ? `block ${count(source.block)}${time}` : 'no block yet'],
-    ...Object.entries(source.counts).map(([name, n]) => [name, count(n)] as const),
+    ...Object.entries(source.counts).map(
+      ([name, n]) => [name.replace(/[A-Z]/g, ' $&').toLowerCase(), count(n)] as const,
+    ),
     ...source.notes.map((note) => ['note', note] as const),
   ] as const
   const width = Math.max(...facts.map(([name]) => name.length))
