@@ -1,6 +1,7 @@
 import { StakegraphError } from '../errors.js'
 import { normaliseIri, PREFIXES } from '../rdf/vocabulary.js'
 import type { Query } from '../sparql/ast.js'
+import { checkGrouping } from '../sparql/check.js'
 import { substituteParams } from '../sparql/params.js'
 import { checkLimits, parseQuery } from '../sparql/parse.js'
 import { someElement } from '../sparql/rewrite.js'
@@ -34,6 +35,7 @@ export function prepare(request: QueryRequest, guard: Guard): Prepared {
     return unparsed(whole, request)
   }
   query = substituteParams(query, request.params)
+  checkGrouping(query, text)
   if (request.limit !== undefined) query.limit = request.limit
   // Oxigraph would sort the columns of `SELECT *` by name.
   const columns = query.form === 'SELECT' && !query.projection && query.groupBy.length === 0 ? projected(query) : []

@@ -12,8 +12,8 @@ const { Parser }: typeof Js = createRequire(import.meta.url)('sparqljs')
 export const MAX_QUERY_LENGTH = 4_000_000
 export const MAX_NESTING = 64
 
-// sparqljs knows no LATERAL. It is read as a SERVICE with this name.
-const LATERAL = 'urn:stakegraph:lateral'
+// sparqljs knows no LATERAL. It is read as a GRAPH with a reserved name that is just as long, so positions hold.
+const LATERAL = 'GRAPH?\u2c00'
 
 const OPERATORS: Readonly<Record<string, string>> = { uminus: '-', uplus: '+', notin: 'NOT IN', sameterm: 'sameTerm' }
 
@@ -29,14 +29,14 @@ export function checkLimits(text: string): void {
 /** Reads SPARQL 1.1 and `LATERAL`, with the predeclared prefixes and schema.org under one scheme. */
 export function parseQuery(text: string): Query {
   let source = text
-  for (const { index } of [...skeleton(text).matchAll(keyword('LATERAL'))].reverse()) {
-    source = `${source.slice(0, index)}SERVICE <${LATERAL}>${source.slice(index + 'LATERAL'.length)}`
+  for (const { index } of skeleton(text).matchAll(keyword('LATERAL'))) {
+    source = source.slice(0, index) + LATERAL + source.slice(index + LATERAL.length)
   }
   let parsed: Js.SparqlQuery
   try {
     parsed = new Parser({ prefixes: PREFIXES, skipValidation: true } as Js.ParserOptions).parse(source)
   } catch (error) {
-    throw syntaxError(source, error)
+    throw syntaxError(text, error)
   }
   if (parsed.type === 'update') {
     throw new StakegraphError('input', 'The graph is read-only, so SPARQL Update is not run. Use `import` to add data.')
@@ -130,9 +130,9 @@ function element(pattern: Exclude<Js.Pattern, Js.BgpPattern>): Element {
     case 'union':
       return { type: 'union', groups: pattern.patterns.map(braced) }
     case 'graph':
+      if (`GRAPH${node(pattern.name)}` === LATERAL) return { type: 'lateral', group: group(pattern.patterns) }
       return { type: 'graph', name: node(pattern.name), group: group(pattern.patterns) }
     case 'service':
-      if (pattern.name.value === LATERAL) return { type: 'lateral', group: group(pattern.patterns) }
       throw new StakegraphError('input', 'SERVICE is not run: a query reads only the store. Import that data first.')
     case 'filter':
       return { type: 'filter', expression: expression(pattern.expression) }

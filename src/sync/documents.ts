@@ -19,12 +19,12 @@ export async function resolveDocuments({ writer, options, warn }: Run): Promise<
   const now = (): number => Math.floor(Date.now() / 1000)
   const due = options.ipfs ? dueDocuments(connection, now()) : []
   let resolved = 0
+  let done = 0
   if (due.length > 0) {
     const { DEFAULT_GATEWAYS, fetchDocuments } = await import('../transport/ipfs.js')
     const gateways = options.ipfsGateway.length > 0 ? options.ipfsGateway : DEFAULT_GATEWAYS
-    let done = 0
     let committedAt = performance.now()
-    for await (const fetched of fetchDocuments(due, { gateways, signal: options.signal })) {
+    for await (const fetched of fetchDocuments(due, { gateways, signal: options.signal, onWarning: warn })) {
       if ('content' in fetched) {
         saveDocument(connection, fetched.cid, fetched.content)
         resolved++
@@ -37,8 +37,8 @@ export async function resolveDocuments({ writer, options, warn }: Run): Promise<
     }
     writer.commit()
   }
-  if (resolved < due.length) {
-    warn(`${due.length - resolved} IPFS documents could not be fetched. A later sync tries again; \`status\` says why.`)
+  if (resolved < done) {
+    warn(`${done - resolved} IPFS documents could not be fetched. A later sync tries again; \`status\` says why.`)
   }
   return { resolved, unresolved: summariseUnresolved(connection, 0).count }
 }

@@ -1,6 +1,6 @@
+import { KEY_IN_HOST } from '../transport/service-url.js'
+
 const PLAIN_SEGMENT = /^(|http|https|rpc|api|v\d|graphql|query|mainnet|testnet|sepolia|base|linea|eth|\d{1,6})$/i
-// Some providers put the key in the host name.
-const KEY_LIKE_LABEL = /^(?=.*\d)[\w-]{16,}$/
 
 /** Whether a URL plainly holds no key. Only such a URL is saved in the store, for a later `sync` with no argument. */
 export function isPlainUrl(text: string): boolean {
@@ -8,6 +8,6 @@ export function isPlainUrl(text: string): boolean {
   return (
     !(url.username || url.password || url.search || url.hash) &&
     url.pathname.split('/').every((segment) => PLAIN_SEGMENT.test(segment)) &&
-    !url.hostname.split('.').some((label) => KEY_LIKE_LABEL.test(label))
+    !url.hostname.split('.').some((label) => KEY_IN_HOST.test(label))
   )
 }

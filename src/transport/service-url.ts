@@ -4,7 +4,7 @@ const MAX_QUOTED = 300
 // Shorter path segments are words such as `v2` or `http`, which would blank out half of a provider's message.
 const MIN_PATH_KEY = 6
 const MIN_KEY = 3
-const KEY_IN_HOST = /^(?=.*\d)[\w-]{16,}$/
+export const KEY_IN_HOST = /^(?=.*\d)[\w-]{16,}$/
 
 /** The URL of a node or gateway. Providers put keys in its path, query and user part, so only its origin is shown. */
 export class ServiceUrl {

@@ -4,7 +4,10 @@ import { gunzipSync } from 'node:zlib'
 
 export const GENERATIONS = ['v1.0', 'v1.5', 'v1-upgraded', 'v2', 'v2-migrated']
 
-const file = (name) => fileURLToPath(new URL(`../../../shared/data/intuition/recordings/${name}.gz`, import.meta.url))
+// The smallest recording is kept in the repository, so that `npm test` covers 1.x with nothing beside it.
+const folderOf = (name) =>
+  name.startsWith('v1-upgraded') ? '../fixtures' : '../../../shared/data/intuition/recordings'
+const file = (name) => fileURLToPath(new URL(`${folderOf(name)}/${name}.gz`, import.meta.url))
 const read = (name) => gunzipSync(readFileSync(file(name))).toString()
 
 /** One recording of the real contracts. Throws when ../shared is missing. */
