@@ -1,6 +1,9 @@
+import { Store } from 'oxigraph'
 import { formatEther, parseEther } from 'viem'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { openGraph, shippedQueries } from '../../src/index.js'
+import { bindParams } from '../../src/queries/params.js'
+import { exported } from '../support/rdf-checks.js'
 import { atoms, events, holdersOf, labelOf, positions, stakedOn, sum, triples } from '../support/sample-facts.js'
 
 const ACCOUNT = 'ethereum:0xb502bfe93ebe86ccb96c0b2d0f096ad9087f830f'
@@ -26,7 +29,7 @@ const EXPECTED = {
   'contested-claims': ({ minimum }) => {
     const rows = claims.map((row) => ({
       ...row,
-      weaker: row.support < row.opposition ? row.support : row.opposition,
+      weaker: [row.support, row.opposition].sort(compare)[0],
       percentAgainst: Math.round((100 * Number(row.opposition)) / Number(row.support + row.opposition)),
     }))
     const contested = rows.filter(({ weaker }) => weaker > parseEther(minimum))
@@ -161,6 +164,7 @@ const EXPECTED = {
   },
 }
 
+const examplesOf = ({ params }) => Object.fromEntries(params.map((p) => [p.name, p.default ?? p.example]))
 const idOf = (label) => atoms.find((atom) => atom.label === label).id
 const CASES = [
   ...shippedQueries().map(({ name }) => [name, {}]),
@@ -181,7 +185,7 @@ afterAll(() => graph.close())
 
 test.each(CASES)('%s with %j answers as the contract and its logs do', async (name, given) => {
   const query = shippedQueries().find((candidate) => candidate.name === name)
-  const params = { ...Object.fromEntries(query.params.map((p) => [p.name, p.default ?? p.example])), ...given }
+  const params = { ...examplesOf(query), ...given }
   const inTokens = (value) => (typeof value === 'bigint' ? formatEther(value) : value)
   const expected = EXPECTED[name](params).map((row) =>
     Object.fromEntries(Object.entries(row).map(([key, value]) => [key, inTokens(value)])),
@@ -190,4 +194,16 @@ test.each(CASES)('%s with %j answers as the contract and its logs do', async (na
   expect(await graph.rows(name, { params, amounts: 'string', limit: 10_000 })).toEqual(expected)
   const limit = Number(/LIMIT (\d+)\s*$/.exec(query.text)[1])
   expect(await graph.rows(name, { params, amounts: 'string' })).toEqual(expected.slice(0, limit))
+})
+
+test('plain Oxigraph gives the same answers from an export and the files as they are', async () => {
+  const plain = new Store()
+  plain.load(await exported(graph, 'ntriples'), { format: 'application/n-triples' })
+  for (const query of shippedQueries()) {
+    const params = examplesOf(query)
+    const terms = bindParams(params, query)
+    const text = query.text.replace(/\$(\w+)/g, (_, name) => terms[name])
+    const ours = await graph.query(query.name, { params, format: 'json' })
+    expect(JSON.parse(plain.query(text, { results_format: 'json' })), query.name).toEqual(JSON.parse(ours))
+  }
 })
