@@ -18,8 +18,8 @@ export interface QueryHeader {
   params: QueryParam[]
 }
 
-const FIELD = /^#\s+(title|description|param|default|example): (.*)$/
-const PARAM = /^(\w+) \((\w+)\) ?(.*)$/
+const FIELD = /^#\s*(title|description|param|default|example):(.*)$/
+const PARAM = /^(\w+)\s*\((\w+)\)\s*(.*)$/
 
 /**
  * Reads the comment that opens a query file. An indented line that names no field continues the field before it.
@@ -43,7 +43,10 @@ export function parseHeader(text: string): QueryHeader {
 
 function fieldsOf(text: string): [field: string, value: string][] {
   const fields: [string, string][] = []
-  for (const line of text.split(/\r?\n/)) {
+  for (const line of text
+    .trimStart()
+    .replaceAll('\u00a0', ' ')
+    .split(/\r\n?|\n/)) {
     if (!line.startsWith('#')) break
     const match = FIELD.exec(line)
     const last = fields.at(-1)

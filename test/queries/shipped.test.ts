@@ -36,3 +36,8 @@ test("a header joins continued lines and passes over a user's own comments", () 
     params: [{ name: 'n', type: 'number', description: '', default: '2' }],
   })
 })
+
+test('a header is read with old Mac line ends, no-break spaces and a blank line before it', () => {
+  const { params } = parseHeader('\r#\u00a0param:\u00a0n\u00a0(number)\r#default: 2\rASK {}')
+  expect(params).toEqual([{ name: 'n', type: 'number', description: '', default: '2' }])
+})
