@@ -8,7 +8,7 @@ const claims = await graph.rows('top-claims', { limit: 3 })
 const csv: string = await graph.query('top-claims', { format: 'csv', limit: 3 })
 const result = await graph.query('SELECT ?atom { ?atom rdfs:label $name }', { params: { name: 'Rust' } })
 const nquads = await text(graph.export({ format: 'nquads' }))
-const failure = await graph.query('SELECT').catch((error: unknown) => error)
+const failure = await graph.query('SELECT * {').catch((error: unknown) => error)
 await graph.close()
 
 export function rejectedByTheTypes(): void {
