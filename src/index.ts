@@ -1,3 +1,4 @@
+export type { Explanation } from './engine/explanation.js'
 export { type ErrorCode, StakegraphError } from './errors.js'
 export type { ExportOptions } from './library/export.js'
 export { type Graph, type GraphOptions, openGraph, type TextOptions } from './library/graph.js'

@@ -17,6 +17,7 @@ interface Access {
   create: boolean
   /** What the user is told after Ctrl-C. */
   whenStopped?: string
+  maxQuads?: number | undefined
 }
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const
@@ -24,11 +25,11 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const
 /** Opens the store of `--store`, runs `work` with progress and Ctrl-C wired up, and closes the store. */
 export async function withGraph<T>(
   command: Command,
-  { create, whenStopped }: Access,
+  { create, whenStopped, maxQuads }: Access,
   work: (graph: Graph, call: CallOptions) => Promise<T>,
 ): Promise<T> {
   const { openGraph } = await import('../index.js')
-  const graph = await openGraph({ store: command.optsWithGlobals().store, create })
+  const graph = await openGraph({ store: command.optsWithGlobals().store, create, maxQuads })
   const display = new ProgressDisplay(process.stderr)
   const controller = new AbortController()
   const release = (): void => {

@@ -1,6 +1,7 @@
 import type { ErrorCode } from '../errors.js'
 import type { Term } from '../rdf/terms.js'
 import type { RawResult } from '../results/raw.js'
+import type { Explanation } from './explanation.js'
 
 // What the engine and its worker say to each other.
 
@@ -16,11 +17,13 @@ export interface QueryRequest {
   params: Record<string, Term>
   limit: number | undefined
   load: 'all' | 'demand'
+  explain: boolean
 }
 
 export interface Answer {
   result: RawResult
   warnings: string[]
+  explanation: Explanation | undefined
 }
 
 export interface Failure {

@@ -1,5 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import { normaliseIri, PREFIXES } from '../rdf/vocabulary.js'
+import { repairArithmetic } from '../sparql/arithmetic.js'
 import type { Query } from '../sparql/ast.js'
 import { checkGrouping } from '../sparql/check.js'
 import { substituteParams } from '../sparql/params.js'
@@ -36,6 +37,7 @@ export function prepare(request: QueryRequest, guard: Guard): Prepared {
   }
   query = substituteParams(query, request.params)
   checkGrouping(query, text)
+  query = repairArithmetic(query)
   if (request.limit !== undefined) query.limit = request.limit
   // Oxigraph would sort the columns of `SELECT *` by name.
   const columns = query.form === 'SELECT' && !query.projection && query.groupBy.length === 0 ? projected(query) : []

@@ -1,47 +1,97 @@
-import { connect, readQuads } from '../graph/snapshot.js'
+import { StakegraphError } from '../errors.js'
+import type { RawResult } from '../results/raw.js'
 import { printQuery } from '../sparql/print.js'
-import type { Connection } from '../store/connection.js'
-import { currentRevision } from '../store/revisions.js'
+import { Trace } from './explanation.js'
 import type { Guard } from './guard.js'
 import type { Answer, QueryRequest, WorkerSetup } from './messages.js'
-import { Evaluator } from './oxigraph.js'
-import { prepare } from './prepare.js'
+import { type Normalised, normalise } from './plan/normalise.js'
+import { type Prepared, prepare } from './prepare.js'
+import { Runner } from './runner.js'
+import { type Choices, execute } from './strategy.js'
+import { WorkingSets } from './working-sets.js'
+
+interface Known {
+  prepared: Prepared
+  normalised?: Normalised
+  choices: Choices
+  revision: number
+}
+
+const MAX_KNOWN = 200
+const MAX_KNOWN_LENGTH = 100_000
 
 /** Answers queries in the worker, each from one snapshot of the store. */
 export class Session {
-  readonly #db: Connection
+  readonly #sets: WorkingSets
   readonly #guard: Guard
-  #loaded: { key: string; evaluator: Evaluator } | undefined
+  readonly #maxQuads: number
+  readonly #known = new Map<string, Known>()
 
-  constructor(setup: WorkerSetup, guard: Guard) {
-    this.#db = connect(setup.directory)
+  constructor({ directory, maxQuads }: WorkerSetup, guard: Guard) {
+    this.#sets = new WorkingSets(directory, guard, maxQuads)
     this.#guard = guard
+    this.#maxQuads = maxQuads
   }
 
-  answer(request: QueryRequest): Answer {
-    const prepared = prepare(request, this.#guard)
-    const dataset = prepared.query?.dataset
-    this.#db.run('BEGIN')
-    try {
-      const key = JSON.stringify([currentRevision(this.#db), dataset, prepared.usesGraphs])
-      if (this.#loaded?.key !== key) {
-        this.#loaded?.evaluator.free()
-        this.#loaded = undefined
-        const evaluator = new Evaluator(this.#guard)
-        for (const [s, p, o, g] of readQuads(this.#db).all(undefined, false)) {
-          if (dataset?.default.includes(g) ?? true) evaluator.add(`${s} ${p} ${o} .\n`)
-          if (prepared.usesGraphs && (dataset?.named.includes(g) ?? true)) evaluator.add(`${s} ${p} ${o} ${g} .\n`)
-        }
-        this.#loaded = { key, evaluator }
-      }
-    } finally {
-      this.#db.run('COMMIT')
+  answer(request: QueryRequest, onLoad: (loaded: number, total: number) => void): Answer {
+    const trace = new Trace()
+    const known = this.#recall(request)
+    const { query, usesGraphs, warnings } = known.prepared
+    const graphs = {
+      default: query?.dataset && new Set(query.dataset.default),
+      named: query?.dataset && new Set(query.dataset.named),
     }
-    const text = prepared.query ? printQuery(prepared.query) : prepared.text
-    return { result: this.#loaded.evaluator.query(text, prepared.form), warnings: prepared.warnings }
+    const outlook = { graphs, reference: request.load === 'all' }
+    trace.enter('plan')
+    const result = this.#sets.snapshot((revision) => {
+      if (known.revision !== revision) Object.assign(known, { revision, choices: {} })
+      const [sets, guard, maxQuads] = [this.#sets, this.#guard, this.#maxQuads]
+      return run(known, request, new Runner({ sets, outlook, revision, usesGraphs, maxQuads, guard, trace, onLoad }))
+    })
+    trace.enter('plan')
+    return {
+      result,
+      warnings,
+      explanation: request.explain ? { ...trace.explanation, held: this.#sets.footprint } : undefined,
+    }
   }
 
   close(): void {
-    this.#db.close()
+    this.#sets.close()
   }
+
+  #recall(request: QueryRequest): Known {
+    const key = JSON.stringify({ ...request, load: undefined, explain: undefined })
+    let known = this.#known.get(key)
+    if (!known) {
+      known = { prepared: prepare(request, this.#guard), choices: {}, revision: -1 }
+      if (this.#known.size >= MAX_KNOWN) this.#known.delete(this.#known.keys().next().value!)
+      if (key.length <= MAX_KNOWN_LENGTH) this.#known.set(key, known)
+    }
+    return known
+  }
+}
+
+function run(known: Known, { load }: QueryRequest, runner: Runner): RawResult {
+  const { prepared } = known
+  if (!prepared.query) {
+    runner.loadAll('the whole graph, which a query beyond SPARQL 1.1 reads')
+    return runner.evaluate(prepared.text, prepared.form)
+  }
+  if (load === 'all') runner.loadAll('the whole graph, which --load all reads')
+  else {
+    known.normalised ??= normalise(prepared.query)
+    const { query, rewritable } = known.normalised
+    if (rewritable || query.form === 'DESCRIBE') {
+      try {
+        return execute(query, runner, known.choices)
+      } catch (error) {
+        // If the query is at fault, Oxigraph says so again below, about the query as it was written.
+        if (!(error instanceof StakegraphError) || error.code !== 'input' || query.form === 'DESCRIBE') throw error
+      }
+    }
+    runner.trace.note('The query ran as written.')
+    runner.plan(query)
+  }
+  return runner.evaluate(printQuery(prepared.query), prepared.form)
 }

@@ -34,7 +34,7 @@ port.on('message', (request: QueryRequest | null) => {
   if (request === null) return stop()
   try {
     session ??= new Session(setup, guard)
-    send({ answer: session.answer(request) })
+    send({ answer: session.answer(request, (loaded, total) => send({ loaded, total })) })
   } catch (error) {
     if (!(error instanceof Retired)) send({ failure: failureOf(error) })
   }

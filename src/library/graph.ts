@@ -21,7 +21,12 @@ export interface GraphOptions {
   store?: string | undefined
   /** False makes a missing store an error. */
   create?: boolean | undefined
+  /** The most quads that the engine may hold. Each takes about 400 bytes. */
+  maxQuads?: number | undefined
 }
+
+// WebAssembly ends at 4 GiB, and evaluating a query needs room too.
+const MAX_QUADS = 7_000_000
 
 export interface TextOptions extends QueryOptions, FormatOptions {
   format: ResultFormat
@@ -40,11 +45,12 @@ export class Graph {
   readonly #exports = new Set<Readable>()
   #writing: Promise<unknown> = Promise.resolve()
 
-  constructor({ store, create = true }: GraphOptions) {
+  constructor({ store, create = true, maxQuads = MAX_QUADS }: GraphOptions) {
+    if (!(maxQuads >= 1)) throw new StakegraphError('input', `--max-quads takes a number from 1, not ${maxQuads}.`)
     this.#temporary = store === undefined
     this.#directory = store === undefined ? makeScratch() : resolve(store)
     prepareStore(this.#directory, create || this.#temporary)
-    this.#engine = new Engine({ directory: this.#directory, maxQuads: 0 })
+    this.#engine = new Engine({ directory: this.#directory, maxQuads })
   }
 
   /** Brings sources up to date, going on from their cursors. */
@@ -105,8 +111,9 @@ export class Graph {
   async #run(query: string, options: QueryOptions): Promise<RawResult> {
     this.#checkOpen()
     this.#engine.start()
-    const { result, warnings } = await this.#engine.run(requestFor(query, options), options)
+    const { result, warnings, explanation } = await this.#engine.run(requestFor(query, options), options)
     for (const warning of warnings) options.onWarning?.(warning)
+    if (explanation) options.onExplain?.(explanation)
     return result
   }
 

@@ -1,4 +1,5 @@
 import type { RunOptions } from '../engine/engine.js'
+import type { Explanation } from '../engine/explanation.js'
 import type { QueryRequest } from '../engine/messages.js'
 import { StakegraphError } from '../errors.js'
 import { bindParams, type ParamValue } from '../queries/params.js'
@@ -11,6 +12,8 @@ export interface QueryOptions extends RunOptions {
   limit?: number | undefined
   /** `all` loads the whole graph and reorders nothing. */
   load?: 'all' | 'demand' | undefined
+  /** Gets what was loaded, the query as run, and where the time went. */
+  onExplain?: ((explanation: Explanation) => void) | undefined
   onWarning?: ((message: string) => void) | undefined
 }
 
@@ -31,7 +34,13 @@ export function requestFor(query: string, options: QueryOptions): QueryRequest {
         .join(', ')}.`,
     )
   }
-  return { text: shipped?.text ?? query, params: bindParams(options.params ?? {}, shipped), limit, load }
+  return {
+    text: shipped?.text ?? query,
+    params: bindParams(options.params ?? {}, shipped),
+    limit,
+    load,
+    explain: options.onExplain !== undefined,
+  }
 }
 
 function refuse(message: string): never {

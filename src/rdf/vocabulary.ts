@@ -35,3 +35,11 @@ export function normaliseIri(iri: string): string {
 export function accountTerm(address: string): string {
   return `<ethereum:${address.toLowerCase()}>`
 }
+
+/** Text with terms in it, written with the predeclared prefixes. For people to read, not for a parser. */
+export function abbreviate(text: string): string {
+  return Object.entries(PREFIXES).reduce(
+    (short, [prefix, iri]) => short.replace(new RegExp(`<${iri}(\\w+)>`, 'g'), `${prefix}:$1`),
+    text,
+  )
+}

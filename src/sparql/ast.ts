@@ -74,7 +74,7 @@ export interface Query extends Select {
 }
 
 /** In a pattern a blank node is a variable too. */
-export function isVariable(node: Path | Expression): node is Node {
+export function isVariable(node: Path | Expression): node is `?${string}` | `_${string}` {
   return typeof node === 'string' && (node[0] === '?' || node[0] === '_')
 }
 

@@ -89,6 +89,11 @@ export function hasAggregate(expression: Expression): boolean {
   return 'aggregate' in expression || expression.args.some(hasAggregate)
 }
 
+export function hasExists(expression: Expression): boolean {
+  if (typeof expression === 'string') return false
+  return 'exists' in expression || ('call' in expression ? expression.args : [expression.arg ?? '']).some(hasExists)
+}
+
 /** Every variable that a group or an expression names, in scope or not. */
 export function mentioned(part: Group | Expression): Set<Node> {
   const found = new Set<Node>()

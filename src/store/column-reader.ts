@@ -5,11 +5,15 @@ import type { Field, Table } from './table.js'
 
 // Without an index each key costs a scan, so past this many one scan that tests every row is cheaper.
 const UNINDEXED_KEYS = 3
+// Testing this many rows costs about as much as reading one as a quad.
+const TESTS_PER_READ = 50
 
 /** One statement, run once for each list of parameters. */
 interface Lookup {
   where: string
-  runs: Iterable<SqlValue[]>
+  runs: SqlValue[][]
+  /** Whether it tests every row to find a few. */
+  searches?: boolean
 }
 
 /** Reads one column of a typed table as the quads of one predicate. */
@@ -49,6 +53,48 @@ export class ColumnReader {
     }
   }
 
+  /** At least the number of matches, or `cap` when that is more or would take long to find out. Ignores subjects. */
+  count(pattern: Pattern, cap: number): number {
+    // A volatile value is costly to compute, too costly for an estimate.
+    const lookup = this.#lookup(this.object.volatile ? { g: pattern.g } : { ...pattern, s: undefined })
+    if (!lookup) return 0
+    const count = (where: string, values: SqlValue[], limit: number): number =>
+      Number.isFinite(limit)
+        ? this.#db.value<number>(
+            `SELECT count(*) FROM (SELECT 1 FROM ${this.table.from} WHERE ${where} LIMIT ?)`,
+            ...values,
+            Math.ceil(limit),
+          )!
+        : this.#db.value<number>(`SELECT count(*) FROM ${this.table.from} WHERE ${where}`, ...values)!
+    const affordable = cap * TESTS_PER_READ
+    if (lookup.searches && Number.isFinite(cap) && count(this.table.scope, [], affordable) >= affordable) return cap
+    let total = 0
+    for (const values of lookup.runs) {
+      total += count(lookup.where, values, cap - total)
+      if (total >= cap) break
+    }
+    return total
+  }
+
+  /** The exact number of matches for each object, or for all of them under ''. `pattern` has at most one object. */
+  tally(pattern: Pattern, byObject: boolean): [object: Term, count: number][] {
+    const lookup = this.#lookup(pattern)
+    if (!lookup) return []
+    const grouped = byObject && !this.object.constant
+    const rows = `FROM ${this.table.from} WHERE ${lookup.where}`
+    const sql = grouped ? `SELECT ${this.object.term}, count(*) ${rows} GROUP BY 1` : `SELECT ?, count(*) ${rows}`
+    const label = grouped ? [] : [byObject ? this.object.constant! : '']
+    return [...this.#db.iterate<[Term, number]>(sql, ...label, ...lookup.runs[0]!)]
+  }
+
+  /** The `limit` subjects whose objects sort first, each with its object as a number. */
+  top(descending: boolean, limit: number): [subject: Term, value: number][] {
+    const { table, object } = this
+    const sql = `SELECT ${table.subject.term}, ${object.order!.sql} FROM ${table.from}
+      WHERE ${table.scope}${this.#conditions} ORDER BY 2 ${descending ? 'DESC' : 'ASC'} LIMIT ?`
+    return [...this.#db.iterate<[Term, number]>(sql, limit)]
+  }
+
   #lookup({ s, o, g, range }: Pattern): Lookup | undefined {
     const { table, object } = this
     if (!allows(g, table.graph) || (object.constant && !allows(o, object.constant))) return undefined
@@ -57,11 +103,12 @@ export class ColumnReader {
       const runs = [...o].map((term) => object.key(term)).filter((key) => key !== undefined)
       if (runs.length === 0) return undefined
       if (object.indexed) return { where: object.where + this.#conditions, runs }
-      if (runs.length <= UNINDEXED_KEYS) return { where: `${table.scope} AND ${object.where}${this.#conditions}`, runs }
+      if (runs.length <= UNINDEXED_KEYS)
+        return { where: `${table.scope} AND ${object.where}${this.#conditions}`, runs, searches: true }
     }
-    if (range && object.order?.scale === range.scale) {
+    if (range && !object.volatile && object.order?.scale === range.scale) {
       const where = `${table.scope}${this.#conditions} AND ${object.order.sql} BETWEEN ? AND ?`
-      return { where, runs: [[range.min, range.max]] }
+      return { where, runs: [[range.min, range.max]], searches: true }
     }
     return { where: table.scope + this.#conditions, runs: [[]] }
   }

@@ -7,6 +7,8 @@ const Database: typeof Driver = createRequire(import.meta.url)('better-sqlite3')
 
 export type SqlValue = string | number | bigint | Uint8Array | null
 
+const MAX_PREPARED = 2000
+
 type Shape = 'object' | 'array' | 'value'
 
 /** One SQLite connection, with its prepared statements cached by their text. */
@@ -83,6 +85,7 @@ export class Connection {
       statement = this.#db.prepare(sql)
       if (shape === 'array') statement.raw()
       if (shape === 'value') statement.pluck()
+      if (this.#prepared[shape].size >= MAX_PREPARED) this.#prepared[shape].clear()
       this.#prepared[shape].set(sql, statement)
     }
     return statement

@@ -1,5 +1,5 @@
+import type { Scale } from '../rdf/magnitude.js'
 import type { Term } from '../rdf/terms.js'
-import type { Scale } from './table.js'
 
 /** The terms that a position may hold. Undefined allows any. */
 export type Keys = ReadonlySet<Term> | undefined
@@ -17,6 +17,19 @@ export interface Pattern {
   o?: Keys
   g?: Keys
   range?: Range | undefined
+}
+
+export interface TallyBy {
+  object: boolean
+  graph: boolean
+}
+
+/** Part of a count. A position that is not counted apart is ''. */
+export interface Tally {
+  p: Term
+  o: Term
+  g: Term
+  count: number
 }
 
 export function allows(keys: Keys, term: Term): boolean {

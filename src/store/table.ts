@@ -1,3 +1,4 @@
+import type { Scale } from '../rdf/magnitude.js'
 import { iriOf, isIri, literalParts, type Term, XSD_STRING } from '../rdf/terms.js'
 import { PREFIXES, xsd } from '../rdf/vocabulary.js'
 import type { SqlValue } from './connection.js'
@@ -20,8 +21,6 @@ export interface Field {
   /** Set when a change to any other record of the source may change it. */
   volatile?: boolean | undefined
 }
-
-export type Scale = 'number' | 'time'
 
 /**
  * The rows of one source in one SQL table, read as quads: the one declaration that loading, counting and export

@@ -16,6 +16,8 @@ interface Flags {
   limit?: number
   load?: 'all' | 'demand'
   timeout?: number
+  explain?: boolean
+  maxQuads?: number
 }
 
 export function addQuery(program: Command): void {
@@ -29,6 +31,8 @@ export function addQuery(program: Command): void {
     .option('-n, --limit <n>', "replace the query's outer LIMIT", wholeNumber)
     .addOption(new Option('--load <what>', 'the whole graph, or what the query needs').choices(['all', 'demand']))
     .option('--timeout <seconds>', 'stop the query after this long', seconds)
+    .option('--explain', 'show on stderr what was loaded, the query as run, and where the time went')
+    .option('--max-quads <n>', 'the most quads that the engine may hold (default: 7000000)', wholeNumber)
     .addHelpText(
       'after',
       examples({
@@ -47,12 +51,17 @@ function assignments(text: string, earlier: Assignment[] = []): Assignment[] {
   return [...earlier, [text.slice(0, equals).trim(), text.slice(equals + 1)]]
 }
 
-async function query(argument: string, { param = [], ...flags }: Flags, command: Command): Promise<void> {
+async function query(
+  argument: string,
+  { param = [], explain, maxQuads, ...flags }: Flags,
+  command: Command,
+): Promise<void> {
   const source = await findQuery(argument)
   const params = paramsOf(param, source)
   const width = process.stdout.isTTY ? process.stdout.columns : undefined
-  const answer = await withGraph(command, { create: false }, (graph, { signal, onWarning }) =>
-    graph.query(source.text, { ...flags, params, width, signal, onWarning }),
+  const onExplain = explain ? (await import('../explain.js')).showExplanation : undefined
+  const answer = await withGraph(command, { create: false, maxQuads }, (graph, call) =>
+    graph.query(source.text, { ...flags, params, width, ...call, onExplain }),
   )
   await print(answer)
 }

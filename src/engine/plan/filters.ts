@@ -1,0 +1,110 @@
+import { magnitude, nudge } from '../../rdf/magnitude.js'
+import { iriOf, isIri, literalParts, type Term } from '../../rdf/terms.js'
+import { type Expression, isVariable, type Node } from '../../sparql/ast.js'
+import { ANY, type Domain, domainOf, unite } from './domain.js'
+
+type Restriction = [variable: Node, domain: Domain]
+
+const MIRRORED: Readonly<Record<string, string>> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=', '=': '=' }
+
+const TEXT_TESTS: Readonly<Record<string, (text: string, part: string) => boolean>> = {
+  CONTAINS: (text, part) => text.includes(part),
+  STRSTARTS: (text, part) => text.startsWith(part),
+  STRENDS: (text, part) => text.endsWith(part),
+  '=': (text, part) => text === part,
+}
+
+const CASINGS: Readonly<Record<string, (text: string) => string>> = {
+  STR: (text) => text,
+  LCASE: (text) => text.toLowerCase(),
+  UCASE: (text) => text.toUpperCase(),
+}
+
+/**
+ * What a filter says about single variables, to read less from disk. Oxigraph still applies the filter itself, so a
+ * restriction only has to be sure of what it rejects.
+ */
+export function restrictionsOf(expression: Expression): Restriction[] {
+  if (typeof expression === 'string' || !('call' in expression)) return []
+  const { call, args } = expression
+  const [left, right] = args
+  if (call === '&&') return args.flatMap(restrictionsOf)
+  if (call === '||') return either(args.map(restrictionsOf))
+  if (call === 'IN') return either(args.slice(1).map((item) => comparison('=', left!, item)))
+  if (call === 'REGEX') return regex(args)
+  if (args.length !== 2) return []
+  const operator = call === 'sameTerm' ? '=' : call
+  const mirrored = MIRRORED[operator]
+  return [...comparison(operator, left!, right!), ...(mirrored ? comparison(mirrored, right!, left!) : [])]
+}
+
+function either(branches: Restriction[][]): Restriction[] {
+  const variable = branches[0]?.[0]?.[0]
+  const domains = branches.map((branch) => branch.find(([other, { keys }]) => other === variable && keys)?.[1])
+  return variable && domains.every((domain) => domain !== undefined) ? [[variable, unite(domains)]] : []
+}
+
+function comparison(operator: string, left: Expression, right: Expression): Restriction[] {
+  if (isVariable(left) && typeof right === 'string' && !isVariable(right)) {
+    // Only for IRIs and plain strings does `=` mean the same term.
+    if (operator === '=' && (isIri(right) || right.endsWith('"'))) return [[left, domainOf(new Set([right]))]]
+    if (operator in MIRRORED) return bounded(left, operator, right)
+  }
+  const [text, part, test] = [textOf(left), constantText(right), TEXT_TESTS[operator]]
+  return text && test && part !== undefined ? [search(text, (value) => test(value, part))] : []
+}
+
+function bounded(variable: Node, operator: string, limit: Term): Restriction[] {
+  const { scale, value } = magnitude(limit) ?? {}
+  if (!scale || value === undefined) return []
+  const min = operator[0] === '<' ? Number.NEGATIVE_INFINITY : nudge(value, -1)
+  const max = operator[0] === '>' ? Number.POSITIVE_INFINITY : nudge(value, 1)
+  const keep = (term: Term): boolean => {
+    const other = magnitude(term)
+    return other?.scale !== scale || (other.value >= min && other.value <= max)
+  }
+  return [[variable, { ...ANY, keep, range: { scale, min, max } }]]
+}
+
+function regex([subject, pattern, flags = '""']: Expression[]): Restriction[] {
+  const [text, source, options] = [textOf(subject!), constantText(pattern!), constantText(flags)]
+  // Only plain words: other patterns differ between JavaScript and Oxigraph, and may take exponential time here.
+  if (!text || !source || !/^\^?[\w |-]+\$?$/.test(source) || (options !== '' && options !== 'i')) return []
+  const matcher = new RegExp(source, `${options}m`)
+  return [search(text, (value) => matcher.test(value))]
+}
+
+interface Text {
+  variable: Node
+  read(text: string): string
+}
+
+/** A variable inside any of `STR`, `LCASE` and `UCASE`. */
+function textOf(expression: Expression): Text | undefined {
+  if (isVariable(expression)) return { variable: expression, read: (text) => text }
+  const [casing, inner] = casingOf(expression)
+  const text = inner && textOf(inner)
+  return text ? { variable: text.variable, read: (value) => casing!(text.read(value)) } : undefined
+}
+
+function constantText(expression: Expression): string | undefined {
+  if (typeof expression === 'string') return /^".*"$/.test(expression) ? literalParts(expression).value : undefined
+  const [casing, inner] = casingOf(expression)
+  const text = inner && constantText(inner)
+  return text === undefined ? undefined : casing!(text)
+}
+
+function casingOf(expression: Expression): [casing?: (text: string) => string, inner?: Expression] {
+  const casing = typeof expression !== 'string' && 'call' in expression && CASINGS[expression.call]
+  return casing ? [casing, expression.args[0]!] : []
+}
+
+function search({ variable, read }: Text, test: (text: string) => boolean): Restriction {
+  const keep = (term: Term): boolean => {
+    // Oxigraph may spell a typed literal differently, and may know the case of newer letters than Node does.
+    if (!isIri(term) && term.endsWith('>')) return true
+    const text = isIri(term) ? iriOf(term) : literalParts(term).value
+    return test(read(text)) || /[^\0-\x7f]/.test(text.replace(/[\xc0-\xff\u2010-\u2027]/g, ''))
+  }
+  return [variable, { ...ANY, keep, searched: true }]
+}

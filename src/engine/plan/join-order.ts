@@ -1,0 +1,129 @@
+import { type Element, type Group, isVariable, type Node, type TriplePattern } from '../../sparql/ast.js'
+import { certain, hasExists, inScope, mentioned } from '../../sparql/variables.js'
+import { ANY, type Domains, domainOf, lookUp } from './domain.js'
+import type { Needs, Scope } from './needs.js'
+import { partsOf } from './normalise.js'
+import { isNullable, predicatesOf } from './paths.js'
+
+// Counts stop at the first of these that some pattern stays under, so choosing costs no more than reading the choice.
+const CAPS = [100, 3000, 100_000, Number.POSITIVE_INFINITY]
+
+// A pattern that shares no variable with those before it multiplies their rows, which is fine only if it is tiny.
+const TINY = 2
+
+/** What the choice of the next pattern depends on. */
+export interface Situation {
+  needs: Needs
+  domains: Domains
+  scope: Scope
+  /** The variables that the patterns so far have bound. */
+  bound: ReadonlySet<Node>
+  /** The variables that occur in more than one pattern. */
+  shared: ReadonlySet<Node>
+}
+
+/** The element that matches the fewest quads, given what is bound, by the store's own counts. */
+export function cheapest(elements: readonly Element[], situation: Situation): Element {
+  if (elements.length === 1) return elements[0]!
+  const joins = (element: Element): boolean => [...inScope([element])].some((variable) => situation.bound.has(variable))
+  const connected = elements.filter(joins)
+  const apart = elements.filter((element) => !connected.includes(element))
+  const tiny = connected.length > 0 && apart.find((element) => estimate(element, situation, TINY + 1) <= TINY)
+  const candidates = tiny ? [tiny] : connected.length > 0 ? connected : elements
+  let best = { element: candidates[0]!, cost: Number.POSITIVE_INFINITY }
+  for (const cap of candidates.length > 1 ? CAPS : []) {
+    for (const element of candidates) {
+      const limit = Math.min(cap, best.cost)
+      const cost = estimate(element, situation, limit)
+      if (cost < limit) best = { element, cost }
+    }
+    if (best.cost < cap) break
+  }
+  return best.element
+}
+
+/** About how many rows the element gives; `cap` or more when it is at least that. */
+export function estimate(element: Element, situation: Situation, cap: number): number {
+  const ofGroup = (group: Group): number => {
+    const { joined } = partsOf(group)
+    return joined.length === 0 ? 1 : Math.min(...joined.map((inner) => estimate(inner, situation, cap)))
+  }
+  switch (element.type) {
+    case 'triple':
+      return ofTriple(element, situation, cap)
+    case 'values':
+      return element.rows.length
+    case 'union':
+      return element.groups.reduce((sum, group) => sum + ofGroup(group), 0)
+    case 'select':
+      return Math.min(element.select.limit ?? cap, ofGroup(element.select.where))
+    default:
+      return 'group' in element ? ofGroup(element.group) : cap
+  }
+}
+
+function ofTriple(triple: TriplePattern, { needs, domains, scope, shared }: Situation, cap: number): number {
+  const [s, o] = [lookUp(domains, triple.s), lookUp(domains, triple.o)]
+  if (typeof triple.p !== 'string') {
+    const isChoice = triple.p.path === '|' && triple.p.items.every((item) => typeof item === 'string')
+    const ends = Math.min(s.size, o.size)
+    if (!isChoice && Number.isFinite(ends)) return 10 * ends
+    if (isNullable(triple.p)) return Number.POSITIVE_INFINITY
+  }
+  const predicates = typeof triple.p === 'string' ? undefined : predicatesOf(triple.p)
+  const p = typeof triple.p === 'string' ? lookUp(domains, triple.p) : predicates ? domainOf(predicates) : ANY
+  // A pattern that tests rows goes early. One that only adds a column goes late, when fewer rows are left.
+  const tests = Number.isFinite(s.size) && (o.keep || Number.isFinite(o.size))
+  const adds = Number.isFinite(s.size) && isVariable(triple.o) && !shared.has(triple.o)
+  const weight = o.searched ? 0.1 : tests ? 0.5 : adds ? 2 : 1
+  const { count } = needs.access({ s, p, o }, scope, cap / weight + 1)
+  return weight * (s.keys ? count : Math.min(count, s.size))
+}
+
+/**
+ * Joins the elements in this order. Oxigraph reorders a plain join without knowing any count, but keeps to `LATERAL`,
+ * which it runs as an index lookup for each row so far.
+ */
+export function chain(elements: readonly Element[]): Group {
+  const before = new Set<Node>()
+  return elements.map((element) => {
+    const variables = [...inScope([element])]
+    const lateral = variables.some((variable) => before.has(variable)) && ignoresBindings(element, before)
+    for (const variable of variables) before.add(variable)
+    return lateral ? { type: 'lateral', group: [element] } : element
+  })
+}
+
+/** Whether putting values in for `outer` and then matching gives the same as matching and then joining. */
+function ignoresBindings(element: Element, outer: ReadonlySet<Node>): boolean {
+  const ofGroup = (group: Group): boolean => {
+    const own = new Set<Node>()
+    const blind = (part: Element, sure: ReadonlySet<Node>): boolean =>
+      [...mentioned([part])].every((variable) => !outer.has(variable) || sure.has(variable))
+    return group.every((part) => {
+      if (part.type === 'filter') return blind(part, certain(group)) && !hasExists(part.expression)
+      if (part.type === 'bind') return blind(part, own) && !hasExists(part.expression)
+      if (part.type === 'optional' && !blind(part, own)) return false
+      for (const variable of certain([part])) own.add(variable)
+      return part.type === 'optional' || part.type === 'lateral' ? ofGroup(part.group) : ignoresBindings(part, outer)
+    })
+  }
+  switch (element.type) {
+    case 'triple':
+      return true
+    case 'values':
+      return element.variables.every((variable) => !outer.has(variable))
+    case 'union':
+      return element.groups.every(ofGroup)
+    case 'group':
+      return ofGroup(element.group)
+    case 'graph':
+      return (
+        element.group.length > 0 &&
+        element.group.every(({ type }) => type === 'triple' || type === 'lateral') &&
+        ofGroup(element.group)
+      )
+    default:
+      return false
+  }
+}

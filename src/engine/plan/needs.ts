@@ -1,0 +1,211 @@
+import { StakegraphError } from '../../errors.js'
+import { isIri, type Quad, type Term } from '../../rdf/terms.js'
+import { abbreviate, rdf } from '../../rdf/vocabulary.js'
+import type { Keys, Pattern } from '../../store/pattern.js'
+import type { QuadReader } from '../../store/quad-reader.js'
+import type { Guard } from '../guard.js'
+import { ANY, admits, type Domain, domainOf } from './domain.js'
+
+/** Where in the dataset a pattern looks. */
+export interface Scope {
+  /** Inside `GRAPH`. Otherwise the default graph, which merges `graphs`. */
+  named: boolean
+  graphs: Keys
+  /** Inside `GRAPH <name>`, where `graphs` is not all the named graphs of the dataset. */
+  partial?: boolean
+}
+
+/** Quads that a query must have in the engine. */
+export interface Need {
+  /** The pattern that needs them, as the user wrote it. */
+  label: string
+  scope: Scope
+  /** Set when they are all the quads of a predicate, of a class or of the dataset: see `shareOf`. */
+  share: string | undefined
+  count: number
+  /** How many of a share's quads the pattern itself matches. */
+  narrowed?: number
+  quads(): Iterable<Quad>
+}
+
+/** What planning may ask of the engine's current contents. */
+export interface Holdings {
+  reader: QuadReader
+  has(share: string): boolean
+  /** The size of a whole share, at least roughly, or `cap` if that is less. */
+  sizeOf(share: string, pattern: Pattern, cap: number): number
+}
+
+export type Position = 's' | 'p' | 'o'
+export type Bindings = Record<Position, Domain>
+
+/** The cheapest way to read a pattern, and about how many quads it gives. */
+export interface Access {
+  pattern: Pattern
+  count: number
+}
+
+const TYPE = rdf('type')
+const POSITIONS = ['s', 'p', 'o'] as const
+
+// Keys and rows cost a few hundred bytes each. Past these counts a variable goes unnarrowed and rows are read twice.
+const MAX_KEYS = 1_000_000
+const MAX_KEPT_ROWS = 600_000
+const CHECK_EVERY = 4096
+
+/** Names all quads of a scope with this predicate and class; an absent one means any. */
+export function shareOf(named: boolean, predicate = '', type = ''): string {
+  return `${named ? 'named' : 'default'} ${predicate} ${type}`
+}
+
+/** Finds, counts and lists the quads of each pattern of one query, without loading any. */
+export class Needs {
+  readonly list: Need[] = []
+  readonly #holdings: Holdings
+  readonly #guard: Guard
+  readonly #maxQuads: number
+  #total = 0
+  #kept = 0
+
+  constructor(holdings: Holdings, guard: Guard, maxQuads: number) {
+    this.#holdings = holdings
+    this.#guard = guard
+    this.#maxQuads = maxQuads
+  }
+
+  /** Counts no further than `cap`. */
+  access({ s, p, o }: Bindings, scope: Scope, cap: number): Access {
+    this.#guard.check()
+    const base = { p: p.keys, g: scope.graphs }
+    // A subject has about one object for a predicate, and about ten predicates.
+    const bySubject = {
+      pattern: { ...base, s: s.keys },
+      count: s.keys ? s.size * (p.keys?.size ?? 10) : Number.POSITIVE_INFINITY,
+    }
+    if (s.keys && (bySubject.count <= 100 || !o.keys || o.size >= s.size)) return bySubject
+    const limit = Math.min(cap, bySubject.count)
+    const pattern = { ...base, o: o.keys, range: o.range }
+    const share = o.range ? undefined : this.#wholeShare(pattern, scope)
+    const tooManyKeys = o.keys !== undefined && o.size > limit
+    const count = tooManyKeys
+      ? limit
+      : share
+        ? this.#holdings.sizeOf(share, pattern, limit)
+        : this.#holdings.reader.count(pattern, limit)
+    return s.keys && count >= limit ? bySubject : { pattern, count }
+  }
+
+  /** Adds the quads of one pattern, and gives the domains that they leave for the `wanted` positions. */
+  add(label: string, bindings: Bindings, scope: Scope, wanted: readonly Position[]): Bindings & { count: number } {
+    const access = this.access(bindings, scope, Number.POSITIVE_INFINITY)
+    const filtered = POSITIONS.some((position) => bindings[position].keep && !bindings[position].keys)
+    const read = (): Iterable<Quad> => this.#matches(access.pattern, bindings)
+    const whole = this.#promotion(access, scope, filtered)
+    const held = whole !== undefined && this.#holdings.has(whole.share)
+
+    let count = access.count
+    let rows: Quad[] | undefined
+    const found = new Map(wanted.map((position) => [position, new Set<Term>()]))
+    const readsNow = (filtered && !held) || (count <= MAX_KEYS && (wanted.length > 0 || !whole))
+    if (readsNow) {
+      rows = whole ? undefined : []
+      count = 0
+      for (const quad of read()) {
+        if (++count > MAX_KEYS) found.clear()
+        if (count > this.#maxQuads) break
+        if (rows && this.#kept + rows.push(quad) > MAX_KEPT_ROWS) rows = undefined
+        for (const [position, keys] of found) keys.add(quad[POSITIONS.indexOf(position)]!)
+      }
+      this.#kept += rows?.length ?? 0
+    } else found.clear()
+
+    this.#push(
+      whole
+        ? {
+            label,
+            scope,
+            share: whole.share,
+            count: whole.count,
+            narrowed: count,
+            quads: () => this.#holdings.reader.scan(whole.pattern),
+          }
+        : { label, scope, share: undefined, count, quads: () => rows ?? read() },
+    )
+    const domain = (position: Position): Domain => {
+      const keys = found.get(position)
+      return keys ? { ...domainOf(keys), witnessed: !scope.named && position !== 'p' } : { size: count }
+    }
+    return { s: domain('s'), p: domain('p'), o: domain('o'), count }
+  }
+
+  addAll(label: string, scope: Scope): void {
+    this.add(label, { s: ANY, p: ANY, o: ANY }, scope, [])
+  }
+
+  /** Adds one quad for each of these terms that has any: Oxigraph matches a path of length zero only at such a node. */
+  witness(label: string, terms: Iterable<Term>, scope: Scope): void {
+    const rows: Quad[] = []
+    for (const term of terms) {
+      this.#guard.check()
+      const key = new Set([term])
+      for (const g of scope.named
+        ? [...(scope.graphs ?? this.#holdings.reader.graphs())].map((graph) => new Set([graph]))
+        : [scope.graphs]) {
+        const [asSubject] = isIri(term) ? this.#holdings.reader.scan({ s: key, g }) : []
+        const [quad] = asSubject ? [asSubject] : this.#holdings.reader.scan({ o: key, g })
+        if (quad) rows.push(quad)
+      }
+    }
+    this.#push({ label, scope, share: undefined, count: rows.length, quads: () => rows })
+  }
+
+  #push(need: Need): void {
+    if (need.share && this.list.some(({ share }) => share === need.share)) return
+    this.list.push(need)
+    this.#total += need.count
+    if (this.#total > this.#maxQuads) throw tooLarge(this.list, this.#maxQuads)
+  }
+
+  *#matches(pattern: Pattern, { s, p, o }: Bindings): Generator<Quad> {
+    let seen = 0
+    for (const quad of this.#holdings.reader.scan(pattern)) {
+      if (++seen % CHECK_EVERY === 0) this.#guard.check()
+      if (admits(s, quad[0]) && admits(o, quad[2]) && admits(p, quad[1])) yield quad
+    }
+  }
+
+  /** The share that the pattern is, if it is exactly one. */
+  #wholeShare({ s, p, o }: Pattern, scope: Scope): string | undefined {
+    const [[predicate], [type]] = [p ?? [], o ?? []]
+    if (s || (p && p.size !== 1) || (o && (o.size !== 1 || predicate !== TYPE))) return undefined
+    return scope.partial ? undefined : shareOf(scope.named, predicate, type)
+  }
+
+  /** Half of a share or more is loaded whole: that costs little more, and later queries and changes reuse it. */
+  #promotion({ pattern, count }: Access, scope: Scope, filtered: boolean): (Access & { share: string }) | undefined {
+    const wide = { p: pattern.p, g: pattern.g }
+    const whole = this.#wholeShare({ ...wide, o: pattern.o }, scope) ? { ...wide, o: pattern.o } : wide
+    const share = this.#wholeShare(whole, scope)
+    if (!share) return undefined
+    if (this.#holdings.has(share))
+      return { share, pattern: whole, count: this.#holdings.sizeOf(share, whole, Number.POSITIVE_INFINITY) }
+    if (filtered) return undefined
+    const size = this.#holdings.sizeOf(share, whole, 2 * count + 1)
+    // A pattern with no keys is its share; with keys, the share must not be what makes the query too large.
+    const fits = size === count || this.#total + size <= this.#maxQuads / 2
+    return size <= 2 * count && fits ? { share, pattern: whole, count: size } : undefined
+  }
+}
+
+export function tooLarge(needs: readonly Pick<Need, 'label' | 'count'>[], maxQuads: number): StakegraphError {
+  const figure = (count: number): string => count.toLocaleString('en-US')
+  const largest = needs.toSorted((a, b) => b.count - a.count).slice(0, 3)
+  const lines = largest.map(({ label, count }) => `\n  ${figure(count)} for ${abbreviate(label)}`)
+  return new StakegraphError(
+    'limit',
+    `The query needs more than the ${figure(maxQuads)} quads that the engine may hold:${lines.join('')}\n` +
+      'Tie that pattern to one term or account, add a FILTER on an amount or a date, or use a total that is already ' +
+      'there (sg:staked, sg:holders, sg:Portfolio, sg:DailyActivity). --max-quads raises the limit, up to about ' +
+      '10 million; past that, export the graph to a larger store.',
+  )
+}

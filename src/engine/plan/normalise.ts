@@ -1,0 +1,121 @@
+import { canonicalLiteral } from '../../rdf/canonical.js'
+import { literalParts } from '../../rdf/terms.js'
+import {
+  type Element,
+  type Group,
+  isVariable,
+  type Node,
+  type Path,
+  type Query,
+  type Select,
+} from '../../sparql/ast.js'
+import { rewriteSelect } from '../../sparql/rewrite.js'
+import { certain, inScope, mentioned, projected } from '../../sparql/variables.js'
+
+/** A group as what is joined in any order, what is then applied in order, and what filters the outcome. */
+export interface Parts {
+  joined: Element[]
+  tail: Element[]
+  filters: Extract<Element, { type: 'filter' }>[]
+}
+
+export interface Normalised {
+  query: Query
+  /** False where the answer depends on the query's exact form, so that it must run as written. */
+  rewritable: boolean
+}
+
+const TAIL = new Set<Element['type']>(['optional', 'minus', 'bind', 'lateral'])
+
+/** An equivalent query without `*`, blank nodes or sequence paths, and with literals as the store spells them. */
+export function normalise(query: Query): Normalised {
+  let rewritable = true
+  let fresh = 0
+  // The middle dot is legal in a variable's name, and nobody types it.
+  const node = (value: Node): Node => (value[0] === '_' ? `?b·${value.slice(2).replace(/\W/g, '·')}` : canonical(value))
+  const steps = (s: Node, p: Path, o: Node): Group => {
+    if (typeof p !== 'string' && p.path === '^') return steps(o, p.item, s)
+    if (typeof p === 'string' || p.path !== '/') return [{ type: 'triple', s, p, o }]
+    const ends = [s, ...p.items.slice(1).map(() => `?p·${fresh++}`), o]
+    return p.items.flatMap((item, i) => steps(ends[i]!, item, ends[i + 1]!))
+  }
+  const flatten = (group: Group): Group =>
+    group.flatMap((element) => {
+      if (element.type === 'triple') return steps(node(element.s), element.p, node(element.o))
+      const plain = element.type === 'group' && element.group.every(({ type }) => type === 'triple')
+      return plain ? element.group : [element]
+    })
+
+  const explicit = rewriteSelect(query, {
+    select<S extends Select>(select: S): S {
+      if (select.projection || ('form' in select && select.form !== 'SELECT')) return select
+      const variables = projected(select)
+      if (variables.length === 0 || select.groupBy.length > 0) rewritable = false
+      return variables.length === 0 ? select : { ...select, projection: variables.map((variable) => ({ variable })) }
+    },
+  })
+  const normalised = rewriteSelect(explicit, {
+    expression(expression) {
+      if (typeof expression === 'string') return expression
+      if ('aggregate' in expression && expression.distinct && !expression.arg) rewritable = false
+      return 'exists' in expression ? { ...expression, exists: flatten(expression.exists) } : expression
+    },
+    element(element) {
+      // How often Oxigraph matches a negated property set depends on which of its ends are bound first.
+      if (element.type === 'triple' && hasNegation(element.p)) rewritable = false
+      if (element.type === 'values')
+        return { ...element, rows: element.rows.map((row) => row.map((term) => term && canonical(term))) }
+      if ('groups' in element) return { ...element, groups: element.groups.map(flatten) }
+      return 'group' in element ? { ...element, group: flatten(element.group) } : element
+    },
+    select: (select) => ({ ...select, where: flatten(select.where) }),
+  })
+  if (query.form === 'DESCRIBE' && query.targets.length === 0) normalised.targets = projected(query)
+  return { query: normalised, rewritable }
+}
+
+export function canonical(node: Node): Node {
+  if (node[0] !== '"' || !node.endsWith('>')) return node
+  const { value, datatype } = literalParts(node)
+  return canonicalLiteral(value, datatype)
+}
+
+function hasNegation(path: Path): boolean {
+  if (typeof path === 'string') return false
+  return 'items' in path ? path.items.some(hasNegation) : !('item' in path) || hasNegation(path.item)
+}
+
+/**
+ * A pattern moves ahead of an `OPTIONAL`, `MINUS` or `BIND` when every variable that they share is bound before that
+ * anyway. Where it cannot, all that precedes it becomes one nested group, which is the same by definition.
+ */
+export function partsOf(group: Group): Parts {
+  const parts: Parts = { joined: [], tail: [], filters: [] }
+  let bound = new Set<Node>()
+  const open = new Set<Node>()
+  for (const written of group) {
+    const element = constantBind(written, parts) ?? written
+    if (element.type === 'filter') parts.filters.push(element)
+    else if (TAIL.has(element.type)) {
+      parts.tail.push(element)
+      for (const variable of mentioned([element])) if (!bound.has(variable)) open.add(variable)
+    } else {
+      if (open.size > 0 && [...inScope([element])].some((variable) => open.has(variable))) {
+        parts.joined = [{ type: 'group', group: [...parts.joined, ...parts.tail] }]
+        parts.tail = []
+        bound = certain(parts.joined)
+        open.clear()
+      }
+      parts.joined.push(element)
+      for (const variable of certain([element])) bound.add(variable)
+    }
+  }
+  return parts
+}
+
+/** `BIND(<x> AS ?v)` ahead of a pattern is how people name a starting point. As `VALUES` it narrows what follows. */
+function constantBind(element: Element, { joined, tail }: Parts): Element | undefined {
+  if (element.type !== 'bind' || joined.length + tail.length > 0) return undefined
+  if (typeof element.expression !== 'string' || isVariable(element.expression)) return undefined
+  return { type: 'values', variables: [element.variable], rows: [[canonical(element.expression)]] }
+}

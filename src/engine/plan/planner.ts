@@ -1,0 +1,210 @@
+import {
+  type Element,
+  type Expression,
+  type Group,
+  isVariable,
+  type Node,
+  type Select,
+  type TriplePattern,
+  type Values,
+} from '../../sparql/ast.js'
+import { printPath } from '../../sparql/print.js'
+import { rewriteSelect } from '../../sparql/rewrite.js'
+import { certain, inScope, isGrouped, passedThrough } from '../../sparql/variables.js'
+import type { Keys } from '../../store/pattern.js'
+import { type Domain, type Domains, domainOf, lookUp, narrowed, only, unite } from './domain.js'
+import { restrictionsOf } from './filters.js'
+import { chain, cheapest } from './join-order.js'
+import type { Needs, Position, Scope } from './needs.js'
+import { canonical, partsOf } from './normalise.js'
+import { PathWalk } from './paths.js'
+
+/** The stored graphs that make up a query's dataset. Undefined is all of them. */
+export interface Graphs {
+  default: Keys
+  named: Keys
+}
+
+/** What holds where an element stands. */
+interface Context {
+  domains: Domains
+  scope: Scope
+  bound: ReadonlySet<Node>
+}
+
+interface Planned<Part> {
+  part: Part
+  /** For the variables that the part always binds. */
+  domains: Domains
+}
+
+/**
+ * Walks a normalised query once: it lists the quads that the query needs, and orders its joins.
+ *
+ * A query has the same answer over any part of the graph that holds every quad that can take part in a solution. So
+ * each pattern is read only for the values that the patterns joined with it allow: a semi-join on disk. Values pass
+ * into an `OPTIONAL`, `MINUS` or `EXISTS` only for variables that are always bound outside it, and never pass out.
+ * They pass into a subquery only through the variables that it hands out unchanged, and not at all if it has a slice.
+ */
+export class Planner {
+  readonly #needs: Needs
+  readonly #graphs: Graphs
+  readonly #shared = new Set<Node>()
+
+  constructor(needs: Needs, graphs: Graphs) {
+    this.#needs = needs
+    this.#graphs = graphs
+  }
+
+  /** `known` may say which values of some variables are the only ones that can be in a solution. */
+  plan<Q extends Select>(query: Q, known: Domains): Q {
+    const seen = new Set<Node>()
+    rewriteSelect(query, {
+      element: (element) => {
+        const variables = element.type === 'triple' || element.type === 'values' ? inScope([element]) : []
+        for (const variable of variables) (seen.has(variable) ? this.#shared : seen).add(variable)
+        return element
+      },
+    })
+    const scope = { named: false, graphs: this.#graphs.default }
+    return this.#modified(query, { domains: known, scope, bound: new Set() }).part
+  }
+
+  #modified<S extends Select>(select: S, outer: Context): Planned<S> {
+    const given = select.values && !isGrouped(select) ? domainsOf(select.values) : []
+    const { part: where, domains } = this.#group(select.where, { ...outer, domains: narrowed(outer.domains, given) })
+    const inner = { ...outer, domains, bound: certain(select.where) }
+    // After grouping, a variable of the pattern may be unbound again.
+    const after = isGrouped(select) ? { ...inner, domains: new Map() } : inner
+    const part: S = {
+      ...select,
+      where,
+      projection: select.projection?.map((item) => ({
+        ...item,
+        expression: item.expression && this.#tests(item.expression, after, inner),
+      })),
+      groupBy: select.groupBy.map((key) => ({ ...key, expression: this.#tests(key.expression, inner) })),
+      having: select.having.map((condition) => this.#tests(condition, after, inner)),
+      orderBy: select.orderBy.map((key) => ({ ...key, expression: this.#tests(key.expression, after, inner) })),
+    }
+    return { part, domains: only(domains, passedThrough(select)) }
+  }
+
+  #group(group: Group, outer: Context): Planned<Group> {
+    const { joined, tail, filters } = partsOf(group)
+    const sure = certain(joined)
+    const restrictions = filters.flatMap(({ expression }) => restrictionsOf(expression))
+    let domains = narrowed(
+      outer.domains,
+      restrictions.filter(([variable]) => sure.has(variable)),
+    )
+    const bound = new Set(outer.bound)
+    const ordered: Element[] = []
+    for (const pending = [...joined]; pending.length > 0; ) {
+      const context = { domains, scope: outer.scope, bound }
+      const next = cheapest(pending, { ...context, needs: this.#needs, shared: this.#shared })
+      pending.splice(pending.indexOf(next), 1)
+      const planned = this.#joined(next, context)
+      ordered.push(planned.part)
+      domains = narrowed(domains, planned.domains)
+      for (const variable of inScope([next])) bound.add(variable)
+    }
+
+    const inner = { domains: only(domains, sure), scope: outer.scope, bound: sure }
+    const rest = [...tail, ...filters].map((element): Element => {
+      if ('expression' in element) return { ...element, expression: this.#tests(element.expression, inner) }
+      if (!('group' in element)) return element
+      // MINUS is matched on its own, so for its join order nothing is bound.
+      return {
+        ...element,
+        group: this.#group(element.group, element.type === 'minus' ? { ...inner, bound: new Set() } : inner).part,
+      }
+    })
+    return { part: [...chain(ordered), ...rest], domains: inner.domains }
+  }
+
+  #joined(element: Element, context: Context): Planned<Element> {
+    switch (element.type) {
+      case 'triple':
+        return { part: element, domains: this.#triple(element, context) }
+      case 'values':
+        return { part: element, domains: domainsOf(element) }
+      case 'union': {
+        const branches = element.groups.map((group) => this.#group(group, context))
+        const united = (variable: Node): [Node, Domain] => [
+          variable,
+          unite(branches.map(({ domains }) => lookUp(domains, variable))),
+        ]
+        return {
+          part: { ...element, groups: branches.map(({ part }) => part) },
+          domains: new Map([...certain([element])].map(united)),
+        }
+      }
+      case 'select': {
+        const { select } = element
+        const sliced = select.limit !== undefined || select.offset > 0
+        const domains = only(context.domains, sliced ? [] : passedThrough(select))
+        const planned = this.#modified(select, { domains, scope: context.scope, bound: new Set() })
+        return { part: { ...element, select: planned.part }, domains: planned.domains }
+      }
+      case 'graph':
+      case 'group': {
+        const scope = element.type === 'graph' ? this.#named(element.name) : context.scope
+        const { part, domains } = this.#group(element.group, { ...context, scope })
+        return { part: { ...element, group: part }, domains }
+      }
+      default:
+        throw new Error(`${element.type} is not joined`)
+    }
+  }
+
+  #named(name: Node): Scope {
+    const { named } = this.#graphs
+    if (isVariable(name)) return { named: true, graphs: named }
+    return { named: true, graphs: new Set(named?.has(name) === false ? [] : [name]), partial: true }
+  }
+
+  #triple({ s, p, o }: TriplePattern, { domains, scope }: Context): Domains {
+    const label = `${s} ${printPath(p)} ${o}`
+    const [subject, object] = [lookUp(domains, s), lookUp(domains, o)]
+    let found: [Node, Domain][]
+    if (typeof p === 'string') {
+      const nodes: [Position, Node][] = [
+        ['s', s],
+        ['p', p],
+        ['o', o],
+      ]
+      const wanted = nodes.filter(([, node]) => this.#shared.has(node)).map(([position]) => position)
+      const left = this.#needs.add(label, { s: subject, p: lookUp(domains, p), o: object }, scope, wanted)
+      found = nodes.map(([position, node]) => [node, left[position]])
+    } else {
+      const ends = new PathWalk(this.#needs, label, scope).between(subject, p, object)
+      found = [
+        [s, ends[0]],
+        [o, ends[1]],
+      ]
+    }
+    return narrowed(
+      new Map(),
+      found.filter(([node]) => isVariable(node)),
+    )
+  }
+
+  /** Plans each `EXISTS` in an expression. An aggregate's argument sees the rows before grouping. */
+  #tests(expression: Expression, context: Context, aggregated = context): Expression {
+    if (typeof expression === 'string') return expression
+    if ('exists' in expression) return { ...expression, exists: this.#group(expression.exists, context).part }
+    if ('aggregate' in expression)
+      return { ...expression, arg: expression.arg && this.#tests(expression.arg, aggregated) }
+    return { ...expression, args: expression.args.map((arg) => this.#tests(arg, context, aggregated)) }
+  }
+}
+
+function domainsOf({ variables, rows }: Values): Map<Node, Domain> {
+  const domains = new Map<Node, Domain>()
+  for (const [i, variable] of variables.entries()) {
+    if (rows.every((row) => row[i] !== undefined))
+      domains.set(variable, domainOf(new Set(rows.map((row) => canonical(row[i]!)))))
+  }
+  return domains
+}

@@ -1,0 +1,174 @@
+import type { Quad, Term } from '../rdf/terms.js'
+import { rdf } from '../rdf/vocabulary.js'
+import type { Pattern } from '../store/pattern.js'
+import type { QuadReader } from '../store/quad-reader.js'
+import type { Guard } from './guard.js'
+import { Evaluator } from './oxigraph.js'
+import { type Holdings, type Need, shareOf } from './plan/needs.js'
+import type { Graphs } from './plan/planner.js'
+
+// Remembering a quad saves loading it again, at about the memory that Oxigraph itself takes for it.
+const MAX_REMEMBERED = 400_000
+const MAX_PLANS = 200
+const TYPE = rdf('type')
+
+/** A query as it was last planned. Its quads are loaded. */
+export interface Plan {
+  text: string
+  /** The quads of its largest pattern. */
+  largest: number
+  /** Set when it reads only whole shares, which follow the store's changes, so that it outlives them. */
+  shares: string[] | undefined
+}
+
+/** The part of one dataset that Oxigraph holds. Every quad in it is in the store's current revision. */
+export class WorkingSet implements Holdings {
+  readonly evaluator: Evaluator
+  readonly graphs: Graphs
+  reader: QuadReader
+  /** Quads ever loaded. Oxigraph never frees a deleted one, so this is what takes its memory. */
+  footprint = 0
+  /** About how many of them were deleted. */
+  dead = 0
+  readonly #shares = new Set<string>()
+  readonly #sizes = new Map<string, { size: number; capped: boolean }>()
+  readonly #plans = new Map<string, Plan>()
+  /** Predicate → subject → the rest of each line, for quads loaded outside a share. */
+  readonly #remembered = new Map<Term, Map<Term, string | Set<string>>>()
+  #rememberedCount = 0
+  #namedGraphs: Term[] | undefined
+
+  constructor(reader: QuadReader, graphs: Graphs, guard: Guard) {
+    this.reader = reader
+    this.graphs = graphs
+    this.evaluator = new Evaluator(guard)
+  }
+
+  has(share: string): boolean {
+    const [scope, predicate] = share.split(' ')
+    const named = scope === 'named'
+    return [share, shareOf(named, predicate), shareOf(named)].some((wider) => this.#shares.has(wider))
+  }
+
+  sizeOf(share: string, pattern: Pattern, cap: number): number {
+    let known = this.#sizes.get(share)
+    if (!known || (known.capped && known.size < cap)) {
+      const size = this.reader.count(pattern, cap)
+      known = { size, capped: size >= cap }
+      this.#sizes.set(share, known)
+    }
+    return Math.min(known.size, cap)
+  }
+
+  plan(key: string): Plan | undefined {
+    return this.#plans.get(key)
+  }
+
+  keepPlan(key: string, plan: Plan): void {
+    if (this.#plans.size >= MAX_PLANS) this.#plans.delete(this.#plans.keys().next().value!)
+    this.#plans.set(key, plan)
+  }
+
+  /** Loads what it lacks of a need, and gives how many quads that was. `tick` is called for each quad read. */
+  load({ share, scope, quads }: Need, tick: () => void): number {
+    if (share && this.has(share)) return 0
+    const before = this.footprint
+    for (const quad of quads()) {
+      tick()
+      if (share || (!this.#inShare(quad, scope.named) && this.#remember(quad, scope.named)))
+        this.#add(quad, scope.named)
+    }
+    this.evaluator.flush()
+    if (share) this.#shares.add(share)
+    return this.footprint - before
+  }
+
+  /** `GRAPH ?g {}` matches a graph none of whose quads are loaded, so each has to exist. */
+  createGraphs(): void {
+    if (this.#namedGraphs) return
+    this.#namedGraphs = this.#currentGraphs()
+    if (this.#namedGraphs.length > 0)
+      this.evaluator.update(this.#namedGraphs.map((graph) => `CREATE SILENT GRAPH ${graph}`).join(';'))
+  }
+
+  /** Moves to a later revision, in which these subjects changed. False when starting afresh is needed or better. */
+  follow(reader: QuadReader, changed: ReadonlySet<Term>): boolean {
+    this.reader = reader
+    if (this.has(shareOf(false)) || this.has(shareOf(true))) return false
+    if (this.#namedGraphs && this.#namedGraphs.join() !== this.#currentGraphs().join()) return false
+
+    for (const predicate of reader.volatile()) this.#dropPredicate(predicate)
+    const stale = [...changed].filter((subject) => this.#forget(subject) || this.#shares.size > 0)
+    if (stale.length > 0) this.#delete(`VALUES ?s { ${stale.join(' ')} }`, '?s ?p ?o')
+    const before = this.footprint
+    for (const named of [false, true]) {
+      const p = new Set(
+        [...this.#shares]
+          .filter((share) => share.startsWith(shareOf(named).trim()))
+          .map((share) => share.split(' ')[1]!),
+      )
+      const quads = p.size > 0 ? reader.scan({ s: changed, p, g: named ? this.graphs.named : this.graphs.default }) : []
+      for (const quad of quads) if (this.#inShare(quad, named)) this.#add(quad, named)
+    }
+    this.dead += this.footprint - before
+    // A size only guides planning, but a small one is quick to count again and may have grown manyfold.
+    for (const [share, { size }] of this.#sizes) if (size < 10 * changed.size) this.#sizes.delete(share)
+    for (const [key, { shares }] of this.#plans) if (!shares?.every((share) => this.has(share))) this.#plans.delete(key)
+    return true
+  }
+
+  #currentGraphs(): Term[] {
+    return this.reader.graphs().filter((graph) => this.graphs.named?.has(graph) ?? true)
+  }
+
+  #inShare([, p, o]: Quad, named: boolean): boolean {
+    if (this.#shares.size === 0) return false
+    return (
+      this.#shares.has(shareOf(named, p)) ||
+      this.#shares.has(shareOf(named)) ||
+      (p === TYPE && this.#shares.has(shareOf(named, p, o)))
+    )
+  }
+
+  #add([s, p, o, g]: Quad, named: boolean): void {
+    this.evaluator.add(named ? `${s} ${p} ${o} ${g} .\n` : `${s} ${p} ${o} .\n`)
+    this.footprint++
+  }
+
+  /** False if the quad is known to be loaded already. */
+  #remember([s, p, o, g]: Quad, named: boolean): boolean {
+    let subjects = this.#remembered.get(p)
+    if (!subjects) {
+      subjects = new Map()
+      this.#remembered.set(p, subjects)
+    }
+    const rest = named ? o + g : o
+    const known = subjects.get(s)
+    if (known === rest || (known instanceof Set && known.has(rest))) return false
+    if (++this.#rememberedCount > MAX_REMEMBERED) return true
+    if (known instanceof Set) known.add(rest)
+    else subjects.set(s, known === undefined ? rest : new Set([known, rest]))
+    return true
+  }
+
+  /** Whether any quad of the subject may have been loaded outside a share. */
+  #forget(subject: Term): boolean {
+    const before = this.dead
+    for (const subjects of this.#remembered.values()) if (subjects.delete(subject)) this.dead++
+    return this.dead > before || this.#rememberedCount > MAX_REMEMBERED
+  }
+
+  #dropPredicate(predicate: Term): void {
+    const shares = [false, true].map((named) => shareOf(named, predicate)).filter((share) => this.#shares.delete(share))
+    this.dead += shares.reduce(
+      (sum, share) => sum + (this.#sizes.get(share)?.size ?? 0),
+      this.#remembered.get(predicate)?.size ?? 0,
+    )
+    if (this.#remembered.delete(predicate) || shares.length > 0) this.#delete('', `?s ${predicate} ?o`)
+  }
+
+  #delete(values: string, triple: string): void {
+    const from = (pattern: string): string => `DELETE { ${pattern} } WHERE { ${values} LATERAL { ${pattern} } }`
+    this.evaluator.update(this.#namedGraphs ? `${from(triple)}; ${from(`GRAPH ?g { ${triple} }`)}` : from(triple))
+  }
+}

@@ -1,0 +1,93 @@
+import { connect, readQuads } from '../graph/snapshot.js'
+import type { Connection } from '../store/connection.js'
+import { changedSince, currentRevision } from '../store/revisions.js'
+import type { Guard } from './guard.js'
+import type { Graphs } from './plan/planner.js'
+import { WorkingSet } from './working-set.js'
+
+const MAX_SETS = 4
+// Dead quads cost memory and slow every scan. Past this many, and half of all, loading afresh is the cheaper way.
+const MAX_DEAD = 20_000
+
+/** Which quads a query sees. Queries that see the same share one working set. */
+export interface Outlook {
+  graphs: Graphs
+  /** `load: 'all'` is the reference for the other path, so it shares nothing with it. */
+  reference: boolean
+}
+
+/** The working sets of one worker, kept in step with the store and within one memory budget. */
+export class WorkingSets {
+  readonly #db: Connection
+  readonly #guard: Guard
+  readonly #maxQuads: number
+  /** Least recently used first. */
+  readonly #sets = new Map<string, { set: WorkingSet; revision: number }>()
+
+  constructor(directory: string, guard: Guard, maxQuads: number) {
+    this.#db = connect(directory)
+    this.#guard = guard
+    this.#maxQuads = maxQuads
+  }
+
+  /** Runs `work` on one snapshot of the store, whose revision it is given. */
+  snapshot<Result>(work: (revision: number) => Result): Result {
+    this.#db.run('BEGIN')
+    try {
+      return work(currentRevision(this.#db))
+    } finally {
+      if (this.#db.inTransaction) this.#db.run('COMMIT')
+    }
+  }
+
+  /** The working set for this outlook, brought up to the snapshot's revision. */
+  get(outlook: Outlook, revision: number): WorkingSet {
+    const key = keyOf(outlook)
+    const entry = this.#sets.get(key)
+    this.#sets.delete(key)
+    let set = entry?.set
+    if (set && entry?.revision !== revision) {
+      const changed = changedSince(this.#db, entry!.revision)
+      const followed = changed && set.follow(readQuads(this.#db), changed)
+      if (!followed || set.dead > Math.max(MAX_DEAD, set.footprint / 2)) {
+        set.evaluator.free()
+        set = undefined
+      }
+    }
+    for (const other of [...this.#sets.keys()].slice(0, 1 - MAX_SETS)) this.#drop(other)
+    set ??= new WorkingSet(readQuads(this.#db), outlook.graphs, this.#guard)
+    this.#sets.set(key, { set, revision })
+    return set
+  }
+
+  /** Drops working sets, the oldest first, until `count` more quads fit. False if that took `set` itself too. */
+  makeRoom(set: WorkingSet, count: number): boolean {
+    for (const [key, entry] of this.#sets) {
+      if (this.footprint + count <= this.#maxQuads || (entry.set === set && set.footprint === 0)) break
+      this.#drop(key)
+      if (entry.set === set) return false
+    }
+    return true
+  }
+
+  get footprint(): number {
+    return [...this.#sets.values()].reduce((sum, { set }) => sum + set.footprint, 0)
+  }
+
+  close(): void {
+    this.#db.close()
+  }
+
+  #drop(key: string): void {
+    this.#sets.get(key)!.set.evaluator.free()
+    this.#sets.delete(key)
+  }
+}
+
+function keyOf({ graphs, reference }: Outlook): string {
+  return JSON.stringify([
+    reference,
+    graphs.default && [...graphs.default].sort(),
+    graphs.named && [...graphs.named].sort(),
+  ])
+}
