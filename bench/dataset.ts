@@ -1,0 +1,63 @@
+import { createHash } from 'node:crypto'
+import * as fs from 'node:fs'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { type Chain, writeMainnet } from './logs/mainnet.js'
+
+/** A generated file of logs, as its manifest describes it. */
+export interface Dataset extends Chain {
+  folder: string
+  file: string
+  bytes: number
+  /** A hash of the generator's source. */
+  generator: string
+}
+
+export const WORK = fileURLToPath(new URL('.work', import.meta.url))
+
+const SOURCE = fileURLToPath(new URL('logs', import.meta.url))
+const BUFFER_BYTES = 1 << 20
+
+/** Generates `logs.ndjson` and `manifest.json` in a folder of `work`, unless the same generator already has. */
+export function ensureDataset(scale: number, { seed = 1, work = WORK } = {}): Dataset {
+  const folder = join(work, `scale-${scale}`)
+  const [file, manifest] = [join(folder, 'logs.ndjson'), join(folder, 'manifest.json')]
+  const generator = hashSource()
+  if (fs.existsSync(manifest) && fs.existsSync(file)) {
+    const saved: Dataset = JSON.parse(fs.readFileSync(manifest, 'utf8'))
+    const isCurrent = saved.generator === generator && saved.seed === seed && saved.bytes === fs.statSync(file).size
+    if (isCurrent) return { ...saved, folder, file }
+  }
+  // A store or an export made from the old file goes with it.
+  fs.rmSync(folder, { recursive: true, force: true })
+  fs.mkdirSync(folder, { recursive: true })
+  const described = { ...writeFile(file, scale, seed), bytes: fs.statSync(file).size, generator }
+  fs.writeFileSync(manifest, `${JSON.stringify(described, null, 2)}\n`)
+  return { ...described, folder, file }
+}
+
+function writeFile(file: string, scale: number, seed: number): Chain {
+  const descriptor = fs.openSync(file, 'w')
+  const buffer = Buffer.allocUnsafe(BUFFER_BYTES)
+  let used = 0
+  const flush = (): void => {
+    fs.writeFileSync(descriptor, buffer.subarray(0, used))
+    used = 0
+  }
+  try {
+    const chain = writeMainnet(scale, seed, (line) => {
+      if (used + line.length > BUFFER_BYTES) flush()
+      used += buffer.write(line, used, 'latin1')
+    })
+    flush()
+    return chain
+  } finally {
+    fs.closeSync(descriptor)
+  }
+}
+
+function hashSource(): string {
+  const hash = createHash('sha256')
+  for (const name of fs.readdirSync(SOURCE).sort()) hash.update(fs.readFileSync(join(SOURCE, name)))
+  return hash.digest('hex').slice(0, 16)
+}
