@@ -9,9 +9,10 @@ import { randomQuery } from '../support/random-queries.js'
 import { scratchFiles } from '../support/scratch-files.js'
 
 const SEED = Number(process.env.SEED ?? 1)
-const RUNS = Number(process.env.RUNS ?? 300)
+const RUNS = Number(process.env.RUNS ?? 250)
 const SYNCS = 8
 const [FIRST_BLOCK, LAST_BLOCK] = [30, 130]
+const YOUNG_QUERIES = 20
 const MAX_FAULTS = 5
 const timeout = 120_000 + RUNS * 500
 const logs = fileURLToPath(new URL('../../sample/logs.ndjson.gz', import.meta.url))
@@ -24,6 +25,8 @@ test('random queries between syncs and imports answer on demand as with everythi
   const graph = await testGraph({ store })
   // The reference has an engine of its own, so that what it loads cannot hide what `graph` failed to load.
   const other = await testGraph({ store })
+  // What `graph` loaded long ago can hide it too, so each query also runs on an engine that has loaded little.
+  let young = await testGraph({ store })
   const writer = () => random.pick([graph, other])
   const look = async () => indexQuads(await exportedLines(other))
   const sync = (toBlock) => writer().sync({ logs, chainId: 31337, toBlock, ipfs: false })
@@ -45,6 +48,10 @@ test('random queries between syncs and imports answer on demand as with everythi
       await replace(random.int(0, 2), data)
       data = await look()
     }
+    if (run > 0 && run % YOUNG_QUERIES === 0) {
+      await young.close()
+      young = await testGraph({ store })
+    }
     const query = randomQuery(random, data)
     let fault: string | undefined
     let side = "load: 'all'"
@@ -53,6 +60,10 @@ test('random queries between syncs and imports answer on demand as with everythi
       if (rowsOf(unlimited).length > 0) answered++
       side = 'on demand'
       fault = faultOf(await graph.query(query.text, { timeout: 20 }), unlimited, query)
+      if (!fault) {
+        side = 'on demand in a young engine'
+        fault = faultOf(await young.query(query.text, { timeout: 20 }), unlimited, query)
+      }
     } catch (error) {
       fault = String(error)
     }

@@ -169,7 +169,7 @@ export function patternWriter(random, data) {
   function label(scope) {
     if (!afford(2)) return ''
     const labelled = scope.filter(({ term }) => data.bySubject.get(term)?.some(([, p]) => p === LABEL))
-    const text = `${pick(labelled.length > 0 ? labelled : scope).name} ${LABEL} ${fresh(scope, '"Rust"')} .`
+    const text = `${(pick(labelled) ?? anchor(scope)).name} ${LABEL} ${fresh(scope, '"Rust"')} .`
     return labelled.length > 0 && chance(0.5) ? text : `OPTIONAL { ${text} }`
   }
 
