@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto'
 import * as fs from 'node:fs'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
-import { type Chain, writeMainnet } from './logs/mainnet.js'
+import type { Chain } from './logs/mainnet.js'
+import { BENCH, WORK } from './paths.js'
 
 /** A generated file of logs, as its manifest describes it. */
 export interface Dataset extends Chain {
@@ -13,13 +13,11 @@ export interface Dataset extends Chain {
   generator: string
 }
 
-export const WORK = fileURLToPath(new URL('.work', import.meta.url))
-
-const SOURCE = fileURLToPath(new URL('logs', import.meta.url))
+const SOURCE = join(BENCH, 'logs')
 const BUFFER_BYTES = 1 << 20
 
 /** Generates `logs.ndjson` and `manifest.json` in a folder of `work`, unless the same generator already has. */
-export function ensureDataset(scale: number, { seed = 1, work = WORK } = {}): Dataset {
+export async function ensureDataset(scale: number, { seed = 1, work = WORK } = {}): Promise<Dataset> {
   const folder = join(work, `scale-${scale}`)
   const [file, manifest] = [join(folder, 'logs.ndjson'), join(folder, 'manifest.json')]
   const generator = hashSource()
@@ -28,15 +26,15 @@ export function ensureDataset(scale: number, { seed = 1, work = WORK } = {}): Da
     const isCurrent = saved.generator === generator && saved.seed === seed && saved.bytes === fs.statSync(file).size
     if (isCurrent) return { ...saved, folder, file }
   }
-  // A store or an export made from the old file goes with it.
-  fs.rmSync(folder, { recursive: true, force: true })
+  fs.rmSync(manifest, { force: true })
   fs.mkdirSync(folder, { recursive: true })
-  const described = { ...writeFile(file, scale, seed), bytes: fs.statSync(file).size, generator }
+  const described = { ...(await writeFile(file, scale, seed)), bytes: fs.statSync(file).size, generator }
   fs.writeFileSync(manifest, `${JSON.stringify(described, null, 2)}\n`)
   return { ...described, folder, file }
 }
 
-function writeFile(file: string, scale: number, seed: number): Chain {
+async function writeFile(file: string, scale: number, seed: number): Promise<Chain> {
+  const { writeMainnet } = await import('./logs/mainnet.js')
   const descriptor = fs.openSync(file, 'w')
   const buffer = Buffer.allocUnsafe(BUFFER_BYTES)
   let used = 0

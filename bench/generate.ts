@@ -5,4 +5,4 @@ import { ensureDataset } from './dataset.js'
 const { values } = parseArgs({
   options: { scale: { type: 'string', default: '0.1' }, seed: { type: 'string', default: '1' } },
 })
-console.log(JSON.stringify(ensureDataset(Number(values.scale), { seed: Number(values.seed) }), null, 2))
+console.log(JSON.stringify(await ensureDataset(Number(values.scale), { seed: Number(values.seed) }), null, 2))

@@ -50,7 +50,7 @@ export class Circle {
     for (const { address } of members) people.push(yield* atom(address))
     for (let i = 1; i < MEMBERS / 2; i++) {
       yield* triple(people[(i - 1) >> 1]!, follow, people[i]!)
-      yield* triple(self, follow, people[i]!)
+      yield* keep(contract.createTriple(members[0]!, [self, follow, people[i]!], inventAmount(random)))
     }
     for (let i = 0; i < DEPOSITS; i++) {
       const account = random.pick(members)

@@ -1,0 +1,51 @@
+type Cell = string | number
+type Row = Record<string, Cell>
+
+/** The rows of a SELECT, in a form that different engines can agree on. */
+export type Answer = Row[]
+
+const NUMERIC = /XMLSchema#(integer|decimal|double|float)$/
+// Comunica computes decimals in floating point.
+const TOLERANCE = 1e-9
+
+export function cell(value: string, datatype = ''): Cell {
+  return NUMERIC.test(datatype) ? Number(value) : value
+}
+
+/** Reads SPARQL results in JSON. */
+export function readAnswer(json: string): Answer {
+  const solutions: Record<string, { value: string; datatype?: string }>[] = JSON.parse(json).results.bindings
+  return solutions.map((solution) =>
+    Object.fromEntries(Object.entries(solution).map(([name, { value, datatype }]) => [name, cell(value, datatype)])),
+  )
+}
+
+/** How the peer's answer differs from ours, or undefined when they agree. */
+export function difference(ours: Answer, peer: Answer): string | undefined {
+  if (ours.length !== peer.length) return `${peer.length} rows where we have ${ours.length}`
+  const cells = ours.flatMap((row, index) =>
+    differing(row, peer[index]!).map((name) => ({ index, name, mine: row[name], theirs: peer[index]![name] })),
+  )
+  if (cells.length === 0) return undefined
+  if (cells.every(({ theirs }) => theirs === undefined)) return `leaves ${cells.length} of our values unbound`
+  if (isReordering(ours, peer)) return 'the same rows in another order'
+  const { index, name, mine, theirs } = cells[0]!
+  return `row ${index + 1} has ?${name} ${theirs ?? 'unbound'} where we have ${mine ?? 'unbound'}`
+}
+
+function isReordering(ours: Answer, peer: Answer): boolean {
+  const left = [...peer]
+  return ours.every((row) => {
+    const index = left.findIndex((other) => differing(row, other).length === 0)
+    return index >= 0 && left.splice(index, 1)
+  })
+}
+
+function differing(a: Row, b: Row): string[] {
+  return Object.keys({ ...a, ...b }).filter((name) => !agree(a[name], b[name]))
+}
+
+function agree(a: Cell | undefined, b: Cell | undefined): boolean {
+  if (typeof a !== 'number' || typeof b !== 'number') return a === b
+  return Math.abs(a - b) <= TOLERANCE * Math.max(Math.abs(a), Math.abs(b))
+}

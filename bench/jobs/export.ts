@@ -1,0 +1,14 @@
+import { openSync, writeSync } from 'node:fs'
+import { devNull } from 'node:os'
+import { openGraph } from 'stakegraph'
+
+/** Exports the store as N-Quads to the null device. */
+export async function exportAll(store: string): Promise<{ quads: number; bytes: number }> {
+  const sink = openSync(devNull, 'w')
+  const graph = await openGraph({ store, create: false })
+  let quads = 0
+  let bytes = 0
+  for await (const chunk of graph.export({ onProgress: ({ done }) => (quads = done) })) bytes += writeSync(sink, chunk)
+  await graph.close()
+  return { quads, bytes }
+}

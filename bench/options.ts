@@ -1,0 +1,53 @@
+import { Command, InvalidArgumentError } from 'commander'
+
+const GROUPS = ['sync', 'cold', 'warm', 'full', 'export'] as const
+
+export type Group = (typeof GROUPS)[number]
+
+export interface Options {
+  only: readonly Group[]
+  scale: number
+  peerFraction: number
+  cap: number
+  comunica: boolean
+}
+
+export function readOptions(): Options {
+  return new Command('npm run bench --')
+    .description('Measures Stakegraph against its targets. Logs, stores and results are kept in bench/.work.')
+    .option('--only <rows>', 'the rows to measure; without sync, earlier stores are reused', groups, [...GROUPS])
+    .option(
+      '--scale <n>',
+      'the small size, as a part of mainnet; the large one is ten times that',
+      within(0.001, 1),
+      0.1,
+    )
+    .option(
+      '--peer-fraction <n>',
+      'time viem and the N3.js writer on this leading part, and scale up',
+      within(0.001, 1),
+      0.1,
+    )
+    .option(
+      '--cap <seconds>',
+      "stop a peer's query after this long, and count that as its time",
+      within(0.001, 3600),
+      15,
+    )
+    .option('--no-comunica', 'leave out the slowest peer')
+    .parse()
+    .opts<Options>()
+}
+
+function groups(text: string): Group[] {
+  const names = text.split(',').map((name) => name.trim()) as Group[]
+  if (names.every((name) => GROUPS.includes(name))) return names
+  throw new InvalidArgumentError(`Choose from ${GROUPS.join(',')}.`)
+}
+
+function within(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (Number(text) >= least && Number(text) <= most) return Number(text)
+    throw new InvalidArgumentError(`Give a number from ${least} to ${most}.`)
+  }
+}

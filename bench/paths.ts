@@ -1,0 +1,9 @@
+import { createRequire } from 'node:module'
+import { dirname, join } from 'node:path'
+
+// Found through the package, because this file runs both from source and from its build.
+const ROOT = dirname(createRequire(import.meta.url).resolve('stakegraph/package.json'))
+
+export const BENCH = join(ROOT, 'bench')
+export const WORK = join(BENCH, '.work')
+export const CLI = join(ROOT, 'dist/cli/main.js')
