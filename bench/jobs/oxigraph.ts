@@ -4,7 +4,7 @@ import type { Run } from './engine.js'
 import { lineChunks } from './line-chunks.js'
 
 // Large chunks without validation are the fastest way in: the WebAssembly heap then grows in few steps.
-const CHUNK_BYTES = 8 << 20
+const CHUNK_BYTES = 32 << 20
 
 const store = new Store()
 

@@ -173,7 +173,7 @@ function anyFirst(
   if (joined.length === 0 || restrictions.some(([, { keys, searched }]) => keys || searched)) return undefined
   const needs = runner.needs()
   const scope = { named: false, graphs: runner.set.graphs.default }
-  const first = cheapest(joined, { needs, scope, domains: new Map(), bound: new Set(), shared: new Set() })
+  const first = cheapest(joined, { needs, scope, domains: new Map(), shared: new Set() })
   const named = first.type === 'graph' && first.group.length === 1 ? first : undefined
   const seed = named?.group[0] ?? first
   if (seed.type !== 'triple' || typeof seed.p !== 'string') return undefined

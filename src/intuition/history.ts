@@ -1,4 +1,5 @@
 import { toTokens } from '../rdf/amount.js'
+import { Appender } from '../store/appender.js'
 import type { Connection } from '../store/connection.js'
 import type { Changes } from '../store/revisions.js'
 import type { Source } from '../store/sources.js'
@@ -15,6 +16,8 @@ export class History {
   readonly #changes: Changes
   readonly #source: Source
   readonly #ledger: Ledger
+  readonly #prices: Appender
+  readonly #trades: Appender
   readonly #days = new Map<number, { first: number; last: number }>()
   #priced: { log: Log; n: number } | undefined
 
@@ -23,15 +26,15 @@ export class History {
     this.#changes = writer.changes
     this.#source = source
     this.#ledger = ledger
+    this.#prices = new Appender(this.#db, 'price', `(${source.id}, ?, ?, ?, ?, ?, ?, ?, ?, ?, unhex(?))`)
+    this.#trades = new Appender(this.#db, 'trade', `(${source.id}, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, unhex(?))`)
   }
 
   /** Records the totals that the caller has just set in `vault`. */
   price(log: Log, vault: Vault): void {
     const n = this.#priced?.log === log ? this.#priced.n + 1 : 0
     this.#priced = { log, n }
-    this.#db.run(
-      'INSERT INTO price VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, unhex(?))',
-      this.#source.id,
+    this.#prices.add(
       log.block,
       log.index,
       n,
@@ -63,9 +66,7 @@ export class History {
     }
     const shares = toTokens(balance)
     this.#ledger.setBalance(vault, holder, shares)
-    this.#db.run(
-      'INSERT INTO trade VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, unhex(?))',
-      this.#source.id,
+    this.#trades.add(
       log.block,
       log.index,
       kind,
@@ -74,7 +75,7 @@ export class History {
       event.sender === holder ? null : this.#ledger.account(event.sender),
       event.receiver === holder ? null : this.#ledger.account(event.receiver),
       toTokens(event.assets),
-      toTokens(event.shares),
+      event.shares === balance ? shares : toTokens(event.shares),
       toTokens(event.fee),
       shares,
       ghostBefore,
@@ -98,6 +99,8 @@ export class History {
   }
 
   flush(): void {
+    this.#prices.flush()
+    this.#trades.flush()
     for (const [day, { first, last }] of this.#days) {
       const sql = 'INSERT INTO day VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET last = excluded.last'
       this.#db.run(sql, this.#source.id, day, first, last)

@@ -66,6 +66,7 @@ class IntuitionRecorder implements Recorder {
     }
     if (!event || !('term' in event)) return true
     const { connection } = this.#writer
+    this.#books.history.flush()
     if (event.type === 'atom' || event.type === 'triple') {
       return !!connection.value('SELECT kind FROM term WHERE source = ? AND key = ?', this.#source.id, event.term)
     }

@@ -49,8 +49,12 @@ export function stateTables(source: Source): Table[] {
   const state = { scope: own, graph: graphOf(source.iri, 'state') }
   const staked = (column: string): string => `(SELECT staked FROM term WHERE id = ${column})`
   const held = `position p WHERE p.source = ${source.id} AND p.account = r.id`
-  const value = `(SELECT stake_value(group_concat(concat_ws(' ', p.shares, coalesce(v.assets, v.market_cap), v.shares), ' '))
-    FROM position p CROSS JOIN vault v ON v.id = p.vault WHERE p.source = ${source.id} AND p.account = r.id)`
+  const overPositions = (sql: string): string =>
+    `(SELECT ${sql} FROM position p CROSS JOIN vault v ON v.id = p.vault WHERE p.source = ${source.id} AND p.account = r.id)`
+  // The 1.0 API gives no assets. A pro-rata vault's market cap is the same but for rounding.
+  const assets = 'coalesce(v.assets, v.market_cap)'
+  const value = overPositions(`stake_value(group_concat(concat_ws(' ', p.shares, ${assets}, v.shares), ' '))`)
+  const ceiling = overPositions(`total(CAST(p.shares AS REAL) * ${assets} / v.shares)`)
   return [
     {
       ...state,
@@ -145,14 +149,15 @@ export function stateTables(source: Source): Table[] {
       ...state,
       from: 'account r',
       scope: '1',
-      filter: `EXISTS (SELECT 1 FROM ${held})`,
+      // Not EXISTS, which SQLite turns into a join that computes the columns once for each position.
+      filter: `(SELECT 1 FROM ${held} LIMIT 1)`,
       subject: iriField(prefixOf(source.iri, 'portfolio'), 'r.address', 'r.address = ?'),
       columns: [
         [rdf('type'), constant(sg('Portfolio'))],
         [sg('owner'), indexed(iriField('ethereum:', 'r.address', 'r.address = ?'))],
         [sg('positionCount'), integerField(`(SELECT count(*) FROM ${held})`)],
         // Computed when read: one trade in a popular vault changes the value of every holder's portfolio.
-        [sg('portfolioValue'), { ...tokensField(value), volatile: true }],
+        [sg('portfolioValue'), { ...tokensField(value), ceiling, volatile: true }],
       ],
     },
   ]

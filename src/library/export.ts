@@ -3,7 +3,7 @@ import { StakegraphError } from '../errors.js'
 import { connect, readQuads } from '../graph/snapshot.js'
 import type { LongCall } from '../progress.js'
 import { iri, iriOf, type Quad, type Term } from '../rdf/terms.js'
-import { createWriter, type RdfFormat } from '../rdf/write.js'
+import { createWriter, type RdfFormat, type RdfWriter } from '../rdf/write.js'
 import { explainFailure } from '../store/failure.js'
 import type { QuadReader } from '../store/quad-reader.js'
 import { graphIri } from './graph-iri.js'
@@ -16,35 +16,66 @@ export interface ExportOptions extends LongCall {
 }
 
 const BATCH = 1000
+const CHUNK_BYTES = 1 << 20
 
-/** The text of one snapshot of the store, read from disk as the consumer asks for it. */
-export async function* exportText(directory: string, options: ExportOptions): AsyncGenerator<string> {
+type Chunk = [content: string | Uint8Array, quads: number]
+
+/** One snapshot of the store, read from disk as the consumer asks for it. */
+export async function* exportText(directory: string, options: ExportOptions): AsyncGenerator<string | Uint8Array> {
   const { format = 'nquads', signal, onProgress } = options
   const writer = createWriter(format)
   const connection = connect(directory)
   try {
     connection.run('BEGIN')
     const reader = readQuads(connection)
-    let batch: Quad[] = []
+    const graphs = chosenGraphs(reader, options.graph)
+    const merged = format === 'turtle' || format === 'ntriples'
+    const total = onProgress && reader.count({ g: graphs }, Number.POSITIVE_INFINITY)
+    const byLine = format === 'nquads' || format === 'ntriples'
     let done = 0
-    for (const quad of reader.all(chosenGraphs(reader, options.graph), format === 'turtle' || format === 'ntriples')) {
-      if (batch.push(quad) < BATCH) continue
+    for (const [content, quads] of byLine
+      ? packed(reader.lines(graphs, merged))
+      : written(reader.all(graphs, merged), writer)) {
       signal?.throwIfAborted()
-      yield writer.write(batch)
-      batch = []
-      done += BATCH
-      onProgress?.({ phase: 'exporting', unit: 'quads', done })
+      yield content
+      done += quads
+      onProgress?.({ phase: 'exporting', unit: 'quads', done, total })
       // A consumer that never waits, such as a file on stdout, must not keep signals and timers from running.
       await setImmediate()
     }
-    signal?.throwIfAborted()
-    yield writer.write(batch) + writer.end()
-    onProgress?.({ phase: 'exporting', unit: 'quads', done: done + batch.length, total: done + batch.length })
+    onProgress?.({ phase: 'exporting', unit: 'quads', done, total: done })
   } catch (error) {
     throw explainFailure(error, connection.file)
   } finally {
     connection.close()
   }
+}
+
+function* written(quads: Iterable<Quad>, writer: RdfWriter): Generator<Chunk> {
+  let batch: Quad[] = []
+  for (const quad of quads) {
+    if (batch.push(quad) < BATCH) continue
+    yield [writer.write(batch), BATCH]
+    batch = []
+  }
+  yield [writer.write(batch) + writer.end(), batch.length]
+}
+
+/** Encodes each run of lines straight into a buffer, which saves joining them into one string first. */
+function* packed(runs: Iterable<[text: string, lines: number]>): Generator<Chunk> {
+  let buffer = Buffer.allocUnsafe(0)
+  let [used, quads] = [0, 0]
+  for (const [text, lines] of runs) {
+    // A UTF-16 code unit takes at most three bytes.
+    if (used + 3 * text.length > buffer.length) {
+      if (used > 0) yield [buffer.subarray(0, used), quads]
+      buffer = Buffer.allocUnsafe(Math.max(CHUNK_BYTES, 3 * text.length))
+      used = quads = 0
+    }
+    used += buffer.write(text, used)
+    quads += lines
+  }
+  yield [buffer.subarray(0, used), quads]
 }
 
 function chosenGraphs(reader: QuadReader, given: ExportOptions['graph']): Set<Term> | undefined {

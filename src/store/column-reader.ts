@@ -1,6 +1,6 @@
 import type { Quad, Term } from '../rdf/terms.js'
 import type { Connection, SqlValue } from './connection.js'
-import { allows, type Pattern } from './pattern.js'
+import { allows, containsSql, type Pattern } from './pattern.js'
 import type { Field, Table } from './table.js'
 
 // Without an index each key costs a scan, so past this many one scan that tests every row is cheaper.
@@ -90,12 +90,12 @@ export class ColumnReader {
   /** The `limit` subjects whose objects sort first, each with its object as a number. */
   top(descending: boolean, limit: number): [subject: Term, value: number][] {
     const { table, object } = this
-    const sql = `SELECT ${table.subject.term}, ${object.order!.sql} FROM ${table.from}
+    const sql = `SELECT ${table.subject.term}, ${(descending && object.ceiling) || object.order!.sql} FROM ${table.from}
       WHERE ${table.scope}${this.#conditions} ORDER BY 2 ${descending ? 'DESC' : 'ASC'} LIMIT ?`
     return [...this.#db.iterate<[Term, number]>(sql, limit)]
   }
 
-  #lookup({ s, o, g, range }: Pattern): Lookup | undefined {
+  #lookup({ s, o, g, range, contains }: Pattern): Lookup | undefined {
     const { table, object } = this
     if (!allows(g, table.graph) || (object.constant && !allows(o, object.constant))) return undefined
     if (s) return { where: table.subject.where + this.#conditions, runs: [] }
@@ -109,6 +109,13 @@ export class ColumnReader {
     if (range && !object.volatile && object.order?.scale === range.scale) {
       const where = `${table.scope}${this.#conditions} AND ${object.order.sql} BETWEEN ? AND ?`
       return { where, runs: [[range.min, range.max]], searches: true }
+    }
+    if (contains && object.text) {
+      return {
+        where: `${table.scope}${this.#conditions} AND ${containsSql(object.text)}`,
+        runs: [[contains]],
+        searches: true,
+      }
     }
     return { where: table.scope + this.#conditions, runs: [[]] }
   }

@@ -17,6 +17,8 @@ export interface Pattern {
   o?: Keys
   g?: Keys
   range?: Range | undefined
+  /** Plain ASCII that the object's text has, in any case. Like `range`, it only narrows. */
+  contains?: string | undefined
 }
 
 export interface TallyBy {
@@ -34,4 +36,9 @@ export interface Tally {
 
 export function allows(keys: Keys, term: Term): boolean {
   return keys === undefined || keys.has(term)
+}
+
+/** SQL for `contains`, which takes it as its parameter. SQLite folds only ASCII, so any other text passes. */
+export function containsSql(text: string): string {
+  return `(${text} LIKE '%' || ? || '%' OR length(${text}) <> octet_length(${text}))`
 }

@@ -4,7 +4,7 @@ import { ColumnReader } from './column-reader.js'
 import type { Connection } from './connection.js'
 import { allows, type Keys, type Pattern, type Tally, type TallyBy } from './pattern.js'
 import { StatementReader } from './statement-reader.js'
-import type { Table } from './table.js'
+import { sqlString, type Table } from './table.js'
 
 export interface Top {
   scale: Scale
@@ -38,6 +38,15 @@ export class QuadReader {
   /** At least the number of matches, or `cap` when that is more or would take long to find out. Ignores subjects. */
   count(pattern: Pattern, cap: number): number {
     let total = this.#statements.count(pattern, cap)
+    if (!pattern.p && !pattern.o && !pattern.range) {
+      // One count a table, not one a column. Rare flags are left out, and other optional values counted as present.
+      for (const table of this.#tables.filter(({ graph }) => allows(pattern.g, graph))) {
+        const limit = Number.isFinite(cap) ? Math.max(Math.ceil(cap - total), 0) : -1
+        const rows = this.#db.value<number>(`SELECT count(*) FROM (SELECT 1 ${rowsOf(table)} LIMIT ?)`, limit)!
+        total += rows * table.columns.filter(([, { constant, present }]) => !(constant && present)).length
+      }
+      return Math.min(total, cap)
+    }
     for (const column of this.#columnsOf(pattern)) if (total < cap) total += column.count(pattern, cap - total)
     return Math.min(total, cap)
   }
@@ -49,9 +58,16 @@ export class QuadReader {
   tally(pattern: Pattern, by: TallyBy): Tally[] {
     const parts = this.#statements.tally(pattern, by)
     const columns = this.#columnsOf(pattern)
-    for (const column of columns) {
-      const g = by.graph ? column.table.graph : ''
-      for (const [o, count] of column.tally(pattern, by.object)) parts.push({ p: column.predicate, o, g, count })
+    const add = (table: Table, p: Term, o: Term, count: number): number =>
+      parts.push({ p, o, g: by.graph ? table.graph : '', count })
+    for (const column of pattern.p ? columns : []) {
+      for (const [o, count] of column.tally(pattern, by.object)) add(column.table, column.predicate, o, count)
+    }
+    // With no predicate, one pass over a table counts all its columns.
+    for (const table of pattern.p ? [] : this.#tables.filter(({ graph }) => allows(pattern.g, graph))) {
+      const counts = table.columns.map(([, { present }]) => `count(*)${present ? ` FILTER (WHERE ${present})` : ''}`)
+      const [row] = this.#db.iterate<number[]>(`SELECT ${counts.join()} ${rowsOf(table)}`)
+      for (const [i, [p]] of table.columns.entries()) add(table, p, '', row![i]!)
     }
     if (by.graph) return parts
     // An import may repeat what a typed table states. Nothing in a source's own graphs does.
@@ -95,18 +111,30 @@ export class QuadReader {
 
   /** Every quad of these graphs, a subject's together. With `merged`, a statement in two graphs comes once. */
   *all(graphs: Keys, merged: boolean): Generator<Quad> {
-    for (const table of this.#tables) {
-      if (!allows(graphs, table.graph)) continue
-      const objects = table.columns.map(([, { term, present }]) => (present ? `iif(${present}, ${term}, NULL)` : term))
-      const sql = `SELECT ${table.subject.term}, ${objects.join(', ')} ${rowsOf(table)}`
-      for (const row of this.#db.iterate<(Term | null)[]>(sql)) {
-        for (let i = 0; i < objects.length; i++) {
-          const object = row[i + 1]
-          if (object) yield [row[0]!, table.columns[i]![0], object, table.graph]
-        }
+    for (const table of this.#tables.filter(({ graph }) => allows(graphs, graph))) {
+      for (const row of this.#db.iterate<(Term | null)[]>(termsOf(table))) {
+        for (let i = 1; i < row.length; i++) if (row[i]) yield [row[0]!, table.columns[i - 1]![0], row[i]!, table.graph]
       }
     }
     yield* this.#statements.all(graphs, merged)
+  }
+
+  /** The same as `all`, as runs of N-Quads lines, or of N-Triples lines when `merged`. SQLite joins the text. */
+  *lines(graphs: Keys, merged: boolean): Generator<[text: string, lines: number]> {
+    for (const table of this.#tables.filter(({ graph }) => allows(graphs, graph))) {
+      const end = sqlString(merged ? ' .\n' : ` ${table.graph} .\n`)
+      const pieces = table.columns.map(([predicate, { present }], i) => {
+        const line = `s, ${sqlString(` ${predicate} `)}, o${i}, ${end}`
+        return present ? `iif(o${i} IS NULL, NULL, concat(${line}))` : line
+      })
+      const count = table.columns.map(([, { present }], i) => (present ? `(o${i} IS NOT NULL)` : '1')).join(' + ')
+      // The OFFSET keeps SQLite from flattening the subquery, which would build the subject once for each line.
+      yield* this.#db.iterate<[string, number]>(
+        `SELECT concat(${pieces.join()}), ${count} FROM (${termsOf(table)} LIMIT -1 OFFSET 0)`,
+      )
+    }
+    for (const [s, p, o, g] of this.#statements.all(graphs, merged))
+      yield [merged ? `${s} ${p} ${o} .\n` : `${s} ${p} ${o} ${g} .\n`, 1]
   }
 
   /** The named graphs that hold anything. */
@@ -122,4 +150,12 @@ export class QuadReader {
 
 function rowsOf(table: Table): string {
   return `FROM ${table.from} WHERE ${table.scope} AND ${table.filter ?? 1}`
+}
+
+/** SQL for each row's subject `s` and objects `o0`, `o1` and so on, NULL where it has none. */
+function termsOf(table: Table): string {
+  const objects = table.columns.map(
+    ([, { term, present }], i) => `${present ? `iif(${present}, ${term}, NULL)` : term} AS o${i}`,
+  )
+  return `SELECT ${table.subject.term} AS s, ${objects.join(', ')} ${rowsOf(table)}`
 }

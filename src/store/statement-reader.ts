@@ -1,6 +1,6 @@
 import type { Quad, Term } from '../rdf/terms.js'
 import type { Connection, SqlValue } from './connection.js'
-import { allows, type Keys, type Pattern, type Tally, type TallyBy } from './pattern.js'
+import { allows, containsSql, type Keys, type Pattern, type Tally, type TallyBy } from './pattern.js'
 import { findNode, hashOf } from './statements.js'
 
 const SUBJECT = '(SELECT term FROM node WHERE id = r.s)'
@@ -107,7 +107,7 @@ export class StatementReader {
       .map((id) => this.#term(id))
   }
 
-  #lookup({ s, p, o, g }: Pattern): Lookup {
+  #lookup({ s, p, o, g, contains }: Pattern): Lookup {
     const from = (index: string, where: string): string =>
       `statement r INDEXED BY statement_${index} WHERE ${where} AND ${this.#filter}`
     const predicates = p && this.#ids(p)
@@ -125,6 +125,11 @@ export class StatementReader {
         from: from('predicate', 'p IN (SELECT value FROM json_each(?)) AND hash = ?'),
         runs: pairs([every], [...hashes]),
       }
+    }
+    if (predicates && contains) {
+      // A typed literal passes too: Oxigraph may spell it differently.
+      const where = `p = ? AND (${containsSql('o')} OR o LIKE '"%>')`
+      return { from: from('predicate', where), runs: pairs(predicates, [contains]) }
     }
     if (predicates && g) {
       const runs = predicates.map((id) => [id, JSON.stringify(this.#ids(g))])

@@ -16,6 +16,10 @@ export interface Field {
   indexed?: boolean | undefined
   /** SQL for a number that sorts as the term does (Unix seconds for a time), close enough to narrow a scan. */
   order?: { sql: string; scale: Scale } | undefined
+  /** SQL that is quicker than `order` and never below it by more than rounding, for finding the largest values. */
+  ceiling?: string | undefined
+  /** SQL for a string's own text. */
+  text?: string | undefined
   /** Set when every row has the same term. */
   constant?: Term | undefined
   /** Set when a change to any other record of the source may change it. */
@@ -69,7 +73,7 @@ export function iriField(
 }
 
 export function stringField(sql: string, where = `${sql} = ?`): Field {
-  return { term: `json_quote(${sql})`, where, key: (term) => lexicalKey(term, XSD_STRING) }
+  return { term: `json_quote(${sql})`, text: sql, where, key: (term) => lexicalKey(term, XSD_STRING) }
 }
 
 /** A BLOB that reads as a `0x…` string. */

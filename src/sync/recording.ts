@@ -13,6 +13,9 @@ export function isAfter(log: Pick<Log, 'block' | 'index'>, cursor: Cursor | unde
   return !cursor || log.block > cursor.block || (log.block === cursor.block && log.index > cursor.log)
 }
 
+// As the store grows, so does a commit. They are spaced to take no more than a twentieth of the time.
+const COMMIT_RATIO = 20
+
 /** Applies batches to one source. Records and the cursor that covers them always commit together. */
 export class Recording {
   events = 0
@@ -21,7 +24,7 @@ export class Recording {
   readonly #writer: Writer
   /** A commit rewrites every page that the batches touched, so a fast input commits less often. */
   readonly #commitMs: number
-  #committedAt = performance.now()
+  #dueAt: number
   #sound = true
 
   constructor(writer: Writer, source: Source, recorder: Recorder, commitMs: number) {
@@ -29,6 +32,7 @@ export class Recording {
     this.source = source
     this.recorder = recorder
     this.#commitMs = commitMs
+    this.#dueAt = performance.now() + commitMs
   }
 
   async apply({ logs, through }: Batch): Promise<void> {
@@ -40,16 +44,18 @@ export class Recording {
     this.#sound = true
     this.events += fresh.length
     source.cursor = { ...through, time: fresh.at(-1)?.time ?? source.cursor?.time }
-    if (performance.now() - this.#committedAt >= this.#commitMs) this.commit()
+    if (performance.now() >= this.#dueAt) this.commit()
   }
 
   commit(): void {
+    const start = performance.now()
     this.#sound = false
     this.source.state = this.recorder.flush()
     saveSource(this.#writer.connection, this.source)
     this.#writer.commit()
     this.#sound = true
-    this.#committedAt = performance.now()
+    const end = performance.now()
+    this.#dueAt = end + Math.max(this.#commitMs, COMMIT_RATIO * (end - start))
   }
 
   /** Runs `work` and commits. When the input fails or the caller stops it, every whole batch is kept too. */

@@ -13,6 +13,8 @@ export interface Domain {
   range?: Range | undefined
   /** Whether `keep` is a search, which usually keeps few. */
   searched?: boolean | undefined
+  /** Text that every value which `keep` passes has: see `Pattern`. */
+  contains?: string | undefined
   /** Whether each key is known to be a subject or an object in the default graph's loaded quads. */
   witnessed?: boolean | undefined
 }
@@ -58,7 +60,13 @@ export function intersect(a: Domain, b: Domain): Domain {
       ? { scale: a.range.scale, min: Math.max(a.range.min, b.range.min), max: Math.min(a.range.max, b.range.max) }
       : (a.range ?? b.range)
   const keep = a.keep && b.keep ? (term: Term): boolean => a.keep!(term) && b.keep!(term) : (a.keep ?? b.keep)
-  return { size: Math.min(a.size, b.size), keep, range, searched: a.searched || b.searched }
+  return {
+    size: Math.min(a.size, b.size),
+    keep,
+    range,
+    searched: a.searched || b.searched,
+    contains: a.contains ?? b.contains,
+  }
 }
 
 /** Either holds. */

@@ -51,7 +51,7 @@ function comparison(operator: string, left: Expression, right: Expression): Rest
     if (operator in MIRRORED) return bounded(left, operator, right)
   }
   const [text, part, test] = [textOf(left), constantText(right), TEXT_TESTS[operator]]
-  return text && test && part !== undefined ? [search(text, (value) => test(value, part))] : []
+  return text && test && part !== undefined ? [search(text, part, (value) => test(value, part))] : []
 }
 
 function bounded(variable: Node, operator: string, limit: Term): Restriction[] {
@@ -71,7 +71,7 @@ function regex([subject, pattern, flags = '""']: Expression[]): Restriction[] {
   // Only plain words: other patterns differ between JavaScript and Oxigraph, and may take exponential time here.
   if (!text || !source || !/^\^?[\w |-]+\$?$/.test(source) || (options !== '' && options !== 'i')) return []
   const matcher = new RegExp(source, `${options}m`)
-  return [search(text, (value) => matcher.test(value))]
+  return [search(text, source.replace(/^\^|\$$/g, ''), (value) => matcher.test(value))]
 }
 
 interface Text {
@@ -99,12 +99,12 @@ function casingOf(expression: Expression): [casing?: (text: string) => string, i
   return casing ? [casing, expression.args[0]!] : []
 }
 
-function search({ variable, read }: Text, test: (text: string) => boolean): Restriction {
+function search({ variable, read }: Text, part: string, test: (text: string) => boolean): Restriction {
   const keep = (term: Term): boolean => {
     // Oxigraph may spell a typed literal differently, and may know the case of newer letters than Node does.
     if (!isIri(term) && term.endsWith('>')) return true
     const text = isIri(term) ? iriOf(term) : literalParts(term).value
     return test(read(text)) || /[^\0-\x7f]/.test(text.replace(/[\xc0-\xff\u2010-\u2027]/g, ''))
   }
-  return [variable, { ...ANY, keep, searched: true }]
+  return [variable, { ...ANY, keep, searched: true, contains: /^[\w ./:-]{1,200}$/.test(part) ? part : undefined }]
 }

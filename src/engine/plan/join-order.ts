@@ -8,31 +8,20 @@ import { isNullable, predicatesOf } from './paths.js'
 // Counts stop at the first of these that some pattern stays under, so choosing costs no more than reading the choice.
 const CAPS = [100, 3000, 100_000, Number.POSITIVE_INFINITY]
 
-// A pattern that shares no variable with those before it multiplies their rows, which is fine only if it is tiny.
-const TINY = 2
-
 /** What the choice of the next pattern depends on. */
 export interface Situation {
   needs: Needs
   domains: Domains
   scope: Scope
-  /** The variables that the patterns so far have bound. */
-  bound: ReadonlySet<Node>
   /** The variables that occur in more than one pattern. */
   shared: ReadonlySet<Node>
 }
 
 /** The element that matches the fewest quads, given what is bound, by the store's own counts. */
 export function cheapest(elements: readonly Element[], situation: Situation): Element {
-  if (elements.length === 1) return elements[0]!
-  const joins = (element: Element): boolean => [...inScope([element])].some((variable) => situation.bound.has(variable))
-  const connected = elements.filter(joins)
-  const apart = elements.filter((element) => !connected.includes(element))
-  const tiny = connected.length > 0 && apart.find((element) => estimate(element, situation, TINY + 1) <= TINY)
-  const candidates = tiny ? [tiny] : connected.length > 0 ? connected : elements
-  let best = { element: candidates[0]!, cost: Number.POSITIVE_INFINITY }
-  for (const cap of candidates.length > 1 ? CAPS : []) {
-    for (const element of candidates) {
+  let best = { element: elements[0]!, cost: Number.POSITIVE_INFINITY }
+  for (const cap of elements.length > 1 ? CAPS : []) {
+    for (const element of elements) {
       const limit = Math.min(cap, best.cost)
       const cost = estimate(element, situation, limit)
       if (cost < limit) best = { element, cost }
@@ -78,6 +67,41 @@ function ofTriple(triple: TriplePattern, { needs, domains, scope, shared }: Situ
   const weight = o.searched ? 0.1 : tests ? 0.5 : adds ? 2 : 1
   const { count } = needs.access({ s, p, o }, scope, cap / weight + 1)
   return weight * (s.keys ? count : Math.min(count, s.size))
+}
+
+/**
+ * The order in which to join elements that were narrowed in this order. Narrowing may start from several patterns,
+ * but a join that did would multiply their rows. It starts where narrowing got furthest before they met.
+ */
+export function connectedOrder(elements: readonly Element[], outer: ReadonlySet<Node>): Element[] {
+  const touches = (element: Element, variables: ReadonlySet<Node>): boolean =>
+    [...inScope([element])].some((variable) => variables.has(variable))
+  let strands = [{ elements: [] as Element[], variables: new Set(outer), weight: Number.POSITIVE_INFINITY }]
+  for (const element of elements) {
+    const met = strands.filter(({ variables }) => touches(element, variables)).sort((a, b) => b.weight - a.weight)
+    const [lead, ...others] = met
+    const merged = {
+      elements: [...(lead?.elements ?? []), element, ...others.flatMap((strand) => strand.elements.toReversed())],
+      variables: new Set([...met.flatMap(({ variables }) => [...variables]), ...inScope([element])]),
+      weight: met.reduce((sum, { weight }) => sum + weight, 1),
+    }
+    strands = lead
+      ? strands.filter((strand) => !others.includes(strand)).map((strand) => (strand === lead ? merged : strand))
+      : [...strands, merged]
+  }
+  const pending = strands.flatMap((strand) => strand.elements)
+  const bound = new Set(outer)
+  return elements.map(() => {
+    const [next] = pending.splice(
+      Math.max(
+        pending.findIndex((element) => touches(element, bound)),
+        0,
+      ),
+      1,
+    )
+    for (const variable of inScope([next!])) bound.add(variable)
+    return next!
+  })
 }
 
 /**

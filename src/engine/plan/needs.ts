@@ -92,7 +92,7 @@ export class Needs {
       : share
         ? this.#holdings.sizeOf(share, pattern, limit)
         : this.#holdings.reader.count(pattern, limit)
-    return s.keys && count >= limit ? bySubject : { pattern, count }
+    return s.keys && count >= limit ? bySubject : { pattern: { ...pattern, contains: o.contains }, count }
   }
 
   /** Adds the quads of one pattern, and gives the domains that they leave for the `wanted` positions. */

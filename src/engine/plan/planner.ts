@@ -14,7 +14,7 @@ import { certain, inScope, isGrouped, passedThrough } from '../../sparql/variabl
 import type { Keys } from '../../store/pattern.js'
 import { type Domain, type Domains, domainOf, lookUp, narrowed, only, unite } from './domain.js'
 import { restrictionsOf } from './filters.js'
-import { chain, cheapest } from './join-order.js'
+import { chain, cheapest, connectedOrder } from './join-order.js'
 import type { Needs, Position, Scope } from './needs.js'
 import { canonical, partsOf } from './normalise.js'
 import { PathWalk } from './paths.js'
@@ -120,7 +120,7 @@ export class Planner {
         group: this.#group(element.group, element.type === 'minus' ? { ...inner, bound: new Set() } : inner).part,
       }
     })
-    return { part: [...chain(ordered), ...rest], domains: inner.domains }
+    return { part: [...chain(connectedOrder(ordered, outer.bound)), ...rest], domains: inner.domains }
   }
 
   #joined(element: Element, context: Context): Planned<Element> {
