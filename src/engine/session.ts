@@ -7,12 +7,13 @@ import type { Answer, QueryRequest, WorkerSetup } from './messages.js'
 import { type Normalised, normalise } from './plan/normalise.js'
 import { type Prepared, prepare } from './prepare.js'
 import { Runner } from './runner.js'
-import { type Choices, execute } from './strategy.js'
-import { WorkingSets } from './working-sets.js'
+import { type Choices, execute, sifts } from './strategy.js'
+import { type Lane, WorkingSets } from './working-sets.js'
 
 interface Known {
   prepared: Prepared
-  normalised?: Normalised
+  normalised: Normalised | undefined
+  lane: Lane
   choices: Choices
   revision: number
 }
@@ -41,8 +42,8 @@ export class Session {
       default: query?.dataset && new Set(query.dataset.default),
       named: query?.dataset && new Set(query.dataset.named),
     }
-    const outlook = { graphs, reference: request.load === 'all' }
     trace.enter('plan')
+    const outlook = { graphs, lane: request.load === 'all' ? 'all' : known.lane } as const
     const result = this.#sets.snapshot((revision) => {
       if (known.revision !== revision) Object.assign(known, { revision, choices: {} })
       const [sets, guard, maxQuads] = [this.#sets, this.#guard, this.#maxQuads]
@@ -64,7 +65,10 @@ export class Session {
     const key = JSON.stringify({ ...request, load: undefined, explain: undefined })
     let known = this.#known.get(key)
     if (!known) {
-      known = { prepared: prepare(request, this.#guard), choices: {}, revision: -1 }
+      const prepared = prepare(request, this.#guard)
+      const normalised = prepared.query && normalise(prepared.query)
+      const lane = !normalised ? 'all' : sifts(normalised.query) ? 'sifting' : 'main'
+      known = { prepared, normalised, lane, choices: {}, revision: -1 }
       if (this.#known.size >= MAX_KNOWN) this.#known.delete(this.#known.keys().next().value!)
       if (key.length <= MAX_KNOWN_LENGTH) this.#known.set(key, known)
     }
@@ -80,8 +84,7 @@ function run(known: Known, { load }: QueryRequest, runner: Runner): RawResult {
   }
   if (load === 'all') runner.loadAll('the whole graph, which --load all reads')
   else {
-    known.normalised ??= normalise(prepared.query)
-    const { query, rewritable } = known.normalised
+    const { query, rewritable } = known.normalised!
     if (rewritable || query.form === 'DESCRIBE') {
       try {
         return execute(query, runner, known.choices)

@@ -30,13 +30,14 @@ const MAX_STAGED = 20_000
 // Stages pay when the rows that they save are this many times those that they keep.
 const WORTHWHILE = 4
 
-/** How many times the wanted rows each attempt takes from the core, and whether the store ranks them first. */
+/** How many times the wanted rows each attempt takes from the core, and how many times that the store ranks first. */
 const ATTEMPTS = [
-  { times: 1, ranked: true },
-  { times: 30, ranked: true },
-  { times: 1, ranked: false },
-  { times: 8, ranked: false },
-  { times: 100, ranked: false },
+  { times: 1, ranked: 4 },
+  { times: 1, ranked: 40 },
+  { times: 8, ranked: 40 },
+  { times: 1, ranked: 0 },
+  { times: 8, ranked: 0 },
+  { times: 100, ranked: 0 },
 ]
 
 /**
@@ -55,6 +56,16 @@ export function execute(query: Query, runner: Runner, choices: Choices): RawResu
   if (staged) return staged
   choices.direct = { key: printQuery(query) }
   return execute(query, runner, choices)
+}
+
+/** Whether the query searches text, or may have the store rank one pattern. */
+export function sifts(query: Query): boolean {
+  const searches = (element: Element): boolean =>
+    element.type === 'filter' && restrictionsOf(element.expression).some(([, { searched }]) => searched)
+  const split = query.limit && query.orderBy.length > 0 && !isGrouped(query) ? splitForOrder(query) : undefined
+  return (
+    query.where.some(searches) || (split !== undefined && split.keys.length > 0 && rankedPattern(split) !== undefined)
+  )
 }
 
 function asSelect(query: Query, select: Select): Query {
@@ -132,7 +143,13 @@ function topFirst(
     let known: Domains | undefined
     if (ranked) {
       choices.top ??=
-        pattern && runner.set.reader.top(pattern.p, runner.set.graphs.default, descending, WORTHWHILE * count)
+        pattern &&
+        runner.set.reader.top(
+          pattern.p,
+          runner.set.graphs.default,
+          descending,
+          Math.min(ranked * count, 4 * MAX_STAGED),
+        )
       if (!choices.top) continue
       known = new Map([[pattern!.s, domainOf(choices.top.subjects)]])
     } else if (split.rest.length === 0) return undefined

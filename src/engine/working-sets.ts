@@ -5,16 +5,21 @@ import type { Guard } from './guard.js'
 import type { Graphs } from './plan/planner.js'
 import { WorkingSet } from './working-set.js'
 
-const MAX_SETS = 4
+const MAX_SETS = 6
 // Dead quads cost memory and slow every scan. Past this many, and half of all, loading afresh is the cheaper way.
 const MAX_DEAD = 20_000
 
 /** Which quads a query sees. Queries that see the same share one working set. */
 export interface Outlook {
   graphs: Graphs
-  /** `load: 'all'` is the reference for the other path, so it shares nothing with it. */
-  reference: boolean
+  lane: Lane
 }
+
+/**
+ * `all` is the reference for the others, so it shares nothing with them. A search or a ranking loads few quads of a
+ * predicate and has Oxigraph test each: in `sifting` those are not buried among what other queries loaded whole.
+ */
+export type Lane = 'all' | 'main' | 'sifting'
 
 /** The working sets of one worker, kept in step with the store and within one memory budget. */
 export class WorkingSets {
@@ -84,10 +89,6 @@ export class WorkingSets {
   }
 }
 
-function keyOf({ graphs, reference }: Outlook): string {
-  return JSON.stringify([
-    reference,
-    graphs.default && [...graphs.default].sort(),
-    graphs.named && [...graphs.named].sort(),
-  ])
+function keyOf({ graphs, lane }: Outlook): string {
+  return JSON.stringify([lane, graphs.default && [...graphs.default].sort(), graphs.named && [...graphs.named].sort()])
 }

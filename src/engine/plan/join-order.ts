@@ -64,7 +64,7 @@ function ofTriple(triple: TriplePattern, { needs, domains, scope, shared }: Situ
   // A pattern that tests rows goes early. One that only adds a column goes late, when fewer rows are left.
   const tests = Number.isFinite(s.size) && (o.keep || Number.isFinite(o.size))
   const adds = Number.isFinite(s.size) && isVariable(triple.o) && !shared.has(triple.o)
-  const weight = o.searched ? 0.1 : tests ? 0.5 : adds ? 2 : 1
+  const weight = o.searched ? 0.1 : o.range && s.keys ? 0.4 : tests ? 0.5 : adds ? 2 : 1
   const { count } = needs.access({ s, p, o }, scope, cap / weight + 1)
   return weight * (s.keys ? count : Math.min(count, s.size))
 }
