@@ -1,14 +1,15 @@
+import { setMaxListeners } from 'node:events'
 import { StakegraphError } from '../errors.js'
+import { linkAbort } from './linked-abort.js'
 import { type Log, orderLogs } from './log.js'
 import { RangeSize } from './range-size.js'
+import { FIRST_RANGES, RangeWindow } from './range-window.js'
 import type { LogFilter, RpcClient } from './rpc.js'
 import { RpcFailure } from './rpc-node.js'
 
 export interface LogRangeOptions extends LogFilter {
   /** The most blocks to ask for at once. */
   maxRange?: number | undefined
-  /** How many ranges are fetched, or wait to be taken, at once. Default 4. */
-  concurrency?: number | undefined
   signal?: AbortSignal | undefined
 }
 
@@ -23,12 +24,15 @@ interface Range {
   to: number
   /** How often it was cut after a failure that may have had nothing to do with its size. */
   guesses: number
+  maxBytes?: number | undefined
   fetching?: Promise<void> | undefined
   outcome?: { logs: Log[] } | { error: unknown }
 }
 
 const MAX_GUESSES = 6
 const MAX_REORGS = 3
+/** For ranges far ahead, which are expected to be small. It bounds memory when a quiet chain turns busy. */
+const AHEAD_BYTES = 8 << 20
 /** An answer of exactly this many logs may have been cut at a provider's limit without an error. */
 const ROUND_COUNTS = new Set([1000, 5000, 10_000, 20_000, 50_000])
 
@@ -37,21 +41,27 @@ const ROUND_COUNTS = new Set([1000, 5000, 10_000, 20_000, 50_000])
  * a time. A failure is thrown only after every range before it was yielded.
  */
 export async function* readLogRanges(client: RpcClient, options: LogRangeOptions): AsyncGenerator<LogRange> {
-  const { from, to, maxRange, concurrency = 4 } = options
+  const { from, to, maxRange } = options
   if (maxRange !== undefined && !(Number.isSafeInteger(maxRange) && maxRange >= 1)) {
     throw new StakegraphError('input', `--max-range must be a whole number of blocks, 1 or more, not ${maxRange}.`)
   }
-  const finished = new AbortController()
-  const signal = options.signal ? AbortSignal.any([options.signal, finished.signal]) : finished.signal
+  const { controller, release } = linkAbort(options.signal)
+  const { signal } = controller
+  // Each range in flight may rest on it.
+  setMaxListeners(100, signal)
   const size = new RangeSize(maxRange)
+  const window = new RangeWindow()
+  let setbacks = client.setbacks
   // Everything not yet yielded, in order. A refused range stays in its place and is cut again.
   const ranges: Range[] = from <= to ? [{ from, to, guesses: 0 }] : []
 
   async function fetchRange(range: Range): Promise<void> {
     const blocks = range.to - range.from + 1
+    const started = performance.now()
     try {
       const logs = await readRange(client, options, range, signal)
       size.succeeded(blocks, logs.length)
+      window.succeeded(logs.length, performance.now() - started)
       range.outcome = { logs }
     } catch (error) {
       if (error instanceof RpcFailure) {
@@ -64,7 +74,11 @@ export async function* readLogRanges(client: RpcClient, options: LogRangeOptions
   }
 
   function startFetching(): void {
-    for (let i = 0; i < Math.min(concurrency, ranges.length); i++) {
+    if (client.setbacks > setbacks) window.setBack()
+    setbacks = client.setbacks
+    // A new size is tried on a few ranges, so that a refusal wastes few requests.
+    const open = size.proven ? window.ranges : Math.min(window.ranges, FIRST_RANGES)
+    for (let i = 0; i < Math.min(open, ranges.length); i++) {
       const range = ranges[i]!
       if (range.fetching || range.outcome) continue
       const end = range.from + size.blocks - 1
@@ -72,6 +86,7 @@ export async function* readLogRanges(client: RpcClient, options: LogRangeOptions
         ranges.splice(i + 1, 0, { from: end + 1, to: range.to, guesses: 0 })
         range.to = end
       }
+      range.maxBytes = i >= FIRST_RANGES && range.from < range.to ? AHEAD_BYTES : undefined
       range.fetching = fetchRange(range)
     }
   }
@@ -88,13 +103,14 @@ export async function* readLogRanges(client: RpcClient, options: LogRangeOptions
       }
     }
   } finally {
-    finished.abort()
+    release()
+    controller.abort()
   }
 }
 
 /** Throws an `RpcFailure` when the range should be cut. */
 async function readRange(client: RpcClient, wanted: LogFilter, range: Range, signal: AbortSignal): Promise<Log[]> {
-  const { from, to } = range
+  const { from, to, maxBytes } = range
   const addresses = [wanted.address].flat().map((address) => address.toLowerCase())
   const topics = wanted.topics.map((topic) => topic.toLowerCase())
   const isWanted = (log: Log): boolean =>
@@ -106,7 +122,7 @@ async function readRange(client: RpcClient, wanted: LogFilter, range: Range, sig
     from < to && (kind === 'range' || kind === 'size' || (kind === 'unclear' && range.guesses < MAX_GUESSES))
 
   for (let reorgs = 0; reorgs <= MAX_REORGS; reorgs++) {
-    const answer = await client.logs({ address: wanted.address, topics, from, to }, { handles, signal })
+    const answer = await client.logs({ address: wanted.address, topics, from, to }, { handles, maxBytes, signal })
     if (from < to && ROUND_COUNTS.has(answer.length)) throw new RpcFailure('perhaps cut short', { kind: 'size' })
     const logs = orderLogs(answer.filter(isWanted))
     if (await addTimes(client, logs, signal)) return logs

@@ -16,13 +16,20 @@ export class RangeSize {
   #ceiling = Number.POSITIVE_INFINITY
   #patience = MIN_PATIENCE
   #wait = 0
+  #largestTaken = 0
 
   constructor(maxRange: number | undefined) {
     this.#max = maxRange ?? MAX_BLOCKS
     this.blocks = Math.min(FIRST_BLOCKS, this.#max)
   }
 
+  /** Whether the provider has answered a range of the present size. */
+  get proven(): boolean {
+    return this.blocks <= this.#largestTaken
+  }
+
   succeeded(blocks: number, logs: number): void {
+    this.#largestTaken = Math.max(this.#largestTaken, blocks)
     if (logs > TARGET_LOGS) {
       this.blocks = Math.min(this.blocks, Math.ceil((blocks * TARGET_LOGS) / logs))
       return
@@ -42,6 +49,7 @@ export class RangeSize {
     const usable = suggested !== undefined && suggested >= 1 && suggested < blocks
     // A time-out is slow to find out, so step down further.
     const smaller = usable ? suggested : Math.ceil(blocks / (kind === 'unclear' ? 4 : 2))
+    this.#largestTaken = Math.min(this.#largestTaken, blocks - 1)
     if (smaller >= this.blocks) return
     const grewInVain = this.#wait < 0 && this.blocks >= this.#ceiling
     if (grewInVain) this.#patience = Math.min(MAX_PATIENCE, this.#patience * 2)

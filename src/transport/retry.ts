@@ -1,10 +1,16 @@
 import { setTimeout } from 'node:timers/promises'
 import { messageOf } from '../errors.js'
 
-export const DEFAULT_RETRY_DELAY_MS = 500
+export const DEFAULT_RETRY_DELAY_MS: number = firstRetryMs()
 /** A server that asks for a longer pause has run out of quota: waiting would look like a hang. */
 export const MAX_RETRY_AFTER_MS = 120_000
 const MAX_GROWTH = 60
+
+/** The first pause after a failure: `STAKEGRAPH_RETRY_MS`, or half a second. */
+export function firstRetryMs(): number {
+  const given = Number(process.env.STAKEGRAPH_RETRY_MS)
+  return given > 0 && given <= 60_000 ? given : 500
+}
 
 /** The pause after the nth failure in a row: doubling, with jitter so that parallel requests do not return at once. */
 export function backoff(failures: number, firstMs: number): number {

@@ -29,7 +29,7 @@ export interface NodeLimits {
 }
 
 const MAX_BATCH = 50
-const BATCH_PROBES = 3
+const BATCH_PROBES = 5
 
 /** One RPC URL and what we have learnt about it. Sends each request once; `RpcClient` decides what follows a failure. */
 export class RpcNode {
@@ -46,27 +46,28 @@ export class RpcNode {
   readonly #url: ServiceUrl
   readonly #limits: NodeLimits
 
-  constructor(url: string, limits: NodeLimits) {
-    this.#url = new ServiceUrl(url, 'The RPC URL')
+  constructor(url: string, limits: NodeLimits, headers?: Readonly<Record<string, string>>) {
+    this.#url = new ServiceUrl(url, 'The RPC URL', headers)
     this.#limits = limits
     this.name = this.#url.name
   }
 
-  async send(call: RpcCall, signal: AbortSignal | undefined): Promise<unknown> {
-    const [answer] = await this.sendAll([call], signal)
+  async send(call: RpcCall, signal: AbortSignal | undefined, maxBytes?: number): Promise<unknown> {
+    const [answer] = await this.sendAll([call], signal, maxBytes)
     if (answer instanceof RpcFailure) throw answer
     return answer
   }
 
   /** One HTTP request. Gives a result or an `RpcFailure` for each call, in the order of the calls. */
-  async sendAll(calls: readonly RpcCall[], signal: AbortSignal | undefined): Promise<unknown[]> {
+  async sendAll(calls: readonly RpcCall[], signal: AbortSignal | undefined, maxBytes?: number): Promise<unknown[]> {
+    const limit = Math.min(maxBytes ?? Number.POSITIVE_INFINITY, this.#limits.maxResponseBytes)
     const { url, headers } = this.#url.target()
     const requests = calls.map((call, id) => ({ ...call, id: id + 1 }))
     try {
       const body = await getHttpRpcClient(url.href).request({
         body: requests.length === 1 ? requests[0]! : requests,
         timeout: this.#limits.timeoutMs,
-        maxResponseBodySize: this.#limits.maxResponseBytes,
+        maxResponseBodySize: limit,
         fetchOptions: { headers, signal },
       })
       // A batch may be answered in any order.
@@ -79,7 +80,7 @@ export class RpcNode {
       return answers
     } catch (error) {
       signal?.throwIfAborted()
-      const failure = this.#requestFailure(error)
+      const failure = this.#requestFailure(error, limit)
       return calls.map(() => failure)
     }
   }
@@ -89,11 +90,17 @@ export class RpcNode {
     if (this.#takesBatches !== undefined) return this.#takesBatches
     const probe = { method: 'eth_chainId', params: [] }
     const failure = (await this.sendAll([probe, probe], signal)).find((answer) => answer instanceof RpcFailure)
-    const mayPass = failure?.kind === 'rate' || failure?.kind === 'passing'
-    if (mayPass && ++this.#failedProbes < BATCH_PROBES) throw failure
-    // After a failure that may pass, do without batches this time and ask again the next.
-    if (!mayPass) this.#takesBatches = !failure
-    return !failure
+    if (!failure) this.#takesBatches = true
+    // Several requests may probe at once, and one success settles it.
+    if (this.#takesBatches || !failure) return true
+    const busy = failure.kind === 'rate' || failure.kind === 'passing'
+    if ((busy || failure.kind === 'unclear') && ++this.#failedProbes < BATCH_PROBES) {
+      // Not as 'unclear', which would have the caller cut a range that is not at fault.
+      throw busy ? failure : new RpcFailure(failure.message, { kind: 'passing' }, failure.waitMs)
+    }
+    // A busy node is done without batches this time, and asked again the next.
+    if (!busy) this.#takesBatches = false
+    return false
   }
 
   /** Halves the batch after a failure and grows it slowly after a success, but never back to a size that was refused. */
@@ -108,12 +115,12 @@ export class RpcNode {
     return new RpcFailure(this.#url.quote(what), { kind: 'passing' })
   }
 
-  #requestFailure(error: unknown): RpcFailure {
+  #requestFailure(error: unknown, maxBytes: number): RpcFailure {
     if (error instanceof TimeoutError) {
       return new RpcFailure(`no answer within ${this.#limits.timeoutMs / 1000} s`, { kind: 'unclear' })
     }
     if (error instanceof ResponseBodyTooLargeError) {
-      return new RpcFailure(`the answer is larger than ${this.#limits.maxResponseBytes} bytes`, { kind: 'size' })
+      return new RpcFailure(`the answer is larger than ${maxBytes} bytes`, { kind: 'size' })
     }
     if (error instanceof RpcRequestError) return this.#failure(errorText(error.cause), error.status, error.headers)
     if (error instanceof HttpRequestError && error.status) {

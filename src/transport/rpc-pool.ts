@@ -1,14 +1,17 @@
 import { StakegraphError } from '../errors.js'
-import { backoff, DEFAULT_RETRY_DELAY_MS, MAX_RETRY_AFTER_MS, pause } from './retry.js'
+import { linkAbort } from './linked-abort.js'
+import { backoff, firstRetryMs, MAX_RETRY_AFTER_MS, pause } from './retry.js'
 import { RpcFailure, RpcNode } from './rpc-node.js'
 
 export interface RpcOptions {
   signal?: AbortSignal | undefined
+  /** Sent to every URL. No error shows their values. */
+  headers?: Readonly<Record<string, string>> | undefined
   /** For one request. Default 30 s. */
   timeoutMs?: number | undefined
   /** Per URL and request. Default 8, which outlasts a rate limit counted by the minute. */
   retries?: number | undefined
-  /** The first pause after a failure; later ones are multiples of it. Default 500 ms. */
+  /** The first pause after a failure; later ones are multiples of it. Default `STAKEGRAPH_RETRY_MS`, or 500 ms. */
   retryDelayMs?: number | undefined
   /** Default 64 MiB. */
   maxResponseBytes?: number | undefined
@@ -30,6 +33,8 @@ const FAILURES_BEFORE_NEXT_URL = 3
 /** Runs a request against a list of nodes: retries, pauses, and falls over to the next node of the same chain. */
 export class RpcPool {
   readonly firstDelayMs: number
+  /** How many requests have failed in a way that a lighter load may cure. */
+  setbacks = 0
   readonly #nodes: RpcNode[]
   readonly #retries: number
   readonly #signal: AbortSignal | undefined
@@ -39,25 +44,35 @@ export class RpcPool {
   constructor(urls: readonly string[], options: RpcOptions) {
     if (urls.length === 0) throw new StakegraphError('input', 'There is no RPC URL to sync from. Give one with --rpc.')
     const limits = { timeoutMs: options.timeoutMs ?? 30_000, maxResponseBytes: options.maxResponseBytes ?? 64 << 20 }
-    this.#nodes = urls.map((url) => new RpcNode(url, limits))
+    this.#nodes = urls.map((url) => new RpcNode(url, limits, options.headers))
     this.#retries = options.retries ?? 8
-    this.firstDelayMs = options.retryDelayMs ?? DEFAULT_RETRY_DELAY_MS
+    this.firstDelayMs = options.retryDelayMs ?? firstRetryMs()
     this.#signal = options.signal
   }
 
   async run<T>(task: Task<T>): Promise<T> {
-    const signal =
-      task.signal && this.#signal ? AbortSignal.any([task.signal, this.#signal]) : (task.signal ?? this.#signal)
+    const { controller, release } = linkAbort(task.signal, this.#signal)
+    try {
+      return await this.#retry(task, controller.signal)
+    } finally {
+      release()
+    }
+  }
+
+  async #retry<T>(task: Task<T>, signal: AbortSignal): Promise<T> {
     const failures = new Map<RpcNode, number>()
     const givenUp = new Map<RpcNode, RpcFailure>()
     const answeredBefore = new Map<RpcNode, number>()
     for (let node = this.#pick(givenUp); node; node = this.#pick(givenUp)) {
-      await pause(node.pausedUntil - Date.now(), signal)
+      // Another request may lengthen the pause meanwhile.
+      do await pause(node.pausedUntil - Date.now(), signal)
+      while (node.pausedUntil > Date.now())
       try {
         await this.#checkChain(node, signal)
         return await task.attempt(node, signal)
       } catch (failure) {
         if (!(failure instanceof RpcFailure)) throw failure
+        if (['rate', 'passing', 'unclear'].includes(failure.kind)) this.setbacks++
         if (node.chainId !== undefined && task.handles?.(failure)) throw failure
         // A node that limits our rate but answers other requests meanwhile is working, only slowly.
         const working = failure.kind === 'rate' && node.answered > (answeredBefore.get(node) ?? node.answered)

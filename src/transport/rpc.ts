@@ -26,6 +26,8 @@ export interface LogFilter {
 interface LogRequest {
   /** Failures to throw as an `RpcFailure` instead of retrying, so that the caller can ask for fewer blocks. */
   handles?: (failure: RpcFailure) => boolean
+  /** Lowers the limit on the size of the answer. */
+  maxBytes?: number | undefined
   signal?: AbortSignal | undefined
 }
 
@@ -40,6 +42,11 @@ export class RpcClient {
 
   constructor(urls: readonly string[], options: RpcOptions = {}) {
     this.#pool = new RpcPool(urls, options)
+  }
+
+  /** Grows with every rate limit, server error, time-out and dropped connection. */
+  get setbacks(): number {
+    return this.#pool.setbacks
   }
 
   chainId(): Promise<number> {
@@ -97,10 +104,11 @@ export class RpcClient {
   /** One `eth_getLogs`, as the node gave it, from a node that has reached `to`. See `readLogRanges` for a sync. */
   logs({ address, topics, from, to }: LogFilter, request: LogRequest = {}): Promise<Log[]> {
     const filter = { address, topics: topics.length > 0 ? [topics] : [], fromBlock: hex(from), toBlock: hex(to) }
+    const call = { method: 'eth_getLogs', params: [filter] }
     return this.#pool.run({
       ...request,
       purpose: `read the logs of ${from === to ? `block ${from}` : `blocks ${from} to ${to}`}`,
-      attempt: (node, signal) => this.#seenLogs(node, { method: 'eth_getLogs', params: [filter] }, to, signal),
+      attempt: (node, signal) => this.#seenLogs(node, call, to, { ...request, signal }),
     })
   }
 
@@ -111,15 +119,15 @@ export class RpcClient {
 
   // Many nodes answer a range past their head with the logs they have and no error. Behind a load balancer only a
   // head read in the same batch tells how far the server that gave the logs had come.
-  async #seenLogs(node: RpcNode, call: RpcCall, to: number, signal: AbortSignal | undefined): Promise<Log[]> {
+  async #seenLogs(node: RpcNode, call: RpcCall, to: number, { signal, maxBytes }: LogRequest): Promise<Log[]> {
     if (await node.takesBatches(signal)) {
-      const [head, logs] = await node.sendAll([HEAD, call], signal)
+      const [head, logs] = await node.sendAll([HEAD, call], signal, maxBytes)
       if (head instanceof RpcFailure) throw head
       requireHead(quantity(node, head), to)
       if (logs instanceof RpcFailure) throw logs
       return parseLogs(node, logs)
     }
-    const ask = async (): Promise<Log[]> => parseLogs(node, await node.send(call, signal))
+    const ask = async (): Promise<Log[]> => parseLogs(node, await node.send(call, signal, maxBytes))
     if (to > (this.#heads.get(node) ?? 0) - LAG_BLOCKS) {
       this.#heads.set(node, quantity(node, await node.send(HEAD, signal)))
     }

@@ -14,8 +14,8 @@ export class ServiceUrl {
   readonly #headers: Record<string, string> = {}
   readonly #secrets: string[]
 
-  /** `role` starts the message about a bad URL: "The RPC URL". */
-  constructor(text: string, role: string) {
+  /** `role` starts the message about a bad URL: "The RPC URL". Any value of `headers` may be a key too. */
+  constructor(text: string, role: string, headers: Readonly<Record<string, string>> = {}) {
     const url = URL.canParse(text.trim()) ? new URL(text.trim()) : undefined
     if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
       const hint = url?.protocol.startsWith('ws') ? " WebSockets are not supported: use the provider's HTTP URL." : ''
@@ -37,6 +37,12 @@ export class ServiceUrl {
       this.#headers.authorization = `Basic ${credentials}`
       keys.push(credentials)
     }
+    for (const [name, value] of checkedHeaders(headers)) {
+      this.#headers[name] = value
+      // A server that refuses "Bearer KEY" or "session=KEY" echoes only the key.
+      keys.push(...value.split(/[\s,;=]+/).filter((word) => word.length >= MIN_PATH_KEY))
+      if (value.length >= MIN_KEY) keys.push(value)
+    }
     url.username = ''
     url.password = ''
     url.hash = ''
@@ -55,6 +61,20 @@ export class ServiceUrl {
     const hidden = this.#secrets.reduce((text, secret) => text.replaceAll(secret, '***'), words)
     const line = hidden.replace(/[\p{Cc}\p{Cf}\s]+/gu, ' ').trim()
     return line.length > MAX_QUOTED ? `${line.slice(0, MAX_QUOTED)}…` : line
+  }
+}
+
+function checkedHeaders(headers: Readonly<Record<string, string>>): Iterable<[string, string]> {
+  // Touching `Headers` loads Node's HTTP client.
+  if (Object.keys(headers).length === 0) return []
+  try {
+    return new Headers(headers)
+  } catch {
+    // The cause quotes the value.
+    throw new StakegraphError(
+      'input',
+      'A --header holds a character that HTTP does not allow, such as a line break or a typographic quote.',
+    )
   }
 }
 
