@@ -7,6 +7,7 @@ import { addQueries } from './commands/queries.js'
 import { addQuery } from './commands/query.js'
 import { addStatus } from './commands/status.js'
 import { addSync } from './commands/sync.js'
+import { addVerify } from './commands/verify.js'
 import { examples, nonEmpty } from './options.js'
 
 /** The commands only describe themselves here. Each imports what it needs when it runs, to keep start-up short. */
@@ -28,6 +29,6 @@ export function createProgram(): Command {
         'stakegraph help query': 'Show the options of one command',
       }),
     )
-  for (const add of [addSync, addQuery, addQueries, addExport, addImport, addStatus]) add(program)
+  for (const add of [addSync, addQuery, addQueries, addExport, addImport, addStatus, addVerify]) add(program)
   return program
 }

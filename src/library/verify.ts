@@ -1,0 +1,162 @@
+import { StakegraphError } from '../errors.js'
+import { connect } from '../graph/snapshot.js'
+import type { LongCall } from '../progress.js'
+import type { Verification } from '../protocol.js'
+import { protocolNamed } from '../protocols.js'
+import type { Connection } from '../store/connection.js'
+import { explainFailure } from '../store/failure.js'
+import { END_OF_BLOCK, listSources, type Source, sourceName } from '../store/sources.js'
+import { compareChains } from '../sync/fork.js'
+import { savedUrls } from '../sync/node-urls.js'
+import { headersOf, refuse, urls } from '../sync/options.js'
+import { linkAbort } from '../transport/linked-abort.js'
+import { RpcClient, type RpcOptions } from '../transport/rpc.js'
+
+export interface VerifyOptions extends LongCall {
+  /** Every record, in place of a sample. */
+  all?: boolean | undefined
+  /** How many terms, and how many positions, to pick at random from each source. Default 200. */
+  sample?: number | undefined
+  /** JSON-RPC URLs, in place of those that the sources were synced from. */
+  rpc?: string | readonly string[] | undefined
+  /** "Name: value", sent to `rpc`. */
+  header?: string | readonly string[] | undefined
+}
+
+export interface SourceVerification extends Verification {
+  name: string
+  iri: string
+  /** The source's cursor, at which the contract was asked. */
+  block: number
+  /** What could not be compared, and what may explain a difference. */
+  notes: string[]
+}
+
+export interface VerifyReport {
+  /** True when no verified source differs. */
+  ok: boolean
+  sources: SourceVerification[]
+  /** Sources that no node was at hand for. */
+  skipped: { name: string; reason: string }[]
+}
+
+const DEFAULT_SAMPLE = 200
+const MAX_SAMPLE = 100_000
+
+/** Compares one snapshot of the store with the contracts. It only reads, so a sync may run meanwhile. */
+export async function verifyStore(directory: string, options: VerifyOptions): Promise<VerifyReport> {
+  const { all = false, sample = DEFAULT_SAMPLE, onProgress } = options
+  const [given, headers] = [urls(options.rpc, '--rpc'), headersOf(options.header)]
+  if (all && options.sample !== undefined) refuse('Give --all or --sample, not both.')
+  if (!(Number.isInteger(sample) && sample >= 1 && sample <= MAX_SAMPLE)) {
+    refuse(`--sample takes a whole number from 1 to ${MAX_SAMPLE}, not ${sample}. For more, use --all.`)
+  }
+  if (given.length === 0 && Object.keys(headers).length > 0) refuse('--header needs --rpc: the node to send it to.')
+
+  const connection = connect(directory)
+  const { controller, release } = linkAbort(options.signal)
+  const { signal } = controller
+  const report: VerifyReport = { ok: true, sources: [], skipped: [] }
+  try {
+    connection.run('BEGIN')
+    for (const source of listSources(connection)) {
+      const nodes = given.length > 0 ? given : (savedUrls(source) ?? [])
+      const client = (more?: RpcOptions): RpcClient => new RpcClient(nodes, { signal, headers, ...more })
+      const reason = await reasonToSkip(source, nodes.length > 0 ? client() : undefined)
+      if (reason) report.skipped.push({ name: sourceName(source), reason })
+      else report.sources.push(await verifySource(connection, source, client, { all, sample, signal, onProgress }))
+    }
+  } catch (error) {
+    throw explainFailure(error, connection.file)
+  } finally {
+    release()
+    controller.abort()
+    connection.close()
+  }
+  if (report.sources.length === 0) {
+    const reasons = report.skipped.map(({ name, reason }) => `${name}: ${reason}`)
+    refuse(`Nothing was verified. ${reasons.join(' ') || 'The store has no source: run `stakegraph sync` first.'}`)
+  }
+  return { ...report, ok: report.sources.every(({ differences }) => differences.length === 0) }
+}
+
+async function reasonToSkip(source: Source, rpc: RpcClient | undefined): Promise<string | undefined> {
+  if (source.settings.network === 'sample') return 'It is a recording of a chain that no node serves.'
+  if (!source.cursor) return 'No block of it is synced yet.'
+  if (!rpc) return 'No node is saved for it. Give --rpc.'
+  const chainId = await rpc.chainId()
+  if (chainId === source.chainId) return undefined
+  return `It is on chain ${source.chainId}, and the node serves chain ${chainId}. Check --rpc.`
+}
+
+async function verifySource(
+  connection: Connection,
+  source: Source,
+  client: (options?: RpcOptions) => RpcClient,
+  options: { all: boolean; sample: number } & LongCall,
+): Promise<SourceVerification> {
+  const { block, log } = source.cursor!
+  const rpc = client()
+  const verify = await protocolNamed(source.protocol).verifier()
+  const hash = await syncedHash(connection, source, rpc)
+  const found: Verification & { notes?: string[] } = await verify(connection, source, rpc, options).catch(
+    async (error) => {
+      options.signal?.throwIfAborted()
+      const mayBePruned = error instanceof StakegraphError && error.code === 'network'
+      throw mayBePruned && (await isPruned(source, client({ retries: 1 }))) ? pruned(source, error) : error
+    },
+  )
+  // The calls name the block by its number, so it must still be the same block.
+  if ((await rpc.minedBlocks([block]))[0]!.hash !== hash) throw reorganised(source)
+
+  const notes = found.notes ?? []
+  if (found.differences.length > 0 && source.settings.api) {
+    notes.push(`An API is read over some time, so records that changed near block ${block} may differ without fault.`)
+  } else if (found.differences.length > 0 && log !== END_OF_BLOCK) {
+    notes.push(`Its logs came from a file, which may have ended in the middle of block ${block}.`)
+  }
+  return { name: sourceName(source), iri: source.iri, block, ...found, notes }
+}
+
+/** The hash of the synced block, once the node has shown that it is on the store's chain. */
+async function syncedHash(connection: Connection, source: Source, rpc: RpcClient): Promise<string> {
+  const { block } = source.cursor!
+  const [synced] = await rpc.minedBlocks([block]).catch(async (error) => {
+    const head = await rpc.head()
+    if (head >= block) throw error
+    throw new StakegraphError(
+      'network',
+      `The node is at block ${head}, and ${sourceName(source)} is synced to block ${block}. If the chain was ` +
+        'reorganised, run `stakegraph sync` first. If the node lags, wait or give another with --rpc.',
+    )
+  })
+  if ((await compareChains(connection, source, rpc, block)).kind === 'forked') throw reorganised(source)
+  return synced!.hash
+}
+
+// Providers word it in many ways. What they share is that the same call works at the newest block.
+async function isPruned({ contract, cursor }: Source, rpc: RpcClient): Promise<boolean> {
+  const answers = (block?: number): Promise<boolean> =>
+    rpc.calls([{ to: contract, data: '0x' }], block).then(
+      () => true,
+      () => false,
+    )
+  return !(await answers(cursor!.block)) && (await answers())
+}
+
+function pruned(source: Source, cause: unknown): StakegraphError {
+  return new StakegraphError(
+    'network',
+    `The node no longer has the state of block ${source.cursor!.block}, to which ${sourceName(source)} is synced. ` +
+      'Run `stakegraph sync` and verify at once, or give an archive node with --rpc.',
+    { cause },
+  )
+}
+
+function reorganised(source: Source): StakegraphError {
+  return new StakegraphError(
+    'input',
+    `Block ${source.cursor!.block}, to which ${sourceName(source)} is synced, is no longer on the node's chain: it ` +
+      'was reorganised. Run `stakegraph sync`, which rolls back, and verify again.',
+  )
+}
