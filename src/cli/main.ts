@@ -1,6 +1,8 @@
 #!/usr/bin/env node
-import { reportFailure } from './failure.js'
-import { createProgram } from './program.js'
+import { warmUp } from '../engine/spawn.js'
+
+if (process.argv.includes('query')) warmUp()
+const [{ reportFailure }, { createProgram }] = await Promise.all([import('./failure.js'), import('./program.js')])
 
 // A failed write is reported to its own callback; without a listener Node would also throw it.
 process.stdout.on('error', () => {})

@@ -1,9 +1,15 @@
 import { createRequire } from 'node:module'
+import { setFlagsFromString } from 'node:v8'
+import { workerData } from 'node:worker_threads'
 import type * as Oxigraph from 'oxigraph'
 import { messageOf, StakegraphError } from '../errors.js'
 import type { RawResult } from '../results/raw.js'
 import type { Query } from '../sparql/ast.js'
 import type { Guard } from './guard.js'
+
+// V8 optimises WebAssembly so eagerly that a short query then waits, at exit, for code that it will never run. The flag
+// is set this late because any flag makes Node compile its own modules anew, and only in a process that is ours.
+if (workerData?.oneQuery) setFlagsFromString('--wasm-tiering-budget=500000000')
 
 const oxigraph: typeof Oxigraph = createRequire(import.meta.url)('oxigraph')
 

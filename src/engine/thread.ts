@@ -1,11 +1,9 @@
-import { Worker } from 'node:worker_threads'
+import type { Worker } from 'node:worker_threads'
 import { messageOf, StakegraphError } from '../errors.js'
 import type { LongCall } from '../progress.js'
 import { QuerySyntaxError } from '../sparql/syntax-error.js'
 import { type Answer, type Failure, Phase, type QueryRequest, type Reply, type WorkerSetup } from './messages.js'
-
-// A worker cannot run TypeScript, so this names the built file from src/ and from dist/ alike.
-const WORKER = new URL('../../dist/engine/worker.js', import.meta.url)
+import { takeWorker } from './spawn.js'
 
 interface Pending {
   resolve(answer: Answer): void
@@ -23,12 +21,8 @@ export class Thread {
   #usable = true
 
   constructor(setup: Omit<WorkerSetup, 'phase'>) {
-    this.#worker = new Worker(WORKER, {
-      workerData: { ...setup, phase: this.#phase },
-      // The caller's flags, such as --input-type or a loader, are not meant for this file.
-      execArgv: [],
-      resourceLimits: { maxOldGenerationSizeMb: 4096, stackSizeMb: 16 },
-    })
+    this.#worker = takeWorker()
+    this.#worker.postMessage({ ...setup, phase: this.#phase } satisfies WorkerSetup)
     this.#worker.on('message', (reply: Reply) => this.#receive(reply))
     this.#worker.on('error', (error) => this.retire(crash(messageOf(error))))
     this.exited = new Promise((resolve) => this.#worker.once('exit', () => resolve(this.retire(crash('it stopped')))))

@@ -1,4 +1,4 @@
-import { parentPort, workerData } from 'node:worker_threads'
+import { parentPort } from 'node:worker_threads'
 import { messageOf, StakegraphError } from '../errors.js'
 import { QuerySyntaxError } from '../sparql/syntax-error.js'
 import { explainFailure } from '../store/failure.js'
@@ -7,22 +7,14 @@ import { Guard, Retired } from './guard.js'
 import type { Failure, QueryRequest, Reply, WorkerSetup } from './messages.js'
 import { Session } from './session.js'
 
-const setup: WorkerSetup = workerData
 const port = parentPort!
-const guard = new Guard(setup.phase)
-let session: Session | undefined
 
 function send(reply: Reply): void {
   port.postMessage(reply)
 }
 
-function stop(): void {
-  session?.close()
-  port.close()
-}
-
-function failureOf(thrown: unknown): Failure {
-  const error = explainFailure(thrown, storeFile(setup.directory))
+function failureOf(thrown: unknown, directory: string): Failure {
+  const error = explainFailure(thrown, storeFile(directory))
   return {
     code: error instanceof StakegraphError ? error.code : undefined,
     message: messageOf(error),
@@ -30,12 +22,21 @@ function failureOf(thrown: unknown): Failure {
   }
 }
 
-port.on('message', (request: QueryRequest | null) => {
-  if (request === null) return stop()
-  try {
-    session ??= new Session(setup, guard)
-    send({ answer: session.answer(request, (loaded, total) => send({ loaded, total })) })
-  } catch (error) {
-    if (!(error instanceof Retired)) send({ failure: failureOf(error) })
-  }
-})
+/** After the setup, each message is a query, or null to stop. */
+function serve(setup: WorkerSetup): void {
+  let session: Session | undefined
+  port.on('message', (request: QueryRequest | null) => {
+    if (request === null) {
+      session?.close()
+      return port.close()
+    }
+    try {
+      session ??= new Session(setup, new Guard(setup.phase))
+      send({ answer: session.answer(request, (loaded, total) => send({ loaded, total })) })
+    } catch (error) {
+      if (!(error instanceof Retired)) send({ failure: failureOf(error, setup.directory) })
+    }
+  })
+}
+
+port.once('message', serve)
