@@ -1,7 +1,9 @@
+import type { LongCall } from './progress.js'
 import type { Connection } from './store/connection.js'
 import type { Source } from './store/sources.js'
 import type { Table } from './store/table.js'
 import type { Writer } from './store/writer.js'
+import type { GraphqlClient } from './transport/graphql.js'
 import type { Log } from './transport/log.js'
 import type { RpcClient } from './transport/rpc.js'
 
@@ -15,6 +17,7 @@ export interface Network {
   /** How many blocks behind the head a sync stays. */
   confirmations: number
   rpc: readonly string[]
+  graphql?: string
 }
 
 export interface SourceSummary {
@@ -29,11 +32,17 @@ export interface Protocol {
   networks: Readonly<Record<string, Network>>
   /** Registers the SQL functions that its tables use. */
   prepare(connection: Connection): void
-  /** How a source's records read as quads. */
-  tables(source: Source): Table[]
+  /** How a source's records read as quads: now, or as they stood after `block`. */
+  tables(source: Source, block?: number): Table[]
+  /** The last block with a record at or before this Unix time, or -1. Undefined when the records have no times. */
+  blockAt(connection: Connection, source: Source, time: number): number | undefined
+  /** What a user must know before trusting the source's figures. */
+  caveats(connection: Connection, source: Source): string[]
   summarise(connection: Connection, source: Source): SourceSummary
-  /** Loads the part that only a sync needs. */
+  // Each of these loads a part that a query does not need.
   writing(): Promise<ProtocolWriting>
+  api(): Promise<ProtocolApi>
+  verifier(): Promise<Verifier>
 }
 
 export interface ProtocolWriting {
@@ -59,10 +68,61 @@ export interface Recorder {
   apply(logs: readonly Log[]): Promise<void>
   /** Whether this log, which is behind the cursor, was applied. */
   has(log: Log): boolean
-  /** Writes what it still holds in memory, and gives the state to save with the cursor. */
-  flush(): string
-  /** Says that a large load begins, which is faster without secondary indexes. */
+  /** What it remembers between logs, as JSON, to be saved with the cursor. */
+  state(): string
+  /** Writes what it still holds in memory. */
+  flush(): void
+  /** Undoes every log after `block`. The recorder is flushed before, and not used after. */
+  rewind(block: number): void
+  /** Says that a large load begins, which is faster without the indexes that only reads need. */
   beginBulk(): void
-  /** Ends a run: builds any missing index and gives its warnings. */
-  finish(): void
+  /** Builds and commits any of them that is missing. */
+  buildIndexes(): void
+}
+
+/** A protocol's indexer API as a source. */
+export interface ProtocolApi {
+  open(writer: Writer, source: Source, input: ApiInput): ApiReader
+  /** The API's copies of these documents of this source, as far as it has them. */
+  documents(
+    connection: Connection,
+    source: Source,
+    client: GraphqlClient,
+    cids: readonly string[],
+  ): AsyncIterable<{ cid: string; content: Uint8Array }>
+}
+
+export interface ApiInput extends LongCall {
+  client: GraphqlClient
+  /** Whether to read everything again. */
+  reconcile: boolean
+  warn(message: string): void
+  /** Commits what was written, with the reader's cursors as JSON and, if given, the API's head as the source's block. */
+  commit(state: string, head?: { block: number; time?: number | undefined }): void
+}
+
+export interface ApiReader {
+  /** One pass, full or incremental. Gives how many records changed. */
+  pull(): Promise<number>
+}
+
+/** Compares a source with the contract's view functions at its synced block. */
+export type Verifier = (
+  connection: Connection,
+  source: Source,
+  rpc: RpcClient,
+  options: { all: boolean; sample: number } & LongCall,
+) => Promise<Verification>
+
+export interface Verification {
+  checked: Record<string, number>
+  differences: Difference[]
+}
+
+export interface Difference {
+  /** A bare IRI. */
+  subject: string
+  field: string
+  stored: string
+  contract: string
 }

@@ -10,6 +10,8 @@ export interface CallOptions {
   signal: AbortSignal
   onProgress: (progress: Progress) => void
   onWarning: (text: string) => void
+  /** A line for stderr that is neither progress nor a warning. */
+  onNews: (text: string) => void
 }
 
 interface Access {
@@ -48,6 +50,10 @@ export async function withGraph<T>(
       onWarning: (text) => {
         display.clear()
         warn(text)
+      },
+      onNews: (text) => {
+        display.clear()
+        process.stderr.write(`${text}\n`)
       },
     })
   } catch (error) {

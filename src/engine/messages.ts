@@ -1,4 +1,5 @@
 import type { ErrorCode } from '../errors.js'
+import type { View } from '../graph/snapshot.js'
 import type { Term } from '../rdf/terms.js'
 import type { RawResult } from '../results/raw.js'
 import type { Explanation } from './explanation.js'
@@ -17,6 +18,7 @@ export interface QueryRequest {
   params: Record<string, Term>
   limit: number | undefined
   load: 'all' | 'demand'
+  view: View
   explain: boolean
 }
 

@@ -102,7 +102,13 @@ export class Runner {
       if (read > 1.2 * maxQuads) throw tooLarge(needs.list, maxQuads)
       onLoad(read, Math.max(total, read))
     }
-    for (const need of needs.list) this.trace.pattern(abbreviate(need.label), need.count, this.#set.load(need, tick))
+    try {
+      for (const need of needs.list) this.trace.pattern(abbreviate(need.label), need.count, this.#set.load(need, tick))
+    } catch (error) {
+      // Half a share would not follow the store's changes.
+      sets.discard(outlook)
+      throw error
+    }
     this.trace.enter('plan')
     return needs
   }

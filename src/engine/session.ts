@@ -43,7 +43,7 @@ export class Session {
       named: query?.dataset && new Set(query.dataset.named),
     }
     trace.enter('plan')
-    const outlook = { graphs, lane: request.load === 'all' ? 'all' : known.lane } as const
+    const outlook = { graphs, view: request.view, lane: request.load === 'all' ? 'all' : known.lane } as const
     const result = this.#sets.snapshot((revision) => {
       if (known.revision !== revision) Object.assign(known, { revision, choices: {} })
       const [sets, guard, maxQuads] = [this.#sets, this.#guard, this.#maxQuads]
@@ -52,7 +52,7 @@ export class Session {
     trace.enter('plan')
     return {
       result,
-      warnings,
+      warnings: [...warnings, ...this.#sets.warnings(request.view)],
       explanation: request.explain ? { ...trace.explanation, held: this.#sets.footprint } : undefined,
     }
   }

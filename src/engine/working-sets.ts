@@ -1,4 +1,4 @@
-import { connect, readQuads } from '../graph/snapshot.js'
+import { connect, readQuads, type View, viewWarnings } from '../graph/snapshot.js'
 import type { Connection } from '../store/connection.js'
 import { changedSince, currentRevision } from '../store/revisions.js'
 import type { Guard } from './guard.js'
@@ -12,6 +12,7 @@ const MAX_DEAD = 20_000
 /** Which quads a query sees. Queries that see the same share one working set. */
 export interface Outlook {
   graphs: Graphs
+  view: View
   lane: Lane
 }
 
@@ -53,14 +54,14 @@ export class WorkingSets {
     let set = entry?.set
     if (set && entry?.revision !== revision) {
       const changed = changedSince(this.#db, entry!.revision)
-      const followed = changed && set.follow(readQuads(this.#db), changed)
+      const followed = changed && set.follow(readQuads(this.#db, outlook.view), changed)
       if (!followed || set.dead > Math.max(MAX_DEAD, set.footprint / 2)) {
         set.evaluator.free()
         set = undefined
       }
     }
     for (const other of [...this.#sets.keys()].slice(0, 1 - MAX_SETS)) this.#drop(other)
-    set ??= new WorkingSet(readQuads(this.#db), outlook.graphs, this.#guard)
+    set ??= new WorkingSet(readQuads(this.#db, outlook.view), outlook.graphs, this.#guard)
     this.#sets.set(key, { set, revision })
     return set
   }
@@ -73,6 +74,14 @@ export class WorkingSets {
       if (entry.set === set) return false
     }
     return true
+  }
+
+  discard(outlook: Outlook): void {
+    this.#drop(keyOf(outlook))
+  }
+
+  warnings(view: View): string[] {
+    return viewWarnings(this.#db, view)
   }
 
   get footprint(): number {
@@ -89,6 +98,11 @@ export class WorkingSets {
   }
 }
 
-function keyOf({ graphs, lane }: Outlook): string {
-  return JSON.stringify([lane, graphs.default && [...graphs.default].sort(), graphs.named && [...graphs.named].sort()])
+function keyOf({ graphs, view, lane }: Outlook): string {
+  return JSON.stringify([
+    lane,
+    view,
+    graphs.default && [...graphs.default].sort(),
+    graphs.named && [...graphs.named].sort(),
+  ])
 }

@@ -1,8 +1,15 @@
+import { StakegraphError } from '../errors.js'
 import { PROTOCOLS, protocolNamed } from '../protocols.js'
 import type { Connection } from '../store/connection.js'
 import { openReader } from '../store/open.js'
 import { QuadReader } from '../store/quad-reader.js'
-import { listSources } from '../store/sources.js'
+import { listSources, type Source, sourceName } from '../store/sources.js'
+import type { Moment } from './as-of.js'
+
+/** Which of the store's quads a query or an export sees. */
+export interface View {
+  asOf?: Moment | undefined
+}
 
 /** A reading connection on which every protocol's tables can be read. */
 export function connect(directory: string): Connection {
@@ -12,7 +19,35 @@ export function connect(directory: string): Connection {
 }
 
 /** The store's records as quads, as the connection's open transaction sees them. */
-export function readQuads(connection: Connection): QuadReader {
-  const tables = listSources(connection).flatMap((source) => protocolNamed(source.protocol).tables(source))
-  return new QuadReader(connection, tables)
+export function readQuads(connection: Connection, { asOf }: View = {}): QuadReader {
+  const sources = listSources(connection)
+  const blocks = sources.map((source) => asOf && lastBlock(connection, source, asOf, sources))
+  const tables = sources.flatMap((source, i) => protocolNamed(source.protocol).tables(source, blocks[i]))
+  if (!asOf || sources.length === 0) return new QuadReader(connection, tables)
+  const cutoffs = sources.map((source, i) => `WHEN ${source.id} THEN ${blocks[i]}`).join(' ')
+  return new QuadReader(connection, tables, `(r.block IS NULL OR r.block <= CASE r.source ${cutoffs} END)`)
+}
+
+/** What a user should know about reading the store this way. */
+export function viewWarnings(connection: Connection, { asOf }: View): string[] {
+  if (!asOf || !('block' in asOf)) return []
+  return listSources(connection)
+    .filter(({ cursor }) => cursor && cursor.block < asOf.block)
+    .map((source) => `${sourceName(source)} is synced only to block ${source.cursor!.block}, and is shown as of that.`)
+}
+
+function lastBlock(connection: Connection, source: Source, asOf: Moment, sources: readonly Source[]): number {
+  if (source.settings.api)
+    refuse(`${sourceName(source)} came from an API, which gives no past state. Sync it from a node`)
+  if ('block' in asOf) {
+    if (sources.some(({ chainId }) => chainId !== source.chainId))
+      refuse('The store holds several chains, so give a date')
+    return asOf.block
+  }
+  const block = protocolNamed(source.protocol).blockAt(connection, source, asOf.time)
+  return block ?? refuse(`The logs of ${sourceName(source)} had no timestamps, so give a block number`)
+}
+
+function refuse(problem: string): never {
+  throw new StakegraphError('input', `${problem} to use --as-of.`)
 }

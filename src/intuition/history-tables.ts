@@ -16,6 +16,7 @@ import {
 } from '../store/table.js'
 import { ACCOUNT_ID, accountField, vaultField } from './fields.js'
 import { graphOf, prefixOf, SECONDS_A_DAY } from './iris.js'
+import type { Relations } from './past.js'
 import { TermKind, TradeKind } from './schema.js'
 
 /** "block:log" or "block:log:n" as its numbers; `n` is left out of an IRI when it is 0. */
@@ -25,7 +26,7 @@ function parseEvent(key: string): [block: number, log: number, n: number] | unde
 }
 
 /** Column → predicate for history. No predicate but `rdf:type` is shared with the state. */
-export function historyTables(source: Source): Table[] {
+export function historyTables(source: Source, rows: Relations): Table[] {
   const own = `r.source = ${source.id}`
   const history = { scope: own, graph: graphOf(source.iri, 'history') }
   const event: [Term, Field][] = [
@@ -43,7 +44,7 @@ export function historyTables(source: Source): Table[] {
     )
   const trades = (kind: 'deposit' | 'redemption', filter: string, columns: [Term, Field][]): Table => ({
     ...history,
-    from: 'trade r',
+    from: `${rows.trade} r`,
     filter,
     subject: iriField(
       prefixOf(source.iri, kind),
@@ -78,7 +79,7 @@ export function historyTables(source: Source): Table[] {
     ]),
     {
       ...history,
-      from: 'price r',
+      from: `${rows.price} r`,
       subject: iriField(
         prefixOf(source.iri, 'price'),
         `r.block || ':' || r.log || iif(r.n, ':' || r.n, '')`,
@@ -95,7 +96,7 @@ export function historyTables(source: Source): Table[] {
     },
     {
       ...history,
-      from: 'day r',
+      from: `${rows.day} r`,
       subject: iriField(prefixOf(source.iri, 'day'), date, `${own} AND ${date} = ?`),
       columns: [
         [rdf('type'), constant(sg('DailyActivity'))],

@@ -19,12 +19,14 @@ export const NETWORKS: Readonly<Record<string, Network>> = {
     fromBlock: 1310,
     confirmations: 2,
     rpc: ['https://rpc.intuition.systems/http'],
+    graphql: 'https://mainnet.intuition.sh/v1/graphql',
   },
   'intuition-testnet': {
     ...TESTNET,
     description: 'Intuition testnet, MultiVault v2',
     contract: '0x2ece8d4dedcb9918a398528f3fa4688b1d2cab91',
     fromBlock: 0,
+    graphql: 'https://testnet.intuition.sh/v1/graphql',
   },
   'intuition-testnet-core': {
     ...TESTNET,
@@ -40,18 +42,21 @@ export const NETWORKS: Readonly<Record<string, Network>> = {
     fromBlock: 18528268,
     confirmations: 10,
     rpc: ['https://mainnet.base.org'],
+    graphql: 'https://prod.base-mainnet-v-1-0.intuition.sh/v1/graphql',
   },
   'intuition-base-sepolia': {
     ...BASE_SEPOLIA,
     description: 'Base Sepolia, EthMultiVault 1.0 upgraded to 1.5',
     contract: '0x1a6950807e33d5bc9975067e6d6b5ea4cd661665',
     fromBlock: 12947309,
+    graphql: 'https://prod.base-sepolia.intuition-api.com/v1/graphql',
   },
   'intuition-base-sepolia-1.5': {
     ...BASE_SEPOLIA,
     description: 'Base Sepolia, the EthMultiVault 1.5 test instance',
     contract: '0x63b90a9c109ff8f137916026876171ffeedee714',
     fromBlock: 23414250,
+    graphql: 'https://prod.base-sepolia-v-1-5.intuition.sh/v1/graphql',
   },
   'intuition-linea': {
     protocol: 'intuition',
@@ -61,5 +66,6 @@ export const NETWORKS: Readonly<Record<string, Network>> = {
     fromBlock: 16021721,
     confirmations: 10,
     rpc: ['https://rpc.linea.build'],
+    graphql: 'https://prod.linea.intuition-api.com/v1/graphql',
   },
 }

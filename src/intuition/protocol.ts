@@ -1,14 +1,22 @@
 import type { Protocol } from '../protocol.js'
 import { historyTables } from './history-tables.js'
 import { NETWORKS } from './networks.js'
+import { blockAt, relationsOf, timesTokens } from './past.js'
 import { stakeValue, stateTables } from './state-tables.js'
-import { summarise } from './summary.js'
+import { caveats, summarise } from './summary.js'
 
 export const intuition: Protocol = {
   name: 'intuition',
   networks: NETWORKS,
-  prepare: (connection) => connection.define('stake_value', stakeValue),
-  tables: (source) => [...stateTables(source), ...historyTables(source)],
+  prepare(connection) {
+    connection.define('stake_value', stakeValue)
+    connection.define('times_tokens', timesTokens)
+  },
+  tables: (source, block) => [...stateTables(source, relationsOf(block)), ...historyTables(source, relationsOf(block))],
+  blockAt,
+  caveats,
   summarise,
   writing: async () => (await import('./recorder.js')).writing,
+  api: async () => (await import('./api/index.js')).api,
+  verifier: async () => (await import('./verify.js')).verify,
 }

@@ -9,8 +9,8 @@ import { History } from './history.js'
 import { Ledger } from './ledger.js'
 import { reduceV1 } from './reduce-v1.js'
 import { type Books, reduceV2 } from './reduce-v2.js'
+import { rewind } from './rewind.js'
 import { READ_INDEXES, SCHEMA } from './schema.js'
-import { caveats } from './summary.js'
 import { Terms } from './terms.js'
 import { readUnlogged } from './unlogged.js'
 
@@ -74,22 +74,28 @@ class IntuitionRecorder implements Recorder {
     return !!connection.value(sql, this.#source.id, log.block, log.index, log.transaction.slice(2))
   }
 
-  flush(): string {
+  state(): string {
+    return JSON.stringify(this.#books.state)
+  }
+
+  flush(): void {
     this.#books.ledger.flush()
     this.#books.history.flush()
-    return JSON.stringify(this.#books.state)
+  }
+
+  rewind(block: number): void {
+    rewind(this.#writer, this.#source, block)
   }
 
   beginBulk(): void {
     for (const name of Object.keys(READ_INDEXES)) this.#writer.connection.exec(`DROP INDEX IF EXISTS ${name}`)
   }
 
-  finish(): void {
+  buildIndexes(): void {
     for (const [name, columns] of Object.entries(READ_INDEXES)) {
       this.#writer.connection.exec(`CREATE INDEX IF NOT EXISTS ${name} ON ${columns}`)
       this.#writer.commit()
     }
-    for (const note of caveats(this.#writer.connection, this.#source)) this.#input.warn(note)
   }
 
   /** Fills in what a 1.x contract does not log. A value that the store has is kept: setter events moved it since. */

@@ -27,6 +27,7 @@ import {
   vaultKey,
 } from './fields.js'
 import { graphOf, prefixOf } from './iris.js'
+import type { Relations } from './past.js'
 import { TermKind } from './schema.js'
 
 /** The SQL function `stake_value`: sums lines of "shares, the vault's assets, the vault's shares" as assets. */
@@ -42,15 +43,16 @@ export function stakeValue(positions: string | null): string | null {
 }
 
 /** Column → predicate for terms, vaults and positions. In each, `r` is the row. */
-export function stateTables(source: Source): Table[] {
+export function stateTables(source: Source, rows: Relations): Table[] {
   const own = `r.source = ${source.id}`
   // The plus keeps SQLite from choosing an index that starts with the source over a more selective one.
   const alsoOwn = `+${own}`
   const state = { scope: own, graph: graphOf(source.iri, 'state') }
-  const staked = (column: string): string => `(SELECT staked FROM term WHERE id = ${column})`
-  const held = `position p WHERE p.source = ${source.id} AND p.account = r.id`
+  const staked = (column: string): string => `(SELECT staked FROM ${rows.term} WHERE id = ${column})`
+  const held = `${rows.position} p WHERE p.source = ${source.id} AND p.account = r.id`
   const overPositions = (sql: string): string =>
-    `(SELECT ${sql} FROM position p CROSS JOIN vault v ON v.id = p.vault WHERE p.source = ${source.id} AND p.account = r.id)`
+    `(SELECT ${sql} FROM ${rows.position} p CROSS JOIN ${rows.vault} v ON v.id = p.vault
+      WHERE p.source = ${source.id} AND p.account = r.id)`
   // The 1.0 API gives no assets. A pro-rata vault's market cap is the same but for rounding.
   const assets = 'coalesce(v.assets, v.market_cap)'
   const value = overPositions(`stake_value(group_concat(concat_ws(' ', p.shares, ${assets}, v.shares), ' '))`)
@@ -58,7 +60,7 @@ export function stateTables(source: Source): Table[] {
   return [
     {
       ...state,
-      from: 'term r',
+      from: `${rows.term} r`,
       scope: alsoOwn,
       subject: iriField(prefixOf(source.iri, 'term'), 'r.key', `${own} AND r.key = ?`),
       columns: [
@@ -80,7 +82,7 @@ export function stateTables(source: Source): Table[] {
     },
     {
       ...state,
-      from: 'atom r',
+      from: `${rows.atom} r`,
       subject: termField(source, 'r.term'),
       columns: [
         [rdf('type'), constant(sg('Atom'))],
@@ -92,7 +94,7 @@ export function stateTables(source: Source): Table[] {
     },
     {
       ...state,
-      from: 'triple r',
+      from: `${rows.triple} r`,
       subject: termField(source, 'r.term'),
       columns: [
         [rdf('type'), constant(sg('Triple'))],
@@ -106,7 +108,7 @@ export function stateTables(source: Source): Table[] {
     },
     {
       ...state,
-      from: 'vault r',
+      from: `${rows.vault} r`,
       subject: iriField(
         prefixOf(source.iri, 'vault'),
         'r.key',
@@ -127,7 +129,7 @@ export function stateTables(source: Source): Table[] {
     },
     {
       ...state,
-      from: 'position r',
+      from: `${rows.position} r`,
       subject: iriField(
         prefixOf(source.iri, 'position'),
         `${vaultKey('r.vault')} || ':' || ${addressOf('r.account')}`,

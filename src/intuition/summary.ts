@@ -38,6 +38,9 @@ export function caveats(connection: Connection, source: Source): string[] {
         'Sync from the contract’s first block to get them.',
     )
   }
+  if (!connection.value("SELECT 1 FROM sqlite_schema WHERE name = 'price_vault'")) {
+    notes.push('A large sync is running or was killed, so indexes are missing and queries are slow until a sync ends.')
+  }
   return notes
 }
 

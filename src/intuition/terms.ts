@@ -64,7 +64,7 @@ export class Terms {
     )
     this.#create(term, TermKind.atom, description.label, creation)
     this.#state(term.key, creation.block, description)
-    if (edgeProperty(data)) this.#restateEdges(term.id)
+    if (edgeProperty(data)) this.restateEdges(term.id)
   }
 
   createTriple(creation: Creation, parts: readonly [subject: string, predicate: string, object: string]): void {
@@ -135,7 +135,8 @@ export class Terms {
     }
   }
 
-  #restateEdges(predicate: number): void {
+  /** States the direct edges of the triples with this predicate again, after it became known or unknown. */
+  restateEdges(predicate: number): void {
     const sql = 'SELECT id, key FROM triple JOIN term ON id = term WHERE predicate = ?'
     for (const { id, key } of this.#writer.connection.all<{ id: number; key: string }>(sql, predicate)) {
       this.#writer.statements.remove(this.#iri(key), graphOf(this.#source.iri, 'edges'))

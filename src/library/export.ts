@@ -1,14 +1,15 @@
 import { setImmediate } from 'node:timers/promises'
 import { StakegraphError } from '../errors.js'
-import { connect, readQuads } from '../graph/snapshot.js'
+import { connect, readQuads, viewWarnings } from '../graph/snapshot.js'
 import type { LongCall } from '../progress.js'
 import { iri, iriOf, type Quad, type Term } from '../rdf/terms.js'
 import { createWriter, type RdfFormat, type RdfWriter } from '../rdf/write.js'
 import { explainFailure } from '../store/failure.js'
 import type { QuadReader } from '../store/quad-reader.js'
 import { graphIri } from './graph-iri.js'
+import { type ViewOptions, viewOf } from './view.js'
 
-export interface ExportOptions extends LongCall {
+export interface ExportOptions extends LongCall, ViewOptions {
   /** N-Quads by default. */
   format?: RdfFormat | undefined
   /** Only these named graphs. */
@@ -27,10 +28,12 @@ export async function* exportText(directory: string, options: ExportOptions): As
   const connection = connect(directory)
   try {
     connection.run('BEGIN')
-    const reader = readQuads(connection)
+    const view = viewOf(options)
+    const reader = readQuads(connection, view)
+    for (const warning of viewWarnings(connection, view)) options.onWarning?.(warning)
     const graphs = chosenGraphs(reader, options.graph)
     const merged = format === 'turtle' || format === 'ntriples'
-    const total = onProgress && reader.count({ g: graphs }, Number.POSITIVE_INFINITY)
+    const total = onProgress && !view.asOf ? reader.count({ g: graphs }, Number.POSITIVE_INFINITY) : undefined
     const byLine = format === 'nquads' || format === 'ntriples'
     let done = 0
     for (const [content, quads] of byLine

@@ -15,6 +15,7 @@ import type { ImportOptions, ImportReport } from './import.js'
 import { type QueryOptions, requestFor } from './query.js'
 import { makeScratch, removeScratch } from './scratch.js'
 import type { Status } from './status.js'
+import type { VerifyOptions, VerifyReport } from './verify.js'
 
 export interface GraphOptions {
   /** The store's folder. Without it the graph lasts only until `close`. */
@@ -43,6 +44,7 @@ export class Graph {
   readonly #engine: Engine
   readonly #closing = new AbortController()
   readonly #exports = new Set<Readable>()
+  #following = false
   #writing: Promise<unknown> = Promise.resolve()
 
   constructor({ store, create = true, maxQuads = MAX_QUADS }: GraphOptions) {
@@ -94,6 +96,12 @@ export class Graph {
     return stream.once('close', () => this.#exports.delete(stream))
   }
 
+  /** Compares the store with the contracts' view functions at the synced block. */
+  async verify(options: VerifyOptions = {}): Promise<VerifyReport> {
+    this.#checkOpen()
+    return (await import('./verify.js')).verifyStore(this.#directory, options)
+  }
+
   async status(): Promise<Status> {
     this.#checkOpen()
     const status = (await import('./status.js')).readStatus(this.#directory)
@@ -118,12 +126,23 @@ export class Graph {
   }
 
   /** Writes of one graph take turns, and `close` stops them. */
-  #write<Result>({ signal }: LongCall, work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+  #write<Result>(
+    options: LongCall & { follow?: boolean | undefined },
+    work: (signal: AbortSignal) => Promise<Result>,
+  ): Promise<Result> {
+    const { signal, follow = false } = options
+    if (this.#following)
+      throw new StakegraphError('locked', 'This graph is following a chain. Stop that before another write.')
+    this.#following = follow
     const stopped = AbortSignal.any(signal ? [signal, this.#closing.signal] : [this.#closing.signal])
-    const result = this.#writing.then(() => {
-      stopped.throwIfAborted()
-      return work(stopped)
-    })
+    const result = this.#writing
+      .then(() => {
+        stopped.throwIfAborted()
+        return work(stopped)
+      })
+      .finally(() => {
+        if (follow) this.#following = false
+      })
     this.#writing = result.catch(() => undefined)
     return result
   }

@@ -4,8 +4,9 @@ import type { QueryRequest } from '../engine/messages.js'
 import { StakegraphError } from '../errors.js'
 import { bindParams, type ParamValue } from '../queries/params.js'
 import { shippedQueries, shippedQuery } from '../queries/shipped.js'
+import { type ViewOptions, viewOf } from './view.js'
 
-export interface QueryOptions extends RunOptions {
+export interface QueryOptions extends RunOptions, ViewOptions {
   /** Values for the query's variables, bound as terms. */
   params?: Record<string, ParamValue> | undefined
   /** Replaces the query's outer `LIMIT`. */
@@ -14,7 +15,6 @@ export interface QueryOptions extends RunOptions {
   load?: 'all' | 'demand' | undefined
   /** Gets what was loaded, the query as run, and where the time went. */
   onExplain?: ((explanation: Explanation) => void) | undefined
-  onWarning?: ((message: string) => void) | undefined
 }
 
 /** `query` is SPARQL, or the name of a shipped query. */
@@ -39,6 +39,7 @@ export function requestFor(query: string, options: QueryOptions): QueryRequest {
     params: bindParams(options.params ?? {}, shipped),
     limit,
     load,
+    view: viewOf(options),
     explain: options.onExplain !== undefined,
   }
 }

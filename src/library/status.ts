@@ -6,8 +6,7 @@ import { summariseUnresolved, type UnresolvedDocument } from '../store/documents
 import { explainFailure } from '../store/failure.js'
 import { type ImportStatus, listImports } from '../store/imports.js'
 import { storeBytes } from '../store/open.js'
-import { listSources } from '../store/sources.js'
-import { sourceName } from '../sync/run.js'
+import { listSources, sourceName } from '../store/sources.js'
 
 export interface SourceStatus extends SourceSummary {
   name: string

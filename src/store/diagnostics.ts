@@ -34,6 +34,10 @@ export function clearDiagnostics(connection: Connection, subject: string): void 
   connection.run('DELETE FROM diagnostic WHERE subject = ?', subject)
 }
 
+export function clearDiagnosticsAfter(connection: Connection, source: number, block: number): void {
+  connection.run('DELETE FROM diagnostic WHERE source = ? AND block > ?', source, block)
+}
+
 /** Counts by code, with the first `examples` of each. */
 export function summariseDiagnostics(connection: Connection, examples: number): DiagnosticSummary {
   const codes = connection.all<{ code: string; n: number }>(

@@ -23,11 +23,21 @@ export function wantDocument(connection: Connection, cid: string): void {
 
 // A document is tried on each of its first few syncs, then after a wait that doubles from an hour to a week.
 const EAGER_ATTEMPTS = 3
-const DUE = `attempts < ${EAGER_ATTEMPTS} OR tried_at + min(3600 << min(attempts - ${EAGER_ATTEMPTS}, 8), 604800) <= ?`
+const WAIT = `iif(attempts < ${EAGER_ATTEMPTS}, ?, min(3600 << min(attempts - ${EAGER_ATTEMPTS}, 8), 604800))`
 
-/** The CIDs to fetch now, those never tried first. */
-export function dueDocuments(connection: Connection, now: number): string[] {
-  return connection.values<string>(`SELECT cid FROM document WHERE verified = 0 AND (${DUE}) ORDER BY attempts`, now)
+/** The CIDs to fetch now, those never tried first. An early attempt waits `earlyWait` seconds after the one before. */
+export function dueDocuments(connection: Connection, now: number, earlyWait: number): string[] {
+  const sql = `SELECT cid FROM document WHERE verified = 0 AND (attempts = 0 OR tried_at + ${WAIT} <= ?) ORDER BY attempts`
+  return connection.values<string>(sql, earlyWait, now)
+}
+
+export function missingDocuments(connection: Connection): string[] {
+  return connection.values<string>('SELECT cid FROM document WHERE verified = 0 AND content IS NULL')
+}
+
+/** False when the store already has a copy, or does not want the document. */
+export function saveUnverified(connection: Connection, cid: string, content: Uint8Array): boolean {
+  return connection.run('UPDATE document SET content = ? WHERE cid = ? AND content IS NULL', content, cid).changes > 0
 }
 
 export function saveDocument(connection: Connection, cid: string, content: Uint8Array): void {

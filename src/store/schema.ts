@@ -12,9 +12,20 @@ CREATE TABLE IF NOT EXISTS source (
   settings TEXT NOT NULL, -- JSON: how to sync it again
   block INTEGER,          -- the cursor: every log up to (block, log) is applied
   log INTEGER,
+  hash TEXT,              -- of that block, when it is known
   time INTEGER,
   state TEXT NOT NULL     -- JSON: what the protocol's reducer remembers between logs
 );
+
+-- Recent blocks with logs. After a reorg a source goes back to the newest that is still on the chain.
+CREATE TABLE IF NOT EXISTS checkpoint (
+  source INTEGER NOT NULL,
+  block INTEGER NOT NULL,
+  hash TEXT NOT NULL,
+  time INTEGER,
+  state TEXT NOT NULL,
+  PRIMARY KEY (source, block)
+) WITHOUT ROWID;
 
 -- Subjects, predicates and graphs of statements, in N-Triples form.
 CREATE TABLE IF NOT EXISTS node (id INTEGER PRIMARY KEY, term TEXT NOT NULL UNIQUE);

@@ -8,6 +8,7 @@ export const END_OF_BLOCK = 2 ** 31 - 1
 export interface Cursor {
   block: number
   log: number
+  hash: string | undefined
   /** Of the newest applied log that had one. */
   time: number | undefined
 }
@@ -17,6 +18,9 @@ export interface SourceSettings {
   network?: string | undefined
   logs?: string | undefined
   rpc?: string[] | undefined
+  /** True when the records come from an API and not from logs. */
+  api?: boolean | undefined
+  graphql?: string | undefined
   /** True when the source was synced through URLs that may hold a key, and so were not saved. */
   private?: boolean | undefined
   fromBlock?: number | undefined
@@ -45,18 +49,19 @@ interface SourceRow extends Omit<Source, 'settings' | 'cursor'> {
   settings: string
   block: number | null
   log: number
+  hash: string | null
   time: number | null
 }
 
 export function listSources(connection: Connection): Source[] {
   return connection
     .all<SourceRow>(
-      'SELECT id, iri, protocol, chain_id AS chainId, contract, settings, block, log, time, state FROM source ORDER BY id',
+      'SELECT id, iri, protocol, chain_id AS chainId, contract, settings, block, log, hash, time, state FROM source ORDER BY id',
     )
-    .map(({ settings, block, log, time, ...row }) => ({
+    .map(({ settings, block, log, hash, time, ...row }) => ({
       ...row,
       settings: JSON.parse(settings),
-      cursor: block === null ? undefined : { block, log, time: time ?? undefined },
+      cursor: block === null ? undefined : { block, log, hash: hash ?? undefined, time: time ?? undefined },
     }))
 }
 
@@ -75,12 +80,18 @@ export function ensureSource(connection: Connection, { protocol, chainId, contra
 
 export function saveSource(connection: Connection, { id, settings, cursor, state }: Source): void {
   connection.run(
-    'UPDATE source SET settings = ?, block = ?, log = ?, time = ?, state = ? WHERE id = ?',
+    'UPDATE source SET settings = ?, block = ?, log = ?, hash = ?, time = ?, state = ? WHERE id = ?',
     JSON.stringify(settings),
     cursor?.block ?? null,
     cursor?.log ?? null,
+    cursor?.hash ?? null,
     cursor?.time ?? null,
     state,
     id,
   )
+}
+
+/** The preset's name, or the chain and contract. */
+export function sourceName(source: Source): string {
+  return source.settings.network ?? `${source.chainId}:${source.contract}`
 }

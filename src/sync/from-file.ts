@@ -1,15 +1,17 @@
 import { resolve } from 'node:path'
 import { StakegraphError } from '../errors.js'
 import type { Protocol, ProtocolWriting, SyncInput } from '../protocol.js'
-import { END_OF_BLOCK, ensureSource, listSources } from '../store/sources.js'
+import { END_OF_BLOCK, listSources } from '../store/sources.js'
 import { type Log, orderLogs } from '../transport/log.js'
 import { readLogFile } from '../transport/log-file.js'
 import { inChainOrder } from './file-order.js'
+import { logSource } from './node-source.js'
 import { refuse } from './options.js'
 import { isAfter, Recording } from './recording.js'
 import { type Run, reportOn, type SourceReport } from './run.js'
 
 export interface FileTarget {
+  kind: 'file'
   protocol: Protocol
   file: string
   chainId: number
@@ -41,11 +43,13 @@ export async function syncFile(run: Run, target: FileTarget): Promise<SourceRepo
         const logs = next.value.filter((log) => log.block >= fromBlock && log.block <= toBlock)
         const lost = logs.find((log) => !isAfter(log, source.cursor) && !recorder.has(log))
         if (lost) refuseGap(target.file, lost, source.cursor!.block)
-        if (isNew && recording.events < BULK_EVENTS && recording.events + logs.length >= BULK_EVENTS)
+        if (isNew && recording.applied < BULK_EVENTS && recording.applied + logs.length >= BULK_EVENTS)
           recorder.beginBulk()
         for (const log of logs) if (log.time === undefined && isAfter(log, source.cursor)) untimed++
         const ended = last.block > toBlock
-        const through = ended ? { block: toBlock, log: END_OF_BLOCK } : { block: last.block, log: last.index }
+        const through = ended
+          ? { block: toBlock, log: END_OF_BLOCK, hash: undefined }
+          : { block: last.block, log: last.index, hash: last.blockHash }
         await recording.apply({ logs, through })
         if (ended) break
       }
@@ -57,6 +61,7 @@ export async function syncFile(run: Run, target: FileTarget): Promise<SourceRepo
     })
   } finally {
     await chunks.return(undefined)
+    if (source.cursor) recording.recorder.buildIndexes()
   }
   if (untimed > 0) {
     run.warn(
@@ -68,11 +73,7 @@ export async function syncFile(run: Run, target: FileTarget): Promise<SourceRepo
 }
 
 function startRecording(run: Run, target: FileTarget, writing: ProtocolWriting, contract: string): Recording {
-  const source = ensureSource(run.writer.connection, {
-    protocol: target.protocol.name,
-    chainId: target.chainId,
-    contract,
-  })
+  const source = logSource(run, target.protocol, target.chainId, contract)
   source.settings.network ??= target.network
   if (target.network === undefined) source.settings.logs = resolve(target.file)
   const input: SyncInput = {
@@ -91,7 +92,7 @@ function startRecording(run: Run, target: FileTarget, writing: ProtocolWriting, 
       yield orderLogs(found)
     },
   }
-  return new Recording(run.writer, source, writing.open(run.writer, source, input), COMMIT_MS)
+  return new Recording(run, source, () => writing.open(run.writer, source, input), COMMIT_MS)
 }
 
 async function* ofOneContract(chunks: AsyncIterable<Log[]>, file: string): AsyncGenerator<Log[]> {

@@ -1,83 +1,151 @@
-import type { Protocol, SyncInput } from '../protocol.js'
-import { NETWORKS } from '../protocols.js'
-import { END_OF_BLOCK, ensureSource, type Source } from '../store/sources.js'
-import { readLogRanges } from '../transport/log-ranges.js'
-import { RpcClient } from '../transport/rpc.js'
-import { refuse } from './options.js'
+import { StakegraphError } from '../errors.js'
+import type { ProtocolWriting, SyncInput } from '../protocol.js'
+import { END_OF_BLOCK, type Source, sourceName } from '../store/sources.js'
+import { type LogRange, readLogRanges } from '../transport/log-ranges.js'
+import { type Block, RpcClient } from '../transport/rpc.js'
+import { compareChains, type Standing } from './fork.js'
+import { connectSource, type NodeTarget } from './node-source.js'
 import { Recording } from './recording.js'
-import { type Run, reportOn, type SourceReport } from './run.js'
-import { isPlainUrl } from './settings.js'
-
-export interface NodeTarget {
-  protocol: Protocol
-  urls: readonly string[]
-  contract: string
-  /** The chain that the node must serve, when that is known. */
-  chainId: number | undefined
-}
+import { type Feed, type Run, reportOn, type SourceReport } from './run.js'
 
 const COMMIT_MS = 1000
+/** Blocks this close to the head may be replaced while we read them. */
+const UNSETTLED_BLOCKS = 1000
+const MAX_ATTEMPTS = 10
 
-/** Syncs one contract from a JSON-RPC node, up to its confirmed head. */
-export async function syncNode(run: Run, target: NodeTarget): Promise<SourceReport> {
-  const { signal, onProgress, toBlock } = run.options
-  const rpc = new RpcClient(target.urls, { signal })
+export async function openNodeFeed(run: Run, target: NodeTarget): Promise<Feed> {
+  const { signal, headers, rpc: given } = run.options
+  // Headers go only to a node that was named with them, never to a preset's.
+  const rpc = new RpcClient(target.urls, { signal, headers: given.length > 0 ? headers : {} })
   const source = await connectSource(run, target, rpc)
-  const { fromBlock = 0, confirmations = 0, maxRange } = source.settings
-  const head = await rpc.head()
-  const to = Math.min(toBlock ?? head, head - confirmations)
-  if (toBlock !== undefined && to < toBlock)
-    run.warn(`The node's newest confirmed block is ${to}, short of --to-block ${toBlock}.`)
-
-  const writing = await target.protocol.writing()
-  const ranges = (topics: readonly string[], from: number, last: number) =>
-    readLogRanges(rpc, { address: source.contract, topics, from, to: last, maxRange, signal })
-  const input: SyncInput = {
-    rpc,
-    tripleBonus: run.options.tripleBonus,
-    warn: run.warn,
-    async *scan(topics, from) {
-      for await (const { logs } of ranges(topics, from, head)) yield logs
-    },
-  }
-  const recording = new Recording(run.writer, source, writing.open(run.writer, source, input), COMMIT_MS)
-  const { cursor } = source
-  const from = cursor ? cursor.block + (cursor.log === END_OF_BLOCK ? 1 : 0) : fromBlock
-  await recording.run(async () => {
-    if (from > to) return
-    for await (const range of ranges([...writing.topics], from, to)) {
-      await recording.apply({ logs: range.logs, through: { block: range.to, log: END_OF_BLOCK } })
-      onProgress?.({ phase: 'syncing', unit: 'blocks', done: range.to - from + 1, total: to - from + 1 })
-    }
-  })
-  return reportOn(source, recording.events)
+  return new NodeFeed(run, source, rpc, await target.protocol.writing())
 }
 
-/** Checks the node against the target, and gives the source with the settings of this run. */
-async function connectSource(run: Run, target: NodeTarget, rpc: RpcClient): Promise<Source> {
-  const { options } = run
-  const { contract } = target
-  const chainId = await rpc.chainId()
-  if (target.chainId !== undefined && chainId !== target.chainId) {
-    refuse(`The node serves chain id ${chainId}, not ${target.chainId}. Check --rpc.`)
-  }
-  if (!(await rpc.hasCode(contract)))
-    refuse(`There is no contract at ${contract} on chain ${chainId}. Check --contract and --rpc.`)
+/** Syncs one contract from a JSON-RPC node, up to its confirmed head, and rolls back what a reorg took away. */
+class NodeFeed implements Feed {
+  readonly interval = 1
+  readonly #run: Run
+  readonly #source: Source
+  readonly #rpc: RpcClient
+  readonly #topics: readonly string[]
+  readonly #recording: Recording
+  #head = 0
 
-  const source = ensureSource(run.writer.connection, { protocol: target.protocol.name, chainId, contract })
-  const onChain = Object.entries(NETWORKS).filter(([, network]) => network.chainId === chainId)
-  const [name, preset] = onChain.find(([, network]) => network.contract === contract) ?? []
-  const { settings } = source
-  settings.network ??= name
-  settings.confirmations = options.confirmations ?? settings.confirmations ?? (preset ?? onChain[0]?.[1])?.confirmations
-  settings.maxRange = options.maxRange ?? settings.maxRange
-  if (!source.cursor) settings.fromBlock = options.fromBlock ?? preset?.fromBlock
-  else if (options.fromBlock !== undefined && options.fromBlock !== settings.fromBlock) {
-    run.warn(`--from-block is ignored: this source goes on from its cursor, block ${source.cursor.block}.`)
+  constructor(run: Run, source: Source, rpc: RpcClient, writing: ProtocolWriting) {
+    this.#run = run
+    this.#source = source
+    this.#rpc = rpc
+    this.#topics = [...writing.topics]
+    const ranges = (topics: readonly string[], from: number): AsyncIterable<LogRange> =>
+      this.#ranges(topics, from, this.#head)
+    const input: SyncInput = {
+      rpc,
+      tripleBonus: run.options.tripleBonus,
+      warn: run.warn,
+      async *scan(topics, from) {
+        for await (const { logs } of ranges(topics, from)) yield logs
+      },
+    }
+    this.#recording = new Recording(run, source, () => writing.open(run.writer, source, input), COMMIT_MS)
+    // A sync from a node takes long enough for people to query meanwhile.
+    this.#recording.recorder.buildIndexes()
+    this.#recording.commit()
   }
-  if (options.rpc.length > 0) {
-    settings.private = !options.rpc.every(isPlainUrl)
-    settings.rpc = options.rpc.filter(isPlainUrl)
+
+  step(): Promise<void> {
+    return this.#recording.run(async () => {
+      for (let attempt = 1; !(await this.#advance()); attempt++) {
+        if (attempt === MAX_ATTEMPTS) {
+          throw new StakegraphError(
+            'network',
+            "The node's newest blocks keep changing or going missing. Run the command again with more --confirmations.",
+          )
+        }
+        await this.#rpc.rest(Math.min(attempt, 4), this.#run.options.signal)
+      }
+    })
   }
-  return source
+
+  report(): SourceReport {
+    return reportOn(this.#source, this.#recording.events)
+  }
+
+  /** False when the chain moved under it, and it has to look again. */
+  async #advance(): Promise<boolean> {
+    const { toBlock, onProgress, follow } = this.#run.options
+    const source = this.#source
+    const head = await this.#rpc.head()
+    this.#head = head
+    const to = Math.min(toBlock ?? head, head - (source.settings.confirmations ?? 0))
+    // The target's hash is read before all else and again after each range. If it holds, all that was read in between
+    // is of one chain.
+    const target =
+      to > (source.cursor?.block ?? -1) || source.cursor?.log !== END_OF_BLOCK
+        ? await this.#rpc.block(Math.max(to, 0))
+        : undefined
+    const standing = await this.#standing(head)
+    if (standing.kind === 'unclear') return false
+    if (standing.kind === 'forked') {
+      this.#run.warn(
+        `${sourceName(source)}: the chain was reorganised. Rolling back from block ${source.cursor!.block}.`,
+      )
+      this.#recording.rollBack(standing.last)
+      return this.#advance()
+    }
+
+    const { cursor } = source
+    if (!follow && cursor && head < cursor.block)
+      this.#run.warn(`The node is at block ${head}, behind the store's ${cursor.block}.`)
+    if (!follow && toBlock !== undefined && to < toBlock)
+      this.#run.warn(`The node's newest confirmed block is ${to}, short of --to-block ${toBlock}.`)
+    const from = cursor ? cursor.block + (cursor.log === END_OF_BLOCK ? 1 : 0) : (source.settings.fromBlock ?? 0)
+    if (from > to) return true
+    if (!target) return false
+    const settled = head - UNSETTLED_BLOCKS
+    for await (const range of this.#ranges(this.#topics, from, to)) {
+      let hash = range.to === to ? target.hash : undefined
+      if (range.to > settled) {
+        hash = await this.#confirmedHash(target, range)
+        if (!hash) return false
+      }
+      await this.#recording.apply({ logs: range.logs, through: { block: range.to, log: END_OF_BLOCK, hash }, settled })
+      if (!follow || to - from > UNSETTLED_BLOCKS)
+        onProgress?.({ phase: 'syncing', unit: 'blocks', done: range.to - from + 1, total: to - from + 1 })
+    }
+    return true
+  }
+
+  async #standing(head: number): Promise<Standing> {
+    const source = this.#source
+    const standing = await compareChains(this.#run.writer.connection, source, this.#rpc, head)
+    if (standing.kind !== 'same' || !source.cursor || head >= source.cursor.block) return standing
+    // A shorter chain that only lags has no log that the store lacks. One that forked between two checkpoints may.
+    const from = Math.max((standing.last?.block ?? -1) + 1, source.settings.fromBlock ?? 0, head - UNSETTLED_BLOCKS)
+    for await (const { logs } of this.#ranges(this.#topics, from, head)) {
+      if (logs.some((log) => !this.#recording.recorder.has(log))) return { kind: 'forked', last: standing.last }
+    }
+    return standing
+  }
+
+  /** The hash of the range's last block, unless the target was replaced or the logs are of another fork. */
+  async #confirmedHash(target: Block, { logs, to }: LogRange): Promise<string | undefined> {
+    const last = logs.at(-1)
+    const numbers = [...new Set([to, last?.block ?? to, target.number])]
+    const blocks = await this.#rpc.blocks(numbers)
+    const hashOf = (number: number): string | undefined => blocks[numbers.indexOf(number)]?.hash
+    const holds = hashOf(target.number) === target.hash && (!last?.blockHash || hashOf(last.block) === last.blockHash)
+    return holds ? hashOf(to) : undefined
+  }
+
+  #ranges(topics: readonly string[], from: number, to: number): AsyncIterable<LogRange> {
+    const { contract: address, settings } = this.#source
+    return readLogRanges(this.#rpc, {
+      address,
+      topics,
+      from,
+      to,
+      maxRange: settings.maxRange,
+      signal: this.#run.options.signal,
+    })
+  }
 }

@@ -1,6 +1,17 @@
 import { StakegraphError } from '../errors.js'
 import type { LongCall } from '../progress.js'
 
+export interface Change {
+  /** The preset's name, or the chain and contract. */
+  source: string
+  /** The source's last block now. */
+  block: number
+  /** How many logs were applied, or how many records an API changed. */
+  events: number
+  /** Set after a reorg: everything after this block was undone. */
+  rolledBackTo?: number | undefined
+}
+
 /** The flags of `stakegraph sync`, in camelCase. With none, every source that the store knows is synced. */
 export interface SyncOptions extends LongCall {
   /** A preset (see `NETWORKS`), or `sample` for the sample graph in the package. */
@@ -25,10 +36,22 @@ export interface SyncOptions extends LongCall {
   /** False leaves IPFS documents for a later sync, as does `noIpfs: true`. */
   ipfs?: boolean | undefined
   noIpfs?: boolean | undefined
+  /** An indexer's GraphQL API, or true for the preset's. Beside `rpc` or `logs` it only fills in missing documents. */
+  graphql?: string | true | undefined
+  /** Reads everything from the API again, and removes what it no longer has. */
+  reconcile?: boolean | undefined
+  /** `Name: value`, sent to the URLs in `rpc` and `graphql`, and never saved. */
+  header?: string | readonly string[] | undefined
+  /** Keeps syncing until `signal` aborts or the graph closes, and then resolves. */
+  follow?: boolean | undefined
+  /** Seconds between two looks for news. By default 1 for a node and 10 for an API. */
+  pollInterval?: number | undefined
+  /** Called after each commit that changed a source. A query made from it sees the change. */
+  onChange?: ((change: Change) => void) | undefined
   onWarning?: ((message: string) => void) | undefined
 }
 
-type Reshaped = 'rpc' | 'fromBlock' | 'toBlock' | 'tripleBonus' | 'ipfsGateway' | 'noIpfs'
+type Reshaped = 'rpc' | 'fromBlock' | 'toBlock' | 'tripleBonus' | 'ipfsGateway' | 'noIpfs' | 'header'
 
 /** The options, checked and each in one form. */
 export interface CheckedOptions extends Omit<SyncOptions, Reshaped> {
@@ -38,6 +61,7 @@ export interface CheckedOptions extends Omit<SyncOptions, Reshaped> {
   tripleBonus: bigint | undefined
   ipfsGateway: string[]
   ipfs: boolean
+  headers: Record<string, string>
 }
 
 export function checkOptions(options: SyncOptions): CheckedOptions {
@@ -45,6 +69,8 @@ export function checkOptions(options: SyncOptions): CheckedOptions {
     ...options,
     rpc: urls(options.rpc, '--rpc'),
     ipfsGateway: urls(options.ipfsGateway, '--ipfs-gateway'),
+    graphql: options.graphql === true ? true : urls(options.graphql || undefined, '--graphql')[0],
+    headers: headersOf(options.header),
     ipfs: options.ipfs !== false && !options.noIpfs,
     contract: address(options.contract, '--contract'),
     chainId: whole(options.chainId, '--chain-id', 1),
@@ -58,6 +84,9 @@ export function checkOptions(options: SyncOptions): CheckedOptions {
     refuse('--logs and --rpc are two sources. Give one of them.')
   if ((checked.fromBlock ?? 0) > (checked.toBlock ?? Number.POSITIVE_INFINITY))
     refuse('--from-block is after --to-block.')
+  if (options.pollInterval !== undefined && !(options.pollInterval > 0 && options.pollInterval <= 86_400)) {
+    refuse(`--poll-interval takes seconds, above 0 and up to a day, not ${options.pollInterval}.`)
+  }
   return checked
 }
 
@@ -65,12 +94,23 @@ export function refuse(message: string): never {
   throw new StakegraphError('input', message)
 }
 
-function urls(given: string | readonly string[] | undefined, flag: string): string[] {
+export function urls(given: string | readonly string[] | undefined, flag: string): string[] {
   const list = typeof given === 'string' ? [given] : [...(given ?? [])]
   // The URL stays out of the message: it may hold a key.
   if (list.some((url) => !/^https?:\/\//i.test(url) || !URL.canParse(url)))
     refuse(`${flag} takes an http:// or https:// URL.`)
   return list
+}
+
+export function headersOf(given: string | readonly string[] | undefined): Record<string, string> {
+  const entries = [given ?? []].flat().map((line) => {
+    const [, name, value] = /^\s*([\w!#$%&'*+.^`|~-]+)\s*:\s*([\t\x20-\x7e]+?)\s*$/.exec(line) ?? []
+    // The line stays out of the message: it holds a key.
+    return name && value
+      ? [name.toLowerCase(), value]
+      : refuse('--header takes "Name: value", on one line and in ASCII.')
+  })
+  return Object.fromEntries(entries)
 }
 
 export function address(given: string | undefined, flag: string): string | undefined {

@@ -1,4 +1,4 @@
-import type { Source } from '../store/sources.js'
+import { type Source, sourceName } from '../store/sources.js'
 import type { Writer } from '../store/writer.js'
 import type { CheckedOptions } from './options.js'
 
@@ -16,14 +16,19 @@ export interface SourceReport {
   iri: string
   /** The last block applied. */
   block: number | undefined
-  /** How many logs this sync applied. */
+  /** How many logs this sync applied, or how many records an API changed. */
   events: number
+}
+
+/** A source that can be asked for news again and again. */
+export interface Feed {
+  /** Seconds between two steps, unless the options say otherwise. */
+  interval: number
+  /** Catches up and commits. After a failure, the next step goes on from what was committed. */
+  step(): Promise<void>
+  report(): SourceReport
 }
 
 export function reportOn(source: Source, events: number): SourceReport {
   return { name: sourceName(source), iri: source.iri, block: source.cursor?.block, events }
-}
-
-export function sourceName(source: Source): string {
-  return source.settings.network ?? `${source.chainId}:${source.contract}`
 }

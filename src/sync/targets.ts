@@ -2,44 +2,71 @@ import { existsSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import type { Network } from '../protocol.js'
 import { NETWORKS, protocolNamed } from '../protocols.js'
-import { listSources, type Source } from '../store/sources.js'
+import { listSources, type Source, sourceName } from '../store/sources.js'
 import { RpcClient } from '../transport/rpc.js'
+import type { ApiTarget } from './from-api.js'
 import type { FileTarget } from './from-file.js'
-import type { NodeTarget } from './from-node.js'
+import type { NodeTarget } from './node-source.js'
+import { savedUrls } from './node-urls.js'
 import { refuse } from './options.js'
-import { type Run, sourceName } from './run.js'
+import type { Run } from './run.js'
 
-export type Target = FileTarget | NodeTarget
+export type Target = FileTarget | NodeTarget | ApiTarget
 
 const SAMPLE = 'sample'
 const LOCAL_CHAIN = 31337
 
 /** What the options ask to sync. */
 export async function resolveTargets(run: Run): Promise<Target[]> {
-  const { logs, rpc, ...options } = run.options
-  if (options.network === SAMPLE) return [sampleTarget()]
-  const preset = options.network === undefined ? undefined : presetNamed(options.network)
+  const { logs, rpc, graphql, network, ...options } = run.options
+  if (network === SAMPLE) return [sampleTarget()]
+  const preset = network === undefined ? undefined : presetNamed(network)
   for (const key of ['chainId', 'contract', 'protocol'] as const) {
     if (preset && options[key] !== undefined && options[key] !== preset[key]) {
-      refuse(
-        `The ${key} of ${options.network} is ${preset[key]}, not ${options[key]}. Give the network or its details.`,
-      )
+      refuse(`The ${key} of ${network} is ${preset[key]}, not ${options[key]}. Give the network or its details.`)
     }
   }
-  const protocol = protocolNamed(preset?.protocol ?? options.protocol ?? 'intuition')
   const chainId = preset?.chainId ?? options.chainId
   const contract = preset?.contract ?? options.contract
+  const sources = listSources(run.writer.connection)
+  const known = sources.filter(
+    (source) => (contract ?? source.contract) === source.contract && (chainId ?? source.chainId) === source.chainId,
+  )
+  const only = known.length === 1 ? known[0] : undefined
+  const protocol = protocolNamed(preset?.protocol ?? options.protocol ?? (contract && only?.protocol) ?? 'intuition')
+
+  const targets: Target[] = []
   if (logs !== undefined) {
     if (chainId === undefined) refuse('--logs needs --chain-id: a log does not say which chain it is from.')
-    return [{ protocol, file: logs, chainId, contract, network: options.network }]
+    targets.push({ kind: 'file', protocol, file: logs, chainId, contract, network })
+  } else if (rpc.length > 0) {
+    targets.push(
+      ...(contract ? [{ kind: 'node' as const, protocol, urls: rpc, contract, chainId }] : await onNode(run, sources)),
+    )
   }
-  const sources = listSources(run.writer.connection)
-  if (preset && rpc.length === 0) {
-    const saved = sources.find((source) => source.settings.network === options.network)?.settings.rpc
-    return [{ protocol, urls: saved?.length ? saved : preset.rpc, contract: preset.contract, chainId }]
+  if (graphql !== undefined) {
+    const deployment = chainId !== undefined && contract !== undefined ? { chainId, contract } : only
+    if (!deployment)
+      refuse('--graphql needs a network, or --chain-id and --contract: an API does not say which it indexes.')
+    const url = graphql === true ? NETWORKS[network ?? only?.settings.network ?? '']?.graphql : graphql
+    if (!url) refuse('No API is known for this deployment. Give its URL: --graphql URL.')
+    const own = only ? protocolNamed(only.protocol) : protocol
+    targets.push({
+      kind: 'api',
+      protocol: own,
+      url,
+      chainId: deployment.chainId,
+      contract: deployment.contract,
+      network,
+    })
   }
-  if (rpc.length > 0) return contract ? [{ protocol, urls: rpc, contract, chainId }] : onNode(run, sources)
-  const known = sources.filter((source) => (contract ?? source.contract) === source.contract)
+  if (targets.length > 0) return targets
+
+  if (preset && !only?.settings.api) {
+    return [
+      { kind: 'node', protocol, urls: (only && savedUrls(only)) ?? preset.rpc, contract: preset.contract, chainId },
+    ]
+  }
   if (known.length === 0) {
     refuse(
       `Nothing to sync yet. Name a network (${networkNames()}), or give --rpc and --contract, or --logs and --chain-id.`,
@@ -50,7 +77,14 @@ export async function resolveTargets(run: Run): Promise<Target[]> {
 
 function sampleTarget(): FileTarget {
   const file = fileURLToPath(new URL('../../sample/logs.ndjson.gz', import.meta.url))
-  return { protocol: protocolNamed('intuition'), file, chainId: LOCAL_CHAIN, contract: undefined, network: SAMPLE }
+  return {
+    kind: 'file',
+    protocol: protocolNamed('intuition'),
+    file,
+    chainId: LOCAL_CHAIN,
+    contract: undefined,
+    network: SAMPLE,
+  }
 }
 
 function networkNames(): string {
@@ -66,10 +100,13 @@ function presetNamed(name: string): Network {
 async function onNode({ options }: Run, sources: readonly Source[]): Promise<Target[]> {
   const needsContract = '--rpc needs --contract, or the name of a network.'
   if (sources.length === 0) refuse(needsContract)
-  const chainId = await new RpcClient(options.rpc, { signal: options.signal }).chainId()
-  const served = sources.filter((source) => source.chainId === chainId && source.settings.network !== SAMPLE)
-  if (served.length === 0) refuse(`The store has no source on chain ${chainId}. ${needsContract}`)
+  const chainId = await new RpcClient(options.rpc, { signal: options.signal, headers: options.headers }).chainId()
+  const served = sources.filter(
+    ({ chainId: own, settings }) => own === chainId && settings.network !== SAMPLE && !settings.api,
+  )
+  if (served.length === 0) refuse(`The store has no source from logs on chain ${chainId}. ${needsContract}`)
   return served.map(({ protocol, contract }) => ({
+    kind: 'node',
     protocol: protocolNamed(protocol),
     urls: options.rpc,
     contract,
@@ -79,16 +116,18 @@ async function onNode({ options }: Run, sources: readonly Source[]): Promise<Tar
 
 function resume(run: Run, source: Source): Target[] {
   const { settings, contract, chainId } = source
-  const protocol = protocolNamed(source.protocol)
+  const common = { protocol: protocolNamed(source.protocol), contract, chainId, network: undefined }
   if (settings.network === SAMPLE) return [sampleTarget()]
-  if (settings.rpc?.length) return [{ protocol, urls: settings.rpc, contract, chainId }]
+  if (settings.graphql) return [{ ...common, kind: 'api', url: settings.graphql }]
+  const urls = settings.api ? undefined : savedUrls(source)
+  if (urls) return [{ ...common, kind: 'node', urls }]
   if (settings.private) {
-    refuse(`${sourceName(source)} was synced through a URL that may hold a key, so it was not saved. Give --rpc again.`)
+    const flag = settings.api ? '--graphql' : '--rpc'
+    refuse(
+      `${sourceName(source)} was synced through a URL or header that may hold a key, so it was not saved. Give ${flag} again.`,
+    )
   }
-  const preset = NETWORKS[settings.network ?? '']
-  if (preset) return [{ protocol, urls: preset.rpc, contract, chainId }]
-  if (settings.logs && existsSync(settings.logs))
-    return [{ protocol, file: settings.logs, chainId, contract, network: undefined }]
+  if (settings.logs && existsSync(settings.logs)) return [{ ...common, kind: 'file', file: settings.logs }]
   run.warn(`${sourceName(source)} was left as it is: its log file is gone. Give --logs or --rpc to go on.`)
   return []
 }

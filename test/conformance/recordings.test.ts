@@ -33,6 +33,15 @@ describe.each(GENERATIONS)('%s', (generation) => {
     expect((await whole.status()).sources[0].generation).toBe(detected)
   })
 
+  test("as of the middle block, a store synced to the end gives the contract's answers then", async () => {
+    const asOf = Number(middle.lastBlock)
+    const [graph, stopped] = [await testGraph(), await testGraph()]
+    await graph.sync(options)
+    await stopped.sync({ ...options, toBlock: asOf })
+    expect(await graphState(graph, { asOf })).toEqual(contractState(middle))
+    expect(await exportedLines(graph, { asOf })).toEqual(await exportedLines(stopped))
+  })
+
   test('files cut in the middle of transactions give the same state', async () => {
     const graph = await testGraph()
     const all = lines()

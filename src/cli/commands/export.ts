@@ -4,9 +4,10 @@ import { StakegraphError } from '../../errors.js'
 import type { RdfFormat } from '../../rdf/write.js'
 import { examples, nonEmpty, repeatable } from '../options.js'
 import { print } from '../output.js'
+import { type ViewFlags, viewOptions } from '../view-options.js'
 import { withGraph } from '../with-graph.js'
 
-interface Flags {
+interface Flags extends ViewFlags {
   format?: RdfFormat
   output?: string
   graph?: string[]
@@ -22,7 +23,7 @@ const EXTENSIONS: Record<RdfFormat, string[]> = {
 const FORMATS = Object.keys(EXTENSIONS) as RdfFormat[]
 
 export function addExport(program: Command): void {
-  program
+  const command = program
     .command('export')
     .summary('write the graph as RDF')
     .description('Write the graph as RDF, streamed from disk.')
@@ -37,15 +38,16 @@ export function addExport(program: Command): void {
       }),
     )
     .action(exportGraph)
+  for (const option of viewOptions()) command.addOption(option)
 }
 
 async function exportGraph(flags: Flags, command: Command): Promise<void> {
   const output = flags.output === '-' ? undefined : flags.output
   const format = flags.format ?? formatOf(output ?? '')
-  await withGraph(command, { create: false }, async (graph, { signal, onProgress }) => {
+  await withGraph(command, { create: false }, async (graph, { signal, onProgress, onWarning }) => {
     // A progress line would be drawn across data that goes to the same terminal.
     const quiet = output === undefined && process.stdout.isTTY
-    const content = graph.export({ format, graph: flags.graph, signal, onProgress: quiet ? undefined : onProgress })
+    const content = graph.export({ ...flags, format, signal, onWarning, onProgress: quiet ? undefined : onProgress })
     if (output !== undefined) {
       const { writeOutputFile } = await import('../output-file.js')
       await writeOutputFile(output, content, signal)

@@ -6,11 +6,12 @@ import { RESULT_FORMATS, type ResultFormat } from '../../results/format.js'
 import { examples, seconds, wholeNumber } from '../options.js'
 import { print } from '../output.js'
 import { findQuery, type QuerySource } from '../query-source.js'
+import { type ViewFlags, viewOptions } from '../view-options.js'
 import { withGraph } from '../with-graph.js'
 
 type Assignment = [name: string, value: string]
 
-interface Flags {
+interface Flags extends ViewFlags {
   format: ResultFormat
   param?: Assignment[]
   limit?: number
@@ -21,7 +22,7 @@ interface Flags {
 }
 
 export function addQuery(program: Command): void {
-  program
+  const command = program
     .command('query')
     .summary('answer a SPARQL query')
     .description('Answer a SPARQL query. The prefixes sg:, schema:, rdf:, rdfs:, xsd: and owl: are predeclared.')
@@ -43,6 +44,7 @@ export function addQuery(program: Command): void {
       }),
     )
     .action(query)
+  for (const option of viewOptions()) command.addOption(option)
 }
 
 function assignments(text: string, earlier: Assignment[] = []): Assignment[] {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
-import type { SyncOptions, SyncReport } from '../../index.js'
-import { bigWholeNumber, examples, lowerCase, nonEmpty, repeatable, wholeNumber } from '../options.js'
+import type { Change, SyncOptions, SyncReport } from '../../index.js'
+import { bigWholeNumber, examples, lowerCase, nonEmpty, repeatable, seconds, wholeNumber } from '../options.js'
 import { printLines } from '../output.js'
 import { count, counted } from '../quantities.js'
 import { withGraph } from '../with-graph.js'
@@ -17,7 +17,12 @@ export function addSync(program: Command): void {
     .option('--contract <address>', "the contract's address", nonEmpty)
     .option('--protocol <name>', "the contract's protocol (default: intuition)", lowerCase)
     .option('--logs <file>', 'eth_getLogs objects as NDJSON or a JSON array, gzipped or not', nonEmpty)
-    .option('--chain-id <n>', 'the chain that the logs come from', wholeNumber)
+    .option('--graphql [url]', "an indexer's API, or the preset's; beside --rpc or --logs it only fills in documents")
+    .option('--reconcile', 'read everything from the API again')
+    .option('--header <name: value>', 'sent to --rpc and --graphql, and never saved (repeatable)', repeatable)
+    .option('--follow', 'keep syncing new blocks until Ctrl-C')
+    .option('--poll-interval <seconds>', 'how often --follow looks (default: 1, or 10 for an API)', seconds)
+    .option('--chain-id <n>', 'the chain that the logs or the API are of', wholeNumber)
     .option('--from-block <n>', 'the first block of a first sync', wholeNumber)
     .option('--to-block <n>', 'the last block to sync', wholeNumber)
     .option('--confirmations <n>', 'stay this many blocks behind the head', wholeNumber)
@@ -33,6 +38,7 @@ export function addSync(program: Command): void {
       'after',
       examples({
         'stakegraph sync intuition': "Intuition's mainnet; run it again to continue",
+        'stakegraph sync intuition --follow': 'The same, and then stay up to date',
         'stakegraph sync sample --store demo': 'The packaged sample, with no network',
         'stakegraph sync --rpc http://127.0.0.1:8545 --contract 0x5FbD...0aa3': 'Any deployment',
         'stakegraph sync --logs logs.ndjson.gz --chain-id 1155 --no-ipfs': 'Saved logs, offline',
@@ -43,13 +49,24 @@ export function addSync(program: Command): void {
 
 async function sync(network: string | undefined, { ipfs, ...flags }: Flags, command: Command): Promise<void> {
   const access = {
-    create: Boolean(network ?? flags.rpc ?? flags.logs ?? flags.contract),
+    create: Boolean(network ?? flags.rpc ?? flags.logs ?? flags.graphql ?? flags.contract),
     whenStopped: 'What was synced is saved; run the command again to continue.',
   }
   const report = await withGraph(command, access, (graph, call) =>
-    graph.sync({ ...flags, ...call, network, ipfs: ipfs ? undefined : false }),
+    graph.sync({
+      ...flags,
+      ...call,
+      network,
+      ipfs: ipfs ? undefined : false,
+      onChange: flags.follow ? (change) => call.onNews(describe(change)) : undefined,
+    }),
   )
   await printLines(summary(report))
+}
+
+function describe({ source, block, events, rolledBackTo }: Change): string {
+  const news = rolledBackTo === undefined ? `${counted(events, 'new event')}, at` : 'rolled back to'
+  return `${source}: ${news} block ${count(block)}`
 }
 
 function summary({ sources, documents }: SyncReport): string[] {

@@ -1,0 +1,84 @@
+import type { ApiInput, ApiReader, Protocol, ProtocolApi } from '../protocol.js'
+import { END_OF_BLOCK, ensureSource, listSources, type Source, saveSource, sourceName } from '../store/sources.js'
+import { GraphqlClient } from '../transport/graphql.js'
+import { refuse } from './options.js'
+import { type Feed, type Run, reportOn } from './run.js'
+import { isPlainUrl } from './settings.js'
+
+export interface ApiTarget {
+  kind: 'api'
+  protocol: Protocol
+  url: string
+  chainId: number
+  contract: string
+  network: string | undefined
+}
+
+/** An API that can be asked for the documents of one source. */
+export interface DocumentApi {
+  source: Source
+  client: GraphqlClient
+  api: ProtocolApi
+}
+
+/** A source that was synced from logs stays so: its API gives no feed, and is asked only for documents. */
+export async function openApi(run: Run, target: ApiTarget): Promise<DocumentApi & { feed: Feed | undefined }> {
+  const { writer, options } = run
+  const { protocol, url, chainId, contract } = target
+  const headers = typeof options.graphql === 'string' ? options.headers : {}
+  const client = new GraphqlClient(url, { signal: options.signal, headers })
+  const api = await protocol.api()
+  const source = ensureSource(writer.connection, { protocol: protocol.name, chainId, contract })
+  const { settings } = source
+  if (!settings.api && (source.cursor || options.rpc.length > 0 || options.logs !== undefined)) {
+    run.warn(`${sourceName(source)} is synced from logs, so the API is asked only for documents that are missing.`)
+    return { source, client, api, feed: undefined }
+  }
+  if (options.fromBlock !== undefined || options.toBlock !== undefined) {
+    refuse('An API gives only its present state, so --from-block and --to-block need --rpc or --logs.')
+  }
+  settings.api = true
+  settings.network ??= target.network
+  settings.private = Object.keys(headers).length > 0 || !isPlainUrl(url)
+  settings.graphql = settings.private ? undefined : url
+
+  let reader: ApiReader | undefined
+  let events = 0
+  const input: ApiInput = {
+    client,
+    reconcile: options.reconcile ?? false,
+    signal: options.signal,
+    onProgress: options.onProgress,
+    warn: run.warn,
+    commit(state, head) {
+      source.state = state
+      if (head) source.cursor = { block: head.block, log: END_OF_BLOCK, hash: undefined, time: head.time }
+      saveSource(writer.connection, source)
+      writer.commit()
+    },
+  }
+  const feed: Feed = {
+    // A pass takes a few requests, and the public API allows 75 a minute.
+    interval: 10,
+    async step() {
+      try {
+        reader ??= api.open(writer, source, input)
+        const changed = await reader.pull()
+        input.reconcile = false
+        events += changed
+        if (changed > 0)
+          options.onChange?.({ source: sourceName(source), block: source.cursor?.block ?? 0, events: changed })
+      } catch (error) {
+        writer.rollback()
+        reader = undefined
+        Object.assign(
+          source,
+          listSources(writer.connection).find(({ id }) => id === source.id),
+        )
+        throw error
+      }
+    },
+    report: () => reportOn(source, events),
+  }
+  return { source, client, api, feed }
+}
