@@ -1,7 +1,8 @@
 import { ClientError, GraphQLClient } from 'graphql-request'
 import { diagnoseAnswer, GraphqlError, type GraphqlFailure, rateReset } from './graphql-failure.js'
 import { Pace } from './graphql-pace.js'
-import { backoff, DEFAULT_RETRY_DELAY_MS, MAX_RETRY_AFTER_MS, pause, rootCause } from './retry.js'
+import { linkAbort } from './linked-abort.js'
+import { backoff, firstRetryMs, MAX_RETRY_AFTER_MS, pause, rootCause } from './retry.js'
 import { ServiceUrl } from './service-url.js'
 
 export interface GraphqlOptions {
@@ -42,7 +43,7 @@ export class GraphqlClient {
 
   /** With `canShrink`, a time-out is thrown at once, because the caller will ask again for less. */
   async request<T>(document: string, variables: object = {}, { canShrink = false } = {}): Promise<T> {
-    const { signal, retries = 8, retryDelayMs = DEFAULT_RETRY_DELAY_MS } = this.#options
+    const { signal, retries = 8, retryDelayMs = firstRetryMs() } = this.#options
     for (let failures = 1; ; failures++) {
       await this.#turn()
       const outcome = await this.#send<T>(document, variables)
@@ -73,10 +74,8 @@ export class GraphqlClient {
   async #send<T>(document: string, variables: object): Promise<{ data: T } | GraphqlFailure> {
     const { signal, timeoutMs = 60_000, maxResponseBytes = 64 << 20 } = this.#options
     const { url, headers } = this.#url.target()
-    const request = new AbortController()
-    const stop = (): void => request.abort()
-    const timer = setTimeout(stop, timeoutMs)
-    signal?.addEventListener('abort', stop)
+    const { controller: request, release } = linkAbort(signal)
+    const timer = setTimeout(() => request.abort(), timeoutMs)
     let whole = false
     const client = new GraphQLClient(url.href, {
       headers,
@@ -104,7 +103,7 @@ export class GraphqlClient {
       return { kind: 'slow', words: `no answer within ${timeoutMs / 1000} s`, answered: false }
     } finally {
       clearTimeout(timer)
-      signal?.removeEventListener('abort', stop)
+      release()
     }
   }
 
