@@ -1,4 +1,5 @@
 import { isIri } from '../rdf/terms.js'
+import { OWN_IRIS } from '../rdf/vocabulary.js'
 import type { RawResult } from '../results/raw.js'
 import { type Element, type Group, isVariable, type Node, type Query, type Select, selectOf } from '../sparql/ast.js'
 import { printQuery } from '../sparql/print.js'
@@ -24,6 +25,8 @@ export interface Choices {
   top?: Top | undefined
   inner?: Map<Element, Choices>
 }
+
+const NOTHING = `<${OWN_IRIS}nothing>`
 
 // Rows pass between stages as query text, which stops paying at about this many.
 const MAX_STAGED = 20_000
@@ -88,7 +91,7 @@ function isRepeatable(query: Query): boolean {
 /** A subquery with a `LIMIT`, or one that only counts, is answered first, and the rest is loaded for its rows alone. */
 function withSubqueries(query: Query, runner: Runner, choices: Choices): RawResult | undefined {
   let answered = false
-  const where = query.where.map((element): Element => {
+  const where = query.where.flatMap((element): Element | Group => {
     if (element.type !== 'select') return element
     const { select } = element
     const counted = fromCounts(select, runner.set.reader, runner.set.graphs)
@@ -101,7 +104,13 @@ function withSubqueries(query: Query, runner: Runner, choices: Choices): RawResu
       ? runner.evaluate(printQuery(asSelect(query, counted)), 'SELECT')
       : execute(asSelect(query, select), runner, inner)
     answered = true
-    return { type: 'values', variables, rows: rowsOf(result, variables) }
+    const rows = rowsOf(result, variables)
+    if (rows.length > 0) return { type: 'values', variables, rows }
+    // Over an empty VALUES Oxigraph drops even the one row of a COUNT, so a pattern that matches nothing stands in.
+    return [
+      { type: 'values', variables, rows: [variables.map(() => NOTHING)] },
+      { type: 'triple', s: NOTHING, p: NOTHING, o: NOTHING },
+    ]
   })
   return answered ? runner.run({ ...query, where }) : undefined
 }

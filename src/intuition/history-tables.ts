@@ -12,6 +12,7 @@ import {
   type Table,
   timeField,
   tokensField,
+  when,
   xsdField,
 } from '../store/table.js'
 import { ACCOUNT_ID, accountField, vaultField } from './fields.js'
@@ -56,7 +57,8 @@ export function historyTables(source: Source, rows: Relations): Table[] {
       ...columns,
       [sg('sender'), party('r.sender')],
       [sg('receiver'), party('r.receiver')],
-      [sg('fee'), tokensField('r.fee')],
+      // The 2.x API gives no deposit's fee.
+      [sg('fee'), when("r.fee <> ''", tokensField('r.fee'))],
       [sg('balanceAfter'), tokensField('r.balance')],
       ...event,
     ],

@@ -82,7 +82,8 @@ export class Checks {
     // A migration sets totals and balances apart, and mints no ghost shares.
     const migrated = this.#migrated && ghostHolder === null && kind !== TermKind.unknown
     const owned = held + toWei(ghost ?? '0')
-    const addsUp = (total: bigint): boolean => total >= owned && total - owned <= (ghost === null ? MOST_GHOST_SHARES : 0n)
+    const addsUp = (total: bigint): boolean =>
+      total >= owned && total - owned <= (ghost === null ? MOST_GHOST_SHARES : 0n)
     // Without the triple bonus a 1.0 vault's figures are too low, but never too high.
     const estimate = (field: string, stored: string, actual: bigint | undefined): Difference[] =>
       inexact && actual !== undefined && toWei(stored) <= actual ? [] : amounts(subject, field, stored, actual)

@@ -59,6 +59,10 @@ describe.each(['demand', 'all'])('load: %s', (load) => {
     expect(await rows('SELECT (10 - 2 - 3 AS ?d) (8 / 2 / 2 AS ?q) {}')).toEqual([{ d: 5, q: '2' }])
   })
 
+  test('a count over a subquery with no rows is zero', async () => {
+    expect(await rows('SELECT (COUNT(*) AS ?n) { { SELECT ?s { ?s <urn:x:none> ?o } LIMIT 2 } }')).toEqual([{ n: 0 }])
+  })
+
   test('LATERAL and SPARQL 1.2 run', async () => {
     const lateral = 'SELECT ?n { ?s <urn:x:knows> ?o LATERAL { SELECT ?s ?n { ?s schema:name ?n } LIMIT 1 } }'
     expect(await rows(lateral)).toEqual([{ n: 'Ada' }])
