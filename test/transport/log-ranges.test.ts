@@ -159,17 +159,42 @@ describe('order and memory', () => {
     expect(await read(node)).toEqual(expected(spread(50, 0.5)))
   })
 
-  it('fetches ahead of a slow first range, but only a few ranges', async () => {
+  it('fetches ahead of a slow first range, but only sixteen ranges', async () => {
     const node = await start({ head: 999, logBlocks: spread(100, 10) })
     let ahead = 0
     node.onRequest = async (body) => {
       if (![body].flat().some((call) => call.method === 'eth_getLogs' && spanOf(call).from === 0)) return
-      while (spans(node).length < 4) await setTimeout(5)
+      while (spans(node).length < 16) await setTimeout(5)
       await setTimeout(100)
       ahead = spans(node).length
     }
     expect(await read(node, { maxRange: 10 })).toEqual(expected(spread(100, 10)))
+    expect(ahead).toBe(16)
+  })
+
+  it('keeps to four ranges at once when answers are large', async () => {
+    const node = await start({ head: 9, logBlocks: spread(45_000, 1 / 4500) })
+    let ahead = 0
+    node.onRequest = async (body) => {
+      if (![body].flat().some((call) => call.method === 'eth_getLogs' && spanOf(call).from === 0)) return
+      await setTimeout(700)
+      ahead = spans(node).length
+    }
+    expect(await read(node, { maxRange: 1 })).toHaveLength(45_000)
     expect(ahead).toBe(4)
+  })
+
+  it.each([429, 503])('backs down to what a node takes at once when it answers more with HTTP %i', async (status) => {
+    const node = await start({ head: 2999, logBlocks: spread(300, 10) })
+    let [open, refused] = [0, 0]
+    node.onRequest = async (_body, response) => {
+      if (open === 3) return ++refused && sendJson(response, {}, status)
+      open++
+      await setTimeout(5)
+      open--
+    }
+    expect(await read(node, { maxRange: 10 }, { retryDelayMs: 10 })).toEqual(expected(spread(300, 10)))
+    expect(refused).toBeLessThan(30)
   })
 
   it('stops with the reason of an abort', async () => {

@@ -1,7 +1,8 @@
 import type { ServerResponse } from 'node:http'
 import { inspect } from 'node:util'
-import { describe, expect, it, onTestFinished } from 'vitest'
+import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { RpcClient } from '../../src/transport/rpc.js'
+import { RpcPool } from '../../src/transport/rpc-pool.js'
 import { ServiceUrl } from '../../src/transport/service-url.js'
 import { CONTRACT, hashOf, rpcError, sendJson, startNode, timeOf } from '../support/node.js'
 
@@ -56,6 +57,15 @@ describe('retries', () => {
       message: expect.stringContaining(`${node.url} (disk on fire)`),
     })
     expect(node.callsOf('eth_blockNumber')).toHaveLength(4)
+  })
+
+  it('takes its first pause from STAKEGRAPH_RETRY_MS', () => {
+    onTestFinished(() => void vi.unstubAllEnvs())
+    const pauses = ['7', '', 'soon', '-1'].map((value) => {
+      vi.stubEnv('STAKEGRAPH_RETRY_MS', value)
+      return new RpcPool(['http://127.0.0.1'], {}).firstDelayMs
+    })
+    expect(pauses).toEqual([7, 500, 500, 500])
   })
 
   it('does not repeat a request that is unauthorised', async () => {
@@ -120,6 +130,13 @@ describe('batches', () => {
     node.onRequest = (body, response) => Array.isArray(body) && body.length > most && refuse(response)
     expect(await new RpcClient([node.url], QUICK).blocks(upTo(120))).toEqual(blocks)
     expect(node.requests.length).toBeLessThan(240 / most + 10)
+  })
+
+  it('goes on with batches after one HTTP 500 to the first of them', async () => {
+    const node = await start({ head: 120 })
+    node.onRequest = (_body, response) => node.requests.length === 2 && response.writeHead(500).end()
+    expect(await new RpcClient([node.url], QUICK).blocks(upTo(120))).toEqual(blocks)
+    expect(node.requests.length).toBeLessThan(10)
   })
 
   it('repeats only the calls of a batch that were rate-limited', async () => {
