@@ -24,7 +24,7 @@ const keyOf = (column: string): string => `(SELECT key FROM term WHERE id = ${co
 
 /** The columns of a `PositionRow`, given an account's id and a vault `v`. Only their holder has the ghost shares. */
 const holding = (account: string, shares: string): string =>
-  `${addressOf(account)}, ${keyOf('v.term')}, v.curve, ${shares}, iif(v.ghost_holder = ${account}, v.ghost, NULL)`
+  `${addressOf(account)}, substr(v.key, 1, instr(v.key, ':') - 1), v.curve, ${shares}, iif(v.ghost_holder = ${account}, v.ghost, NULL)`
 
 /** The records of one source that `verify` looks at: all of them, or `sample` random terms and positions. */
 export class Rows {

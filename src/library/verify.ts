@@ -42,6 +42,7 @@ export interface VerifyReport {
 
 const DEFAULT_SAMPLE = 200
 const MAX_SAMPLE = 100_000
+const LAG_RETRIES = 3
 
 /** Compares one snapshot of the store with the contracts. It only reads, so a sync may run meanwhile. */
 export async function verifyStore(directory: string, options: VerifyOptions): Promise<VerifyReport> {
@@ -98,7 +99,7 @@ async function verifySource(
   const { block, log } = source.cursor!
   const rpc = client()
   const verify = await protocolNamed(source.protocol).verifier()
-  const hash = await syncedHash(connection, source, rpc)
+  const hash = await syncedHash(connection, source, rpc, options)
   const found: Verification & { notes?: string[] } = await verify(connection, source, rpc, options).catch(
     async (error) => {
       options.signal?.throwIfAborted()
@@ -107,7 +108,7 @@ async function verifySource(
     },
   )
   // The calls name the block by its number, so it must still be the same block.
-  if ((await rpc.minedBlocks([block]))[0]!.hash !== hash) throw reorganised(source)
+  if ((await syncedHash(connection, source, rpc, options)) !== hash) throw reorganised(source)
 
   const notes = found.notes ?? []
   if (found.differences.length > 0 && source.settings.api) {
@@ -119,19 +120,28 @@ async function verifySource(
 }
 
 /** The hash of the synced block, once the node has shown that it is on the store's chain. */
-async function syncedHash(connection: Connection, source: Source, rpc: RpcClient): Promise<string> {
+async function syncedHash(
+  connection: Connection,
+  source: Source,
+  rpc: RpcClient,
+  { signal }: LongCall,
+): Promise<string> {
   const { block } = source.cursor!
-  const [synced] = await rpc.minedBlocks([block]).catch(async (error) => {
-    const head = await rpc.head()
-    if (head >= block) throw error
+  let synced = await rpc.block(block)
+  // One server behind a load balancer may lag for a moment.
+  for (let attempt = 1; !synced && attempt <= LAG_RETRIES; attempt++) {
+    await rpc.rest(1, signal)
+    synced = await rpc.block(block)
+  }
+  if (!synced) {
     throw new StakegraphError(
       'network',
-      `The node is at block ${head}, and ${sourceName(source)} is synced to block ${block}. If the chain was ` +
-        'reorganised, run `stakegraph sync` first. If the node lags, wait or give another with --rpc.',
+      `The node is at block ${await rpc.head()}, and ${sourceName(source)} is synced to block ${block}. If the chain ` +
+        'was reorganised, run `stakegraph sync` first. If the node lags, wait or give another with --rpc.',
     )
-  })
+  }
   if ((await compareChains(connection, source, rpc, block)).kind === 'forked') throw reorganised(source)
-  return synced!.hash
+  return synced.hash
 }
 
 // Providers word it in many ways. What they share is that the same call works at the newest block.
