@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import { Job } from './job.js'
 import { type Cold, measureCold } from './measures/cold.js'
 import { measureExport, measureN3Writer } from './measures/export.js'
+import { measureFollowing, measureRpc } from './measures/live.js'
 import { measureSync, measureViem } from './measures/sync.js'
 import { type EngineName, exportForPeers, measureEngine, type Timed } from './measures/warm.js'
 import { type Group, readOptions } from './options.js'
@@ -33,7 +34,7 @@ const saved = join(WORK, `results-${results.date.replace(/\W/g, '').slice(0, 15)
 mkdirSync(WORK, { recursive: true })
 
 if (wants('sync', 'cold', 'warm', 'export')) await prepare(small, options.scale)
-if (wants('sync', 'cold', 'full', 'export')) await prepare(large, Number((options.scale * 10).toPrecision(12)))
+if (wants('sync', 'cold', 'full', 'export', 'live')) await prepare(large, Number((options.scale * 10).toPrecision(12)))
 const subjects = (small.dataset ?? large.dataset)?.ordinary
 const queries = subjects ? querySet(subjects) : []
 results.queries = queries.map(({ name, shipped, sort }) => ({ name, shipped, sort }))
@@ -46,6 +47,10 @@ if (wants('full') && large.sync) await step('shipped queries at the large size',
 if (wants('export')) await exportRows()
 if (wants('warm') && small.sync) await engine('stakegraph', [small.sync.store])
 if (wants('cold', 'warm') && small.sync) await peers()
+if (wants('live') && large.sync) {
+  await step('following', async () => (results.followed = await measureFollowing(large.dataset!, large.sync!.store)))
+  await step('sync over RPC', async () => (results.overRpc = await measureRpc(large.dataset!)))
+}
 
 console.log(report(results))
 console.error(`Saved as ${saved}.json and .md`)

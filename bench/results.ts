@@ -1,6 +1,8 @@
 import type { Dataset } from './dataset.js'
+import type { Followed } from './jobs/follower.js'
 import type { Cold } from './measures/cold.js'
 import type { Exported } from './measures/export.js'
+import type { OverRpc } from './measures/live.js'
 import type { Scaled, Synced } from './measures/sync.js'
 import type { EngineName, EngineTimes } from './measures/warm.js'
 import type { BenchQuery } from './query-set.js'
@@ -27,6 +29,8 @@ export interface Results {
   engines: Partial<Record<EngineName, EngineTimes>>
   viem?: Scaled
   n3Writer?: Scaled
+  followed?: Followed
+  overRpc?: OverRpc[]
   /** Steps that failed. */
   failures: string[]
 }

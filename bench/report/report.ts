@@ -3,6 +3,7 @@ import type { Cold } from '../measures/cold.js'
 import type { Timed } from '../measures/warm.js'
 import type { Results } from '../results.js'
 import { duration, size, table, timeOf } from './figures.js'
+import { followingTables, LIVE_TARGETS, rpcTable } from './live.js'
 import { TARGETS } from './targets.js'
 
 /** The results as Markdown. */
@@ -13,6 +14,8 @@ export function report(results: Results): string {
     'Queries at the small size': smallQueries(results),
     'Shipped queries at the large size, in a new process': largeQueries(results),
     'Long-lived processes': engines(results),
+    'Following, at the large size': followingTables(results),
+    'Sync over RPC': rpcTable(results),
     Answers: answers(results),
     Failures: failures(results),
   }
@@ -23,7 +26,7 @@ export function report(results: Results): string {
 }
 
 function targets(results: Results): string {
-  const rows = TARGETS.flatMap(({ measure, target, judge }) => {
+  const rows = [...TARGETS, ...LIVE_TARGETS].flatMap(({ measure, target, judge }) => {
     const verdict = judge(results)
     return verdict ? [[measure, verdict.figure, target, verdict.met ? 'met' : '**missed**']] : []
   })

@@ -10,7 +10,7 @@ export interface Verdict {
   met: boolean
 }
 
-interface Target {
+export interface Target {
   measure: string
   target: string
   /** Nothing when the run did not measure it. */
