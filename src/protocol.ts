@@ -1,3 +1,5 @@
+import type { Rule } from './mapping/mapping.js'
+import type { FieldUsage } from './mapping/usage.js'
 import type { LongCall } from './progress.js'
 import type { Connection } from './store/connection.js'
 import type { Source } from './store/sources.js'
@@ -26,6 +28,13 @@ export interface SourceSummary {
   notes: string[]
 }
 
+/** Which claims count. `minSupport` is in tokens, and `trust` holds lower-case addresses. */
+export interface Lens {
+  supported: boolean
+  minSupport: string | undefined
+  trust: string[] | undefined
+}
+
 /** What the rest of Stakegraph needs from a protocol. Queries load this part, so it imports nothing heavy. */
 export interface Protocol {
   name: string
@@ -36,6 +45,8 @@ export interface Protocol {
   tables(source: Source, block?: number): Table[]
   /** The last block with a record at or before this Unix time, or -1. Undefined when the records have no times. */
   blockAt(connection: Connection, source: Source, time: number): number | undefined
+  /** SQL that is true where the lens lets the statement `r` through, for a protocol whose edges have a `claim`. */
+  lens?(source: Source, lens: Lens, block?: number): string
   /** What a user must know before trusting the source's figures. */
   caveats(connection: Connection, source: Source): string[]
   summarise(connection: Connection, source: Source): SourceSummary
@@ -49,6 +60,10 @@ export interface ProtocolWriting {
   /** The first topics of the logs that it reads. */
   topics: ReadonlySet<string>
   open(writer: Writer, source: Source, input: SyncInput): Recorder
+  /** Called after `rule` was added or removed, with its graph empty: restates the records that it applies to. */
+  remap(writer: Writer, source: Source, rule: Rule): void | Promise<void>
+  /** The fields of the source's records, for drafting mappings. */
+  usage(connection: Connection, source: Source): FieldUsage[]
   /** Restates the records that refer to these IPFS documents, which arrived or failed. */
   documentsChanged(writer: Writer, sources: readonly Source[], cids: readonly string[]): Promise<void>
 }

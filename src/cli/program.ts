@@ -3,6 +3,7 @@ import { Command } from 'commander'
 import { sanitiseLines } from '../results/terminal.js'
 import { addExport } from './commands/export.js'
 import { addImport } from './commands/import.js'
+import { addMap } from './commands/map.js'
 import { addQueries } from './commands/queries.js'
 import { addQuery } from './commands/query.js'
 import { addStatus } from './commands/status.js'
@@ -29,6 +30,6 @@ export function createProgram(): Command {
         'stakegraph help query': 'Show the options of one command',
       }),
     )
-  for (const add of [addSync, addQuery, addQueries, addExport, addImport, addStatus, addVerify]) add(program)
+  for (const add of [addSync, addQuery, addQueries, addExport, addImport, addMap, addStatus, addVerify]) add(program)
   return program
 }

@@ -1,9 +1,13 @@
 import { Option } from 'commander'
-import { nonEmpty } from './options.js'
+import { nonEmpty, repeatable } from './options.js'
 
 /** The flags that choose what `query` and `export` see. The library checks their values. */
 export interface ViewFlags {
   asOf?: string
+  supported?: boolean
+  minSupport?: string
+  trust?: string[]
+  vocabulary?: boolean
 }
 
 export function viewOptions(): Option[] {
@@ -11,5 +15,12 @@ export function viewOptions(): Option[] {
     new Option('--as-of <block|date>', 'the graph as it stood then; a date alone is the end of that UTC day').argParser(
       nonEmpty,
     ),
+    new Option('--supported', 'only the direct edges of claims with more support than opposition'),
+    new Option('--min-support <tokens>', 'only those of claims with at least this support'),
+    new Option(
+      '--trust <addresses>',
+      'only those of claims that one of these accounts holds (comma-separated)',
+    ).argParser(repeatable),
+    new Option('--vocabulary', "include the ontology and schema.org's class tree"),
   ]
 }

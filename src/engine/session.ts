@@ -1,4 +1,5 @@
 import { StakegraphError } from '../errors.js'
+import type { View } from '../graph/snapshot.js'
 import type { RawResult } from '../results/raw.js'
 import { printQuery } from '../sparql/print.js'
 import { Trace } from './explanation.js'
@@ -8,12 +9,14 @@ import { type Normalised, normalise } from './plan/normalise.js'
 import { type Prepared, prepare } from './prepare.js'
 import { Runner } from './runner.js'
 import { type Choices, execute, sifts } from './strategy.js'
+import { asksAboutVocabulary } from './vocabulary-use.js'
 import { type Lane, WorkingSets } from './working-sets.js'
 
 interface Known {
   prepared: Prepared
   normalised: Normalised | undefined
   lane: Lane
+  view: View
   choices: Choices
   revision: number
 }
@@ -43,7 +46,7 @@ export class Session {
       named: query?.dataset && new Set(query.dataset.named),
     }
     trace.enter('plan')
-    const outlook = { graphs, view: request.view, lane: request.load === 'all' ? 'all' : known.lane } as const
+    const outlook = { graphs, view: known.view, lane: request.load === 'all' ? 'all' : known.lane } as const
     const result = this.#sets.snapshot((revision) => {
       if (known.revision !== revision) Object.assign(known, { revision, choices: {} })
       const [sets, guard, maxQuads] = [this.#sets, this.#guard, this.#maxQuads]
@@ -68,7 +71,10 @@ export class Session {
       const prepared = prepare(request, this.#guard)
       const normalised = prepared.query && normalise(prepared.query)
       const lane = !normalised ? 'all' : sifts(normalised.query) ? 'sifting' : 'main'
-      known = { prepared, normalised, lane, choices: {}, revision: -1 }
+      const vocabulary =
+        request.view.vocabulary ??
+        (prepared.query ? asksAboutVocabulary(prepared.query) : /subClassOf/.test(prepared.text))
+      known = { prepared, normalised, lane, view: { ...request.view, vocabulary }, choices: {}, revision: -1 }
       if (this.#known.size >= MAX_KNOWN) this.#known.delete(this.#known.keys().next().value!)
       if (key.length <= MAX_KNOWN_LENGTH) this.#known.set(key, known)
     }

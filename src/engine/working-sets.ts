@@ -53,7 +53,8 @@ export class WorkingSets {
     this.#sets.delete(key)
     let set = entry?.set
     if (set && entry?.revision !== revision) {
-      const changed = changedSince(this.#db, entry!.revision)
+      // Under a lens, a trade can change an edge whose subject it does not touch.
+      const changed = outlook.view.lens ? undefined : changedSince(this.#db, entry!.revision)
       const followed = changed && set.follow(readQuads(this.#db, outlook.view), changed)
       if (!followed || set.dead > Math.max(MAX_DEAD, set.footprint / 2)) {
         set.evaluator.free()

@@ -1,14 +1,20 @@
 import { StakegraphError } from '../errors.js'
+import type { Lens } from '../protocol.js'
 import { PROTOCOLS, protocolNamed } from '../protocols.js'
 import type { Connection } from '../store/connection.js'
 import { openReader } from '../store/open.js'
 import { QuadReader } from '../store/quad-reader.js'
 import { listSources, type Source, sourceName } from '../store/sources.js'
+import { hasEndedStatements } from '../store/statements.js'
 import type { Moment } from './as-of.js'
+import { vocabularyQuads } from './vocabulary.js'
 
 /** Which of the store's quads a query or an export sees. */
 export interface View {
   asOf?: Moment | undefined
+  lens?: Lens | undefined
+  /** Whether the ontology and schema.org's class tree are part of it. */
+  vocabulary?: boolean | undefined
 }
 
 /** A reading connection on which every protocol's tables can be read. */
@@ -19,13 +25,27 @@ export function connect(directory: string): Connection {
 }
 
 /** The store's records as quads, as the connection's open transaction sees them. */
-export function readQuads(connection: Connection, { asOf }: View = {}): QuadReader {
+export function readQuads(connection: Connection, { asOf, lens, vocabulary }: View = {}): QuadReader {
   const sources = listSources(connection)
   const blocks = sources.map((source) => asOf && lastBlock(connection, source, asOf, sources))
   const tables = sources.flatMap((source, i) => protocolNamed(source.protocol).tables(source, blocks[i]))
-  if (!asOf || sources.length === 0) return new QuadReader(connection, tables)
-  const cutoffs = sources.map((source, i) => `WHEN ${source.id} THEN ${blocks[i]}`).join(' ')
-  return new QuadReader(connection, tables, `(r.block IS NULL OR r.block <= CASE r.source ${cutoffs} END)`)
+  const bySource = (sql: (source: Source, i: number) => string | number | undefined): string =>
+    `CASE r.source WHEN 0 THEN NULL ${sources.map((source, i) => `WHEN ${source.id} THEN (${sql(source, i) ?? 1})`).join(' ')} END`
+  const cutoff = bySource((_, i) => blocks[i])
+  const conditions = [
+    // Without a condition, counting statements reads only an index.
+    asOf
+      ? `(r.block IS NULL OR r.block <= ${cutoff}) AND (r.until IS NULL OR r.until > ${cutoff})`
+      : hasEndedStatements(connection) && 'r.until IS NULL',
+    lens &&
+      `(r.claim IS NULL OR ${bySource((source, i) => protocolNamed(source.protocol).lens?.(source, lens, blocks[i]))})`,
+  ]
+  return new QuadReader(
+    connection,
+    tables,
+    conditions.filter(Boolean).join(' AND ') || '1',
+    vocabulary ? vocabularyQuads() : [],
+  )
 }
 
 /** What a user should know about reading the store this way. */

@@ -1,5 +1,6 @@
 import type { Protocol } from '../protocol.js'
 import { historyTables } from './history-tables.js'
+import { compareTokens, lensSql } from './lens.js'
 import { NETWORKS } from './networks.js'
 import { blockAt, relationsOf, timesTokens } from './past.js'
 import { stakeValue, stateTables } from './state-tables.js'
@@ -11,9 +12,11 @@ export const intuition: Protocol = {
   prepare(connection) {
     connection.define('stake_value', stakeValue)
     connection.define('times_tokens', timesTokens)
+    connection.define('compare_tokens', compareTokens)
   },
   tables: (source, block) => [...stateTables(source, relationsOf(block)), ...historyTables(source, relationsOf(block))],
   blockAt,
+  lens: (source, lens, block) => lensSql(source, lens, relationsOf(block)),
   caveats,
   summarise,
   writing: async () => (await import('./recorder.js')).writing,

@@ -7,6 +7,7 @@ import type { Log } from '../transport/log.js'
 import { decode, EVENTS, type EventKind, type IntuitionEvent } from './events.js'
 import { History } from './history.js'
 import { Ledger } from './ledger.js'
+import { remap, usage } from './mapped.js'
 import { reduceV1 } from './reduce-v1.js'
 import { type Books, reduceV2 } from './reduce-v2.js'
 import { rewind } from './rewind.js'
@@ -126,6 +127,8 @@ class IntuitionRecorder implements Recorder {
 export const writing: ProtocolWriting = {
   topics: new Set(EVENTS.keys()),
   open: (writer, source, input) => new IntuitionRecorder(writer, source, input),
+  remap,
+  usage,
   async documentsChanged(writer, sources, cids) {
     for (const source of sources) {
       const terms = new Terms(writer, source, new Ledger(writer, source))

@@ -1,4 +1,6 @@
 import { isUtf8 } from 'node:buffer'
+import type { Rule } from '../mapping/mapping.js'
+import { loadRules } from '../mapping/rules.js'
 import { iriOf, type Term, type Triple } from '../rdf/terms.js'
 import { addDiagnostic, clearDiagnostics } from '../store/diagnostics.js'
 import { type CachedDocument, findDocument, wantDocument } from '../store/documents.js'
@@ -9,6 +11,7 @@ import { counterId } from './ids.js'
 import { graphOf, resource } from './iris.js'
 import { counterLabel, readTripleLabel, relabelTriples } from './labels.js'
 import type { Ledger, TermEntry } from './ledger.js'
+import { EDGE_ROWS, type EdgeRow, mapAtom, mapEdge } from './mapped.js'
 import { TermKind } from './schema.js'
 
 export interface Creation {
@@ -36,11 +39,13 @@ export class Terms {
   readonly #writer: Writer
   readonly #source: Source
   readonly #ledger: Ledger
+  readonly #rules: readonly Rule[]
 
   constructor(writer: Writer, source: Source, ledger: Ledger) {
     this.#writer = writer
     this.#source = source
     this.#ledger = ledger
+    this.#rules = loadRules(writer.connection)
   }
 
   async createAtom(creation: Creation, wallet: string, data: Uint8Array): Promise<void> {
@@ -63,8 +68,8 @@ export class Terms {
       data,
     )
     this.#create(term, TermKind.atom, description.label, creation)
-    this.#state(term.key, creation.block, description)
-    if (edgeProperty(data)) this.restateEdges(term.id)
+    this.#state(term.key, creation.block, description, document?.content ?? data)
+    if (edgeProperty(data) || this.#mapsPredicates) this.restateEdges(term.id)
   }
 
   createTriple(creation: Creation, parts: readonly [subject: string, predicate: string, object: string]): void {
@@ -102,9 +107,10 @@ export class Terms {
       changes.touch(atom)
       if (!document?.content) continue
       connection.run('UPDATE term SET label = ? WHERE id = ?', description.label, id)
-      statements.remove(atom, graphOf(this.#source.iri, 'state'))
+      statements.remove(atom)
       clearDiagnostics(connection, iriOf(atom))
-      this.#state(key, block, description)
+      this.#state(key, block, description, document.content)
+      if (this.#mapsPredicates) this.restateEdges(id)
       relabelTriples(this.#writer, this.#source, id)
     }
   }
@@ -126,7 +132,8 @@ export class Terms {
     relabelTriples(this.#writer, this.#source, term.id)
   }
 
-  #state(key: string, block: number, { statements, diagnostics }: AtomDescription): void {
+  #state(key: string, block: number, { statements, diagnostics }: AtomDescription, content: Uint8Array): void {
+    mapAtom(this.#writer, this.#source, this.#rules, { key, block, content })
     const owner = this.#iri(key)
     const source = this.#source.id
     this.#writer.statements.add({ owner, graph: graphOf(this.#source.iri, 'state'), source, block }, statements)
@@ -135,25 +142,18 @@ export class Terms {
     }
   }
 
-  /** States the direct edges of the triples with this predicate again, after it became known or unknown. */
+  /** States the direct edges of the triples with this predicate again, after it became known or unknown or got a new label. */
   restateEdges(predicate: number): void {
     const sql = 'SELECT id, key FROM triple JOIN term ON id = term WHERE predicate = ?'
     for (const { id, key } of this.#writer.connection.all<{ id: number; key: string }>(sql, predicate)) {
-      this.#writer.statements.remove(this.#iri(key), graphOf(this.#source.iri, 'edges'))
+      this.#writer.statements.remove(this.#iri(key))
       this.#addEdges(id)
     }
   }
 
   #addEdges(claim: number): void {
-    const row = this.#writer.connection.get<
-      Record<'key' | 's' | 'p' | 'o', string> & { block: number; data: Uint8Array | null }
-    >(
-      `SELECT t.key, t.block, s.key AS s, p.key AS p, o.key AS o, (SELECT data FROM atom WHERE term = p.id) AS data
-       FROM triple r JOIN term t ON t.id = r.term
-       JOIN term s ON s.id = r.subject JOIN term p ON p.id = r.predicate JOIN term o ON o.id = r.object
-       WHERE r.term = ?`,
-      claim,
-    )!
+    const row = this.#writer.connection.get<EdgeRow>(`${EDGE_ROWS} WHERE r.term = ?`, claim)!
+    mapEdge(this.#writer, this.#source, this.#rules, row)
     const property = row.data && edgeProperty(row.data)
     const predicates = property ? [this.#iri(row.p), property] : [this.#iri(row.p)]
     this.#writer.statements.add(
@@ -166,6 +166,10 @@ export class Terms {
       },
       predicates.map((predicate): Triple => [this.#iri(row.s), predicate, this.#iri(row.o)]),
     )
+  }
+
+  get #mapsPredicates(): boolean {
+    return this.#rules.some(({ applies }) => 'predicates' in applies)
   }
 
   #iri(key: string): Term {

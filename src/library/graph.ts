@@ -2,6 +2,7 @@ import { resolve } from 'node:path'
 import { Readable } from 'node:stream'
 import { Engine } from '../engine/engine.js'
 import { StakegraphError } from '../errors.js'
+import type { Mapping } from '../mapping/mapping.js'
 import type { LongCall } from '../progress.js'
 import { checkFormat, type FormatOptions, formatResult, type ResultFormat } from '../results/format.js'
 import type { RawResult } from '../results/raw.js'
@@ -12,6 +13,7 @@ import type { SyncOptions } from '../sync/options.js'
 import type { SyncReport } from '../sync/sync.js'
 import type { ExportOptions } from './export.js'
 import type { ImportOptions, ImportReport } from './import.js'
+import type { MappingReport } from './map.js'
 import { type QueryOptions, requestFor } from './query.js'
 import { makeScratch, removeScratch } from './scratch.js'
 import type { Status } from './status.js'
@@ -67,6 +69,26 @@ export class Graph {
     return this.#write(options, async (signal) =>
       (await import('./import.js')).importFiles(this.#directory, [files].flat(), { ...options, signal }),
     )
+  }
+
+  /** Adds mappings, or replaces those of the same name: an object, a list, a JSON file, or `intuition`, which is shipped. */
+  async addMapping(mapping: string | Mapping | readonly Mapping[]): Promise<MappingReport[]> {
+    return this.#write({}, async () => (await import('./map.js')).addMappings(this.#directory, mapping))
+  }
+
+  async removeMapping(name: string): Promise<void> {
+    return this.#write({}, async () => (await import('./map.js')).removeMapping(this.#directory, name))
+  }
+
+  async listMappings(): Promise<MappingReport[]> {
+    this.#checkOpen()
+    return (await import('./map.js')).listMappings(this.#directory)
+  }
+
+  /** Drafts for the most used fields and predicates that no mapping covers. */
+  async suggestMappings(): Promise<Mapping[]> {
+    this.#checkOpen()
+    return (await import('./map.js')).draftMappings(this.#directory)
   }
 
   /** Runs SPARQL, or a shipped query by name. Gives RDF/JS terms, or text when a `format` is named. */

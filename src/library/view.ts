@@ -1,13 +1,16 @@
 import { type AsOf, momentOf } from '../graph/as-of.js'
+import { type LensOptions, lensOf } from '../graph/lens.js'
 import type { View } from '../graph/snapshot.js'
 
 /** The options that choose what a query or an export sees. */
-export interface ViewOptions {
+export interface ViewOptions extends LensOptions {
+  /** Includes the ontology and schema.org's class tree. By default only a query that asks about them sees them. */
+  vocabulary?: boolean | undefined
   /** Terms, vaults, positions and history as they stood after this block or at this time. */
   asOf?: AsOf | undefined
   onWarning?: ((message: string) => void) | undefined
 }
 
 export function viewOf(options: ViewOptions): View {
-  return { asOf: momentOf(options.asOf) }
+  return { asOf: momentOf(options.asOf), lens: lensOf(options), vocabulary: options.vocabulary }
 }

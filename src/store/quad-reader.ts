@@ -14,12 +14,15 @@ export interface Top {
 
 /** The whole store as quads: its typed tables and its statements. Valid for one revision of the store. */
 export class QuadReader {
+  readonly extra: readonly Quad[]
   readonly #db: Connection
   readonly #tables: readonly Table[]
   readonly #columns: readonly ColumnReader[]
   readonly #statements: StatementReader
 
-  constructor(connection: Connection, tables: readonly Table[], statementFilter?: string) {
+  /** `statementFilter` is SQL on the statement `r`. `extra` is a few thousand quads that are read as if stored. */
+  constructor(connection: Connection, tables: readonly Table[], statementFilter: string, extra: readonly Quad[]) {
+    this.extra = extra
     this.#db = connection
     this.#tables = tables
     this.#columns = tables.flatMap((table) =>
@@ -33,11 +36,12 @@ export class QuadReader {
     if (!pattern.s && !pattern.p && !pattern.o) return yield* this.all(pattern.g, false)
     for (const column of this.#columnsOf(pattern)) yield* column.scan(pattern)
     yield* this.#statements.scan(pattern)
+    yield* this.#extra(pattern)
   }
 
   /** At least the number of matches, or `cap` when that is more or would take long to find out. Ignores subjects. */
   count(pattern: Pattern, cap: number): number {
-    let total = this.#statements.count(pattern, cap)
+    let total = this.#statements.count(pattern, cap) + this.#extra({ ...pattern, s: undefined }).length
     if (!pattern.p && !pattern.o && !pattern.range) {
       // One count a table, not one a column. Rare flags are left out, and other optional values counted as present.
       for (const table of this.#tables.filter(({ graph }) => allows(pattern.g, graph))) {
@@ -53,7 +57,7 @@ export class QuadReader {
 
   /**
    * Exact counts, to be summed: of triples as a set, or of quads when `by.graph`. The pattern has no subject, at most
-   * one predicate, and at most one object, and objects are named or counted apart only under a predicate.
+   * one predicate, and at most one object, and objects are named or counted apart only under a predicate. Ignores `extra`.
    */
   tally(pattern: Pattern, by: TallyBy): Tally[] {
     const parts = this.#statements.tally(pattern, by)
@@ -92,7 +96,8 @@ export class QuadReader {
     const pattern = { p: new Set([predicate]), g: graphs }
     const columns = this.#columnsOf(pattern).filter((column) => allows(graphs, column.table.graph))
     const scale = columns[0]?.object.order?.scale ?? 'number'
-    if (columns.some((column) => column.object.order?.scale !== scale)) return undefined
+    if (this.#extra(pattern).length > 0 || columns.some((column) => column.object.order?.scale !== scale))
+      return undefined
     const order = (a: [Term, number], b: [Term, number]): number => (descending ? b[1] - a[1] : a[1] - b[1])
     let best = columns.flatMap((column) => column.top(descending, limit + 1))
     for (const [s, , o] of this.#statements.scan(pattern)) {
@@ -116,7 +121,7 @@ export class QuadReader {
         for (let i = 1; i < row.length; i++) if (row[i]) yield [row[0]!, table.columns[i - 1]![0], row[i]!, table.graph]
       }
     }
-    yield* this.#statements.all(graphs, merged)
+    yield* this.#untyped(graphs, merged)
   }
 
   /** The same as `all`, as runs of N-Quads lines, or of N-Triples lines when `merged`. SQLite joins the text. */
@@ -133,14 +138,31 @@ export class QuadReader {
         `SELECT concat(${pieces.join()}), ${count} FROM (${termsOf(table)} LIMIT -1 OFFSET 0)`,
       )
     }
-    for (const [s, p, o, g] of this.#statements.all(graphs, merged))
+    for (const [s, p, o, g] of this.#untyped(graphs, merged))
       yield [merged ? `${s} ${p} ${o} .\n` : `${s} ${p} ${o} ${g} .\n`, 1]
   }
 
   /** The named graphs that hold anything. */
   graphs(): Term[] {
     const filled = this.#tables.filter((table) => this.#db.value(`SELECT 1 ${rowsOf(table)} LIMIT 1`))
-    return [...new Set([...filled.map((table) => table.graph), ...this.#statements.graphs()])]
+    return [
+      ...new Set([
+        ...filled.map((table) => table.graph),
+        ...this.#statements.graphs(),
+        ...this.extra.map((quad) => quad[3]),
+      ]),
+    ]
+  }
+
+  *#untyped(graphs: Keys, merged: boolean): Generator<Quad> {
+    yield* this.#statements.all(graphs, merged)
+    yield* this.#extra({ g: graphs })
+  }
+
+  #extra({ s, p, o, g }: Pattern): Quad[] {
+    return this.extra.filter(
+      (quad) => allows(s, quad[0]) && allows(p, quad[1]) && allows(o, quad[2]) && allows(g, quad[3]),
+    )
   }
 
   #columnsOf({ p }: Pattern): readonly ColumnReader[] {

@@ -39,6 +39,7 @@ CREATE TABLE IF NOT EXISTS statement (
   owner INTEGER NOT NULL, -- the node whose statements are replaced together
   source INTEGER,         -- with block: since when it is stated
   block INTEGER,
+  until INTEGER,          -- the block from which it no longer is
   claim INTEGER,          -- for a direct edge, the row of the term that claims it
   o TEXT NOT NULL
 );
@@ -46,6 +47,9 @@ CREATE INDEX IF NOT EXISTS statement_subject ON statement (s, p, hash, g);
 CREATE INDEX IF NOT EXISTS statement_predicate ON statement (p, hash, g);
 CREATE INDEX IF NOT EXISTS statement_graph ON statement (g, s);
 CREATE INDEX IF NOT EXISTS statement_owner ON statement (owner, g);
+CREATE INDEX IF NOT EXISTS statement_ended ON statement (until) WHERE until IS NOT NULL;
+
+CREATE TABLE IF NOT EXISTS mapping (name TEXT PRIMARY KEY, json TEXT NOT NULL);
 
 -- Imported files. Importing the same file into the same graph again replaces what it stated.
 CREATE TABLE IF NOT EXISTS import (

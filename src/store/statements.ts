@@ -8,6 +8,8 @@ export interface Origin {
   graph: Term
   source?: number | undefined
   block?: number | undefined
+  /** The block from which they are no longer stated. They then show only as of an earlier one. */
+  until?: number | undefined
   /** For a direct edge, the row of the term that claims it. */
   claim?: number | undefined
 }
@@ -25,6 +27,17 @@ export function findNode(connection: Connection, term: Term): number | undefined
   return connection.value<number>('SELECT id FROM node WHERE term = ?', term)
 }
 
+export function countInGraph(connection: Connection, graph: Term): number {
+  return connection.value<number>(
+    'SELECT count(*) FROM statement WHERE g = ? AND until IS NULL',
+    findNode(connection, graph) ?? 0,
+  )!
+}
+
+export function hasEndedStatements(connection: Connection): boolean {
+  return connection.value('SELECT 1 FROM statement WHERE until IS NOT NULL LIMIT 1') !== undefined
+}
+
 /** Writes the generic statement table. */
 export class Statements {
   readonly #connection: Connection
@@ -40,7 +53,7 @@ export class Statements {
   add(origin: Origin, triples: readonly Triple[]): void {
     for (const [s, p, o] of triples) {
       this.#connection.run(
-        'INSERT INTO statement (s, p, hash, g, owner, source, block, claim, o) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)',
+        'INSERT INTO statement (s, p, hash, g, owner, source, block, until, claim, o) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)',
         this.#node(s),
         this.#node(p),
         hashOf(o),
@@ -48,6 +61,7 @@ export class Statements {
         this.#node(origin.owner),
         origin.source ?? null,
         origin.block ?? null,
+        origin.until ?? null,
         origin.claim ?? null,
         o,
       )
@@ -78,18 +92,34 @@ export class Statements {
     else this.#delete('owner = ? AND g = ?', id, this.#node(graph))
   }
 
+  removeGraph(graph: Term): void {
+    this.#delete('g = ?', this.#node(graph))
+  }
+
+  /** Sets or clears the block from which `owner`'s statements are no longer stated. */
+  end(owner: Term, block: number | null): void {
+    const id = findNode(this.#connection, owner)
+    if (id === undefined) return
+    this.#touch('owner = ?', id)
+    this.#connection.run('UPDATE statement SET until = ? WHERE owner = ?', block, id)
+  }
+
   /** Drops cached node ids, which a rollback makes wrong. */
   forget(): void {
     this.#nodes.clear()
   }
 
   #delete(where: string, ...values: number[]): void {
+    this.#touch(where, ...values)
+    this.#connection.run(`DELETE FROM statement WHERE ${where}`, ...values)
+  }
+
+  #touch(where: string, ...values: number[]): void {
     const subjects = `SELECT term FROM statement JOIN node ON node.id = s WHERE ${where}`
     for (const [subject] of this.#connection.iterate<[Term]>(subjects, ...values)) {
       this.#changes.touch(subject)
       if (!this.#changes.listing) break
     }
-    this.#connection.run(`DELETE FROM statement WHERE ${where}`, ...values)
   }
 
   #node(term: Term): number {

@@ -16,7 +16,14 @@ const MAX_GROUPS = 5000
  */
 export function fromCounts<S extends Select>(select: S, reader: QuadReader, graphs: Graphs): S | undefined {
   const found = solePattern(select)
-  if (!found || !select.projection || select.values || modifierExpressions(select).some(hasExists)) return undefined
+  if (
+    !found ||
+    reader.extra.length > 0 ||
+    !select.projection ||
+    select.values ||
+    modifierExpressions(select).some(hasExists)
+  )
+    return undefined
   const { s, p, o, g } = found
   const variables: Node[] = [s, p, o, g ?? ''].filter(isVariable)
   if (!isVariable(s) || new Set(variables).size < variables.length) return undefined
