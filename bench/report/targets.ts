@@ -123,6 +123,16 @@ export const TARGETS: readonly Target[] = [
     target: 'at most 12 times as long',
     judge: ({ small, large }) => growth(small.export, large.export),
   },
+  {
+    measure: 'Adding a predicate mapping, large',
+    target: 'under a twentieth of the sync',
+    judge: ({ mapped, large: { sync } }) =>
+      mapped &&
+      sync && {
+        figure: `${duration(mapped.ms)} for ${mapped.statements.toLocaleString('en-US')} edges, against ${duration(sync.ms)}`,
+        met: mapped.ms < sync.ms / 20,
+      },
+  },
 ]
 
 function noSlower(ms: number, peer: Scaled): Verdict {

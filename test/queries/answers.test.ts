@@ -162,12 +162,33 @@ const EXPECTED = {
     }))
     return ranked(rows, 'staked', 'id')
   },
+  'same-things'() {
+    const shared = atoms.flatMap((atom) => [...new Set(linksOf(atom).map((link) => link.replace(/^https?:\/\/(www\.)?|\/$/g, '')))])
+    const rows = [...new Set(shared)].map((link) => ({ shared: link, atoms: shared.filter((other) => other === link).length }))
+    return ranked(rows.filter((row) => row.atoms > 1), 'atoms', 'shared')
+  },
+  'same-as'({ term }) {
+    const starts = atoms.filter(({ label }) => label === term)
+    const same = atoms.filter((atom) => starts.some((start) => start !== atom && linksOf(start).some((link) => linksOf(atom).includes(link))))
+    return ranked(same.map(({ id, label }) => ({ label, staked: stakedOn(id), id })), 'staked', 'id')
+  },
+}
+
+function linksOf({ text }) {
+  const address = /0x[0-9a-f]{40}$/i.exec(text)?.[0]
+  if (!text.startsWith('{')) return address ? [`ethereum:${address.toLowerCase()}`] : /^https?:/.test(text) ? [text] : []
+  const { url = [], sameAs = [] } = JSON.parse(text)
+  return [url, sameAs].flat().filter(Boolean)
 }
 
 const examplesOf = ({ params }) => Object.fromEntries(params.map((p) => [p.name, p.default ?? p.example]))
 const idOf = (label) => atoms.find((atom) => atom.label === label).id
+// These have their known answers beside the tests of the source or import that they read.
+const NEED_OTHER_DATA = ['attested-claims', 'drafts-on-chain']
 const CASES = [
-  ...shippedQueries().map(({ name }) => [name, {}]),
+  ...shippedQueries()
+    .filter(({ name }) => !NEED_OTHER_DATA.includes(name))
+    .map(({ name }) => [name, {}]),
   ['contested-claims', { minimum: '20' }],
   ['claims-about', { term: idOf('C++') }],
   ['claims-about', { term: 'Python' }],

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { text } from 'node:stream/consumers'
 import jsonld from 'jsonld'
 import { DataFactory, Parser, Store, termToId } from 'n3'
@@ -9,11 +9,16 @@ export const SG = 'urn:stakegraph:vocab:'
 export const EXTENSIONS = { nquads: 'nq', turtle: 'ttl', trig: 'trig', ntriples: 'nt', jsonld: 'jsonld' }
 const N3_FORMATS = { nquads: 'N-Quads', turtle: 'Turtle', trig: 'TriG', ntriples: 'N-Triples' }
 
-const turtleFile = (name) =>
-  new Store(new Parser().parse(readFileSync(new URL(`../../ontologies/${name}`, import.meta.url), 'utf8')))
+const FOLDER = new URL('../../ontologies/', import.meta.url)
+const turtleFiles = (wanted) =>
+  new Store(
+    readdirSync(FOLDER)
+      .filter((name) => name.endsWith('.ttl') && wanted(name))
+      .flatMap((name) => new Parser().parse(readFileSync(new URL(name, FOLDER), 'utf8'))),
+  )
 
-export const ontology = turtleFile('stakegraph.ttl')
-export const shapes = turtleFile('shapes.ttl')
+export const ontology = turtleFiles((name) => !name.endsWith('shapes.ttl'))
+export const shapes = turtleFiles((name) => name.endsWith('shapes.ttl'))
 
 export const exported = (graph, format) => text(graph.export({ format }))
 
