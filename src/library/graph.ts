@@ -121,7 +121,7 @@ export class Graph {
   /** Compares the store with the contracts' view functions at the synced block. */
   async verify(options: VerifyOptions = {}): Promise<VerifyReport> {
     this.#checkOpen()
-    return (await import('./verify.js')).verifyStore(this.#directory, options)
+    return (await import('./verify.js')).verifyStore(this.#directory, { ...options, signal: this.#orClosing(options.signal) })
   }
 
   async status(): Promise<Status> {
@@ -156,7 +156,7 @@ export class Graph {
     if (this.#following)
       throw new StakegraphError('locked', 'This graph is following a chain. Stop that before another write.')
     this.#following = follow
-    const stopped = AbortSignal.any(signal ? [signal, this.#closing.signal] : [this.#closing.signal])
+    const stopped = this.#orClosing(signal)
     const result = this.#writing
       .then(() => {
         stopped.throwIfAborted()
@@ -167,6 +167,10 @@ export class Graph {
       })
     this.#writing = result.catch(() => undefined)
     return result
+  }
+
+  #orClosing(signal: AbortSignal | undefined): AbortSignal {
+    return signal ? AbortSignal.any([signal, this.#closing.signal]) : this.#closing.signal
   }
 
   #checkOpen(): void {

@@ -55,14 +55,17 @@ export async function syncFile(run: Run, target: FileTarget): Promise<SourceRepo
       }
     })
   } catch (error) {
+    // After a bad line or Ctrl-C the store should still be quick to query. After a failure of SQLite it cannot be written.
+    const isStoreFailure = String((error as { code?: unknown }).code).startsWith('SQLITE_')
+    if (recording.events > 0 && !isStoreFailure) recording.recorder.buildIndexes()
     if (!(error instanceof StakegraphError) || error.code !== 'input' || recording.events === 0) throw error
     throw new StakegraphError('input', `${error.message} The ${recording.events} events before it are saved.`, {
       cause: error,
     })
   } finally {
     await chunks.return(undefined)
-    if (source.cursor) recording.recorder.buildIndexes()
   }
+  recording.recorder.buildIndexes()
   if (untimed > 0) {
     run.warn(
       `${untimed} logs in ${target.file} have no blockTimestamp, so their records have no time and count in no day's ` +

@@ -11,6 +11,7 @@ import { type Feed, type Run, reportOn, type SourceReport } from './run.js'
 const COMMIT_MS = 1000
 /** Blocks this close to the head may be replaced while we read them. */
 const UNSETTLED_BLOCKS = 1000
+const CHECK_MS = 250
 const MAX_ATTEMPTS = 10
 
 export async function openNodeFeed(run: Run, target: NodeTarget): Promise<Feed> {
@@ -102,13 +103,21 @@ class NodeFeed implements Feed {
     if (from > to) return true
     if (!target) return false
     const settled = head - UNSETTLED_BLOCKS
+    let waiting: LogRange[] = []
+    let checkedAt = Number.NEGATIVE_INFINITY
     for await (const range of this.#ranges(this.#topics, from, to)) {
+      waiting.push(range)
       let hash = range.to === to ? target.hash : undefined
       if (range.to > settled) {
-        hash = await this.#confirmedHash(target, range)
+        // A check is a round trip, so ranges that arrive together share one.
+        if (range.to < to && performance.now() - checkedAt < CHECK_MS) continue
+        hash = await this.#confirmedHash(target, waiting)
         if (!hash) return false
+        checkedAt = performance.now()
       }
-      await this.#recording.apply({ logs: range.logs, through: { block: range.to, log: END_OF_BLOCK, hash }, settled })
+      const logs = waiting.flatMap((read) => read.logs)
+      waiting = []
+      await this.#recording.apply({ logs, through: { block: range.to, log: END_OF_BLOCK, hash }, settled })
       if (!follow || to - from > UNSETTLED_BLOCKS)
         onProgress?.({ phase: 'syncing', unit: 'blocks', done: range.to - from + 1, total: to - from + 1 })
     }
@@ -127,13 +136,14 @@ class NodeFeed implements Feed {
     return standing
   }
 
-  /** The hash of the range's last block, unless the target was replaced or the logs are of another fork. */
-  async #confirmedHash(target: Block, { logs, to }: LogRange): Promise<string | undefined> {
-    const last = logs.at(-1)
-    const numbers = [...new Set([to, last?.block ?? to, target.number])]
+  /** The hash of the last range's last block, unless the target was replaced or some logs are of another fork. */
+  async #confirmedHash(target: Block, ranges: readonly LogRange[]): Promise<string | undefined> {
+    const { to } = ranges.at(-1)!
+    const lasts = ranges.flatMap(({ logs }) => logs.slice(-1))
+    const numbers = [...new Set([to, ...lasts.map(({ block }) => block), target.number])]
     const blocks = await this.#rpc.blocks(numbers)
     const hashOf = (number: number): string | undefined => blocks[numbers.indexOf(number)]?.hash
-    const holds = hashOf(target.number) === target.hash && (!last?.blockHash || hashOf(last.block) === last.blockHash)
+    const holds = hashOf(target.number) === target.hash && lasts.every((log) => !log.blockHash || hashOf(log.block) === log.blockHash)
     return holds ? hashOf(to) : undefined
   }
 

@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events'
 import { messageOf, StakegraphError } from '../errors.js'
 import { ContentError, parseIpfsPath, readContent } from './ipfs-content.js'
 import { Gateway } from './ipfs-gateway.js'
+import { linkAbort } from './linked-abort.js'
 import { DEFAULT_RETRY_DELAY_MS } from './retry.js'
 
 export const DEFAULT_GATEWAYS: readonly string[] = [
@@ -40,8 +41,8 @@ export async function* fetchDocuments(cids: Iterable<string>, options: FetchOpti
   if (options.gateways.length === 0) {
     throw new StakegraphError('input', 'There is no IPFS gateway. Give one with --ipfs-gateway, or use --no-ipfs.')
   }
-  const finished = new AbortController()
-  const signal = options.signal ? AbortSignal.any([options.signal, finished.signal]) : finished.signal
+  const { controller: finished, release } = linkAbort(options.signal)
+  const { signal } = finished
   setMaxListeners(2 * concurrency, signal)
   const limits = { timeoutMs, maxBytes, signal, retryDelayMs: options.retryDelayMs ?? DEFAULT_RETRY_DELAY_MS }
   const gateways = options.gateways.map((url) => new Gateway(url, limits))
@@ -87,6 +88,7 @@ export async function* fetchDocuments(cids: Iterable<string>, options: FetchOpti
     yield* drain(1)
   } finally {
     finished.abort()
+    release()
   }
 }
 

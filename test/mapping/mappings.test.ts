@@ -1,9 +1,9 @@
 import { join } from 'node:path'
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { readContext } from '../../src/mapping/context.js'
 import { startAnvil } from '../support/anvil.js'
 import { scratchFolder, stakegraph } from '../support/cli.js'
-import { rawCid, startGateway } from '../support/gateway.js'
+import { startGateway } from '../support/gateway.js'
 import { exportedLines, testGraph } from '../support/graphs.js'
 import { MultiVault } from '../support/multivault.js'
 import { labelOf, triples } from '../support/sample-facts.js'
@@ -24,22 +24,24 @@ describe('on the real contracts', () => {
   let anvil: Awaited<ReturnType<typeof startAnvil>>
   let options: object
   let ids: string[]
+  let gateway: Awaited<ReturnType<typeof startGateway>>
 
   beforeAll(async () => {
     anvil = await startAnvil()
+    gateway = await startGateway()
     const vault = await MultiVault.deploy(anvil)
     const author = await vault.account('author')
     ids = await vault.createAtoms(author, [
       JSON.stringify({ First_Name: 'Test', last_name: 'Example', home_page: 'https://example.org/', born: '1990-01-02', home: { city: 'Nowhere' }, address: '0x1' }),
       JSON.stringify({ first_name: 'Half' }),
       JSON.stringify({ first_name: ['One', 'Two', ''], last_name: null, home_page: 'urn:stakegraph:vocab:Atom' }),
-      `ipfs://${await rawCid(pinnedPerson)}`,
-      `ipfs://${await rawCid(pinnedTag)}`,
+      `ipfs://${await gateway.add(pinnedPerson)}`,
+      `ipfs://${await gateway.add(pinnedTag)}`,
     ])
     await vault.createTriples(author, [[ids[0], ids[4], ids[1]]])
     options = { rpc: anvil.url, contract: vault.address, ipfs: false }
   })
-  afterAll(() => anvil?.stop())
+  afterAll(() => Promise.all([anvil?.stop(), gateway?.stop()]))
 
   test('a mapping reads stored JSON atoms in its terms, and removing it restores the export exactly', async () => {
     const graph = await testGraph()
@@ -69,9 +71,6 @@ describe('on the real contracts', () => {
   })
 
   test('a mapping added before the data and its documents gives what one added after them gives', async () => {
-    const gateway = await startGateway()
-    onTestFinished(gateway.stop)
-    for (const document of [pinnedPerson, pinnedTag]) await gateway.pin(document)
     const [early, late] = [await testGraph(), await testGraph()]
     for (const mapping of [PEOPLE, 'intuition']) await early.addMapping(mapping)
     for (const graph of [early, late]) await graph.sync({ ...options, ipfs: true, ipfsGateway: gateway.url })
