@@ -35,7 +35,8 @@ const saved = join(WORK, `results-${results.date.replace(/\W/g, '').slice(0, 15)
 mkdirSync(WORK, { recursive: true })
 
 if (wants('sync', 'cold', 'warm', 'export')) await prepare(small, options.scale)
-if (wants('sync', 'cold', 'full', 'export', 'live', 'mapping')) await prepare(large, Number((options.scale * 10).toPrecision(12)))
+if (wants('sync', 'cold', 'full', 'export', 'live', 'mapping'))
+  await prepare(large, Number((options.scale * 10).toPrecision(12)))
 const subjects = (small.dataset ?? large.dataset)?.ordinary
 const queries = subjects ? querySet(subjects) : []
 results.queries = queries.map(({ name, shipped, sort }) => ({ name, shipped, sort }))

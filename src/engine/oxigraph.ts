@@ -1,20 +1,12 @@
-import { createRequire } from 'node:module'
-import { setFlagsFromString } from 'node:v8'
-import { workerData } from 'node:worker_threads'
-import type * as Oxigraph from 'oxigraph'
 import { messageOf, StakegraphError } from '../errors.js'
 import type { RawResult } from '../results/raw.js'
 import type { Query } from '../sparql/ast.js'
 import type { Guard } from './guard.js'
+import { oxigraph, reserveHeap } from './wasm.js'
 
-// V8 optimises WebAssembly so eagerly that a short query then waits, at exit, for code that it will never run. The flag
-// is set this late because any flag makes Node compile its own modules anew, and only in a process that is ours.
-if (workerData?.oneQuery) setFlagsFromString('--wasm-tiering-budget=500000000')
-
-const oxigraph: typeof Oxigraph = createRequire(import.meta.url)('oxigraph')
-
-// Growing the WebAssembly heap in small steps is slow, and a large input grows it in large ones.
 const CHUNK_CHARACTERS = 4_000_000
+// A query that loads less than this grows the heap too little to matter.
+const SMALL_LOAD = 200_000
 
 /** One Oxigraph store. */
 export class Evaluator {
@@ -35,6 +27,7 @@ export class Evaluator {
   flush(): void {
     const text = this.#pending
     this.#pending = ''
+    if (text.length > SMALL_LOAD) reserveHeap()
     if (text) this.#guard.interruptible(() => this.#store.load(text, { format: 'application/n-quads', lenient: true }))
   }
 

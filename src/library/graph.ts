@@ -121,7 +121,10 @@ export class Graph {
   /** Compares the store with the contracts' view functions at the synced block. */
   async verify(options: VerifyOptions = {}): Promise<VerifyReport> {
     this.#checkOpen()
-    return (await import('./verify.js')).verifyStore(this.#directory, { ...options, signal: this.#orClosing(options.signal) })
+    return (await import('./verify.js')).verifyStore(this.#directory, {
+      ...options,
+      signal: this.#orClosing(options.signal),
+    })
   }
 
   async status(): Promise<Status> {

@@ -143,7 +143,9 @@ class NodeFeed implements Feed {
     const numbers = [...new Set([to, ...lasts.map(({ block }) => block), target.number])]
     const blocks = await this.#rpc.blocks(numbers)
     const hashOf = (number: number): string | undefined => blocks[numbers.indexOf(number)]?.hash
-    const holds = hashOf(target.number) === target.hash && lasts.every((log) => !log.blockHash || hashOf(log.block) === log.blockHash)
+    const holds =
+      hashOf(target.number) === target.hash &&
+      lasts.every((log) => !log.blockHash || hashOf(log.block) === log.blockHash)
     return holds ? hashOf(to) : undefined
   }
 

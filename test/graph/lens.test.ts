@@ -21,7 +21,11 @@ describe.each([
   ['supported', { supported: true }, ({ id, counterId }) => stakedOn(id) > stakedOn(counterId)],
   ['least support, to the wei', { minSupport: formatEther(median) }, ({ id }) => stakedOn(id) >= median],
   ['a wei more', { minSupport: formatEther(median + 1n) }, ({ id }) => stakedOn(id) > median],
-  ['trust', { trust: trusted.join(',').replaceAll('ethereum:', '') }, ({ id }) => trusted.some((account) => holdersOf(id).has(account))],
+  [
+    'trust',
+    { trust: trusted.join(',').replaceAll('ethereum:', '') },
+    ({ id }) => trusted.some((account) => holdersOf(id).has(account)),
+  ],
   [
     'two at once',
     { supported: true, minSupport: 5 },
@@ -29,7 +33,9 @@ describe.each([
   ],
 ])('the lens "%s"', (_name, lens, passes) => {
   const found = async (path, options = {}) =>
-    (await graph.rows(`SELECT * { ?x ${path} ?y . ?x sg:termId ?s . ?y sg:termId ?o }`, { ...lens, ...options })).map(({ s, o }) => `${s} ${o}`).sort()
+    (await graph.rows(`SELECT * { ?x ${path} ?y . ?x sg:termId ?s . ?y sg:termId ?o }`, { ...lens, ...options }))
+      .map(({ s, o }) => `${s} ${o}`)
+      .sort()
 
   test('lets through exactly the edges of the claims that pass, mapped ones too', async () => {
     expect(tags.filter(passes).length).toBeLessThan(tags.length)
@@ -43,7 +49,8 @@ describe.each([
   test('is all that a path sees', async () => {
     const reached = new Set(pairs(follows.filter(passes)))
     for (const pair of reached) {
-      for (const next of follows.filter((triple) => passes(triple) && pair.endsWith(triple.subjectId))) reached.add(`${pair.split(' ')[0]} ${next.objectId}`)
+      for (const next of follows.filter((triple) => passes(triple) && pair.endsWith(triple.subjectId)))
+        reached.add(`${pair.split(' ')[0]} ${next.objectId}`)
     }
     expect(await found('schema:follows+')).toEqual([...reached].sort())
   })
@@ -51,7 +58,10 @@ describe.each([
 
 test('a lens follows new trades, and with --as-of judges by the stakes of that time', async () => {
   const growing = await testGraph()
-  const [query, lens] = ['SELECT * { ?t rdf:predicate ?p . ?s ?p ?o } ORDER BY ?t ?s ?o', { minSupport: 8, supported: true }]
+  const [query, lens] = [
+    'SELECT * { ?t rdf:predicate ?p . ?s ?p ?o } ORDER BY ?t ?s ?o',
+    { minSupport: 8, supported: true },
+  ]
   await growing.sync({ network: 'sample', toBlock: 200 })
   const then = await growing.rows(query, lens)
   expect(await graph.rows(query, { ...lens, asOf: 200 })).toEqual(then)

@@ -15,7 +15,14 @@ const PEOPLE = {
   name: 'people',
   applies: { jsonKeys: ['first_name', 'last_name'] },
   context: 'https://schema.org/Person',
-  fields: { first_name: '@givenName', last_name: '@familyName', home_page: '@url', born: '@birthDate', 'home.city': '@addressLocality', address: 'Ethereum mainnet address' },
+  fields: {
+    first_name: '@givenName',
+    last_name: '@familyName',
+    home_page: '@url',
+    born: '@birthDate',
+    'home.city': '@addressLocality',
+    address: 'Ethereum mainnet address',
+  },
 }
 
 describe('on the real contracts', () => {
@@ -32,7 +39,14 @@ describe('on the real contracts', () => {
     const vault = await MultiVault.deploy(anvil)
     const author = await vault.account('author')
     ids = await vault.createAtoms(author, [
-      JSON.stringify({ First_Name: 'Test', last_name: 'Example', home_page: 'https://example.org/', born: '1990-01-02', home: { city: 'Nowhere' }, address: '0x1' }),
+      JSON.stringify({
+        First_Name: 'Test',
+        last_name: 'Example',
+        home_page: 'https://example.org/',
+        born: '1990-01-02',
+        home: { city: 'Nowhere' },
+        address: '0x1',
+      }),
       JSON.stringify({ first_name: 'Half' }),
       JSON.stringify({ first_name: ['One', 'Two', ''], last_name: null, home_page: 'urn:stakegraph:vocab:Atom' }),
       `ipfs://${await gateway.add(pinnedPerson)}`,
@@ -47,13 +61,16 @@ describe('on the real contracts', () => {
     const graph = await testGraph()
     const atom = `<${(await graph.sync(options)).sources[0].iri}:term:${ids[0]}>`
     const before = await exportedLines(graph)
-    const names = async () => (await graph.rows('SELECT ?n { ?x a schema:Person; schema:givenName ?n } ORDER BY ?n')).map(({ n }) => n)
+    const names = async () =>
+      (await graph.rows('SELECT ?n { ?x a schema:Person; schema:givenName ?n } ORDER BY ?n')).map(({ n }) => n)
     expect(await names()).toEqual([])
 
     const [{ graph: own }] = await graph.addMapping(PEOPLE)
     expect(await names()).toEqual(['One', 'Test', 'Two'])
     const added = (await exportedLines(graph)).filter((line) => !before.includes(line))
-    expect(added.filter((line) => line.startsWith(atom)).map((line) => line.slice(atom.length + 1, -own.length - 5))).toEqual([
+    expect(
+      added.filter((line) => line.startsWith(atom)).map((line) => line.slice(atom.length + 1, -own.length - 5)),
+    ).toEqual([
       '<http://schema.org/addressLocality> "Nowhere"',
       '<http://schema.org/birthDate> "1990-01-02"^^<http://www.w3.org/2001/XMLSchema#date>',
       '<http://schema.org/familyName> "Example"',
@@ -63,7 +80,11 @@ describe('on the real contracts', () => {
     ])
     expect(added.join()).not.toContain('<urn:stakegraph:vocab:')
 
-    await graph.addMapping({ ...PEOPLE, context: 'http://xmlns.com/foaf/0.1/Person', fields: { first_name: '@firstName' } })
+    await graph.addMapping({
+      ...PEOPLE,
+      context: 'http://xmlns.com/foaf/0.1/Person',
+      fields: { first_name: '@firstName' },
+    })
     expect(await names()).toEqual([])
     expect(await graph.rows('SELECT ?n { ?x <http://xmlns.com/foaf/0.1/firstName> ?n }')).toHaveLength(3)
     await graph.removeMapping('people')
@@ -83,10 +104,17 @@ describe('on the real contracts', () => {
     const graph = await testGraph()
     await graph.sync(options)
     const draft = (await graph.suggestMappings()).find(({ fields }) => 'born' in fields)
-    expect(draft).toMatchObject({ context: 'https://schema.org/Person', fields: { First_Name: '@givenName', home_page: '@url' } })
+    expect(draft).toMatchObject({
+      context: 'https://schema.org/Person',
+      fields: { First_Name: '@givenName', home_page: '@url' },
+    })
     await graph.addMapping(await graph.suggestMappings())
     expect(await graph.rows('SELECT ?x { ?x schema:givenName "Test" }')).toHaveLength(1)
-    expect((await graph.suggestMappings()).flatMap(({ fields }) => Object.values(fields)).filter((value) => value[0] === '@')).toEqual([])
+    expect(
+      (await graph.suggestMappings())
+        .flatMap(({ fields }) => Object.values(fields))
+        .filter((value) => value[0] === '@'),
+    ).toEqual([])
   })
 })
 
@@ -94,8 +122,11 @@ test('with the shipped mapping, legacy and new "has tag" are one predicate, and 
   const graph = await testGraph()
   await graph.sync({ network: 'sample' })
   const edges = async (property) =>
-    (await graph.rows(`SELECT * { ?x ${property} ?y . ?x sg:termId ?s . ?y sg:termId ?o }`)).map(({ s, o }) => s + o).sort()
-  const claimed = (label) => [...new Set(triples.filter((t) => labelOf(t.predicateId) === label).map((t) => t.subjectId + t.objectId))].sort()
+    (await graph.rows(`SELECT * { ?x ${property} ?y . ?x sg:termId ?s . ?y sg:termId ?o }`))
+      .map(({ s, o }) => s + o)
+      .sort()
+  const claimed = (label) =>
+    [...new Set(triples.filter((t) => labelOf(t.predicateId) === label).map((t) => t.subjectId + t.objectId))].sort()
   expect((await edges('schema:keywords')).length).toBeLessThan(claimed('has tag').length)
   const [{ warnings }] = await graph.addMapping('intuition')
   expect(warnings).toEqual([])
@@ -109,7 +140,11 @@ test.each([
   ['http://xmlns.com/foaf/0.1', 'http://xmlns.com/foaf/0.1/', undefined],
   ['http://rdfs.org/sioc/ns#Post', 'http://rdfs.org/sioc/ns#', '<http://rdfs.org/sioc/ns#Post>'],
   ['http://rdfs.org/sioc/ns', 'http://rdfs.org/sioc/ns#', undefined],
-  ['https://spec.edmcouncil.org/fibo/ontology/FND/AgentsAndPeople/People/', 'https://spec.edmcouncil.org/fibo/ontology/FND/AgentsAndPeople/People/', undefined],
+  [
+    'https://spec.edmcouncil.org/fibo/ontology/FND/AgentsAndPeople/People/',
+    'https://spec.edmcouncil.org/fibo/ontology/FND/AgentsAndPeople/People/',
+    undefined,
+  ],
 ])('the context %s', (url, vocabulary, type) => expect(readContext(url)).toEqual({ vocabulary, type }))
 
 test.each([
@@ -126,17 +161,29 @@ test.each([
   [{ name: 'a>b' }, /"name" must be/],
 ])('refuses %j', async (change, message) => {
   const graph = await testGraph()
-  await expect(graph.addMapping([{ ...PEOPLE, name: 'fine' }, { ...PEOPLE, ...change }])).rejects.toThrow(message)
+  await expect(
+    graph.addMapping([
+      { ...PEOPLE, name: 'fine' },
+      { ...PEOPLE, ...change },
+    ]),
+  ).rejects.toThrow(message)
   expect(await graph.listMappings()).toEqual([])
 })
 
 test('the command line adds a UTF-16 file, reports a conflict, lists and removes', async () => {
   const store = ['--store', join(scratch(), 'store')]
   const rival = { ...PEOPLE, name: 'rival', fields: { First_Name: '@name' } }
-  await stakegraph(['map', 'add', save('people.json', Buffer.from(`\ufeff${JSON.stringify(PEOPLE)}`, 'utf16le')), ...store])
+  await stakegraph([
+    'map',
+    'add',
+    save('people.json', Buffer.from(`\ufeff${JSON.stringify(PEOPLE)}`, 'utf16le')),
+    ...store,
+  ])
   const added = await stakegraph(['map', 'add', save('rival.json', JSON.stringify(rival)), ...store])
   expect(added.stderr).toMatch(/Conflict: "First_Name" is schema:name in "rival" and schema:givenName in "people"/)
   expect((await stakegraph(['map', 'remove', 'rivl', ...store])).stderr).toMatch(/Did you mean "rival"/)
   await stakegraph(['map', 'remove', 'rival', ...store])
-  expect(JSON.parse((await stakegraph(['map', 'list', '--json', ...store])).stdout)).toMatchObject([{ ...PEOPLE, warnings: [] }])
+  expect(JSON.parse((await stakegraph(['map', 'list', '--json', ...store])).stdout)).toMatchObject([
+    { ...PEOPLE, warnings: [] },
+  ])
 })

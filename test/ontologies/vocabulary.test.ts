@@ -37,7 +37,9 @@ test('the ontology and the shapes use only defined terms', () => {
 })
 
 test('the manual names every term', () => {
-  const named = filesIn('docs', '.md').join().match(/(?<=\bsg:)\w+/g)
+  const named = filesIn('docs', '.md')
+    .join()
+    .match(/(?<=\bsg:)\w+/g)
   expect(vocabularyIn([...ontology]).filter((name) => !named.includes(name))).toEqual([])
 })
 

@@ -163,20 +163,36 @@ const EXPECTED = {
     return ranked(rows, 'staked', 'id')
   },
   'same-things'() {
-    const shared = atoms.flatMap((atom) => [...new Set(linksOf(atom).map((link) => link.replace(/^https?:\/\/(www\.)?|\/$/g, '')))])
-    const rows = [...new Set(shared)].map((link) => ({ shared: link, atoms: shared.filter((other) => other === link).length }))
-    return ranked(rows.filter((row) => row.atoms > 1), 'atoms', 'shared')
+    const shared = atoms.flatMap((atom) => [
+      ...new Set(linksOf(atom).map((link) => link.replace(/^https?:\/\/(www\.)?|\/$/g, ''))),
+    ])
+    const rows = [...new Set(shared)].map((link) => ({
+      shared: link,
+      atoms: shared.filter((other) => other === link).length,
+    }))
+    return ranked(
+      rows.filter((row) => row.atoms > 1),
+      'atoms',
+      'shared',
+    )
   },
   'same-as'({ term }) {
     const starts = atoms.filter(({ label }) => label === term)
-    const same = atoms.filter((atom) => starts.some((start) => start !== atom && linksOf(start).some((link) => linksOf(atom).includes(link))))
-    return ranked(same.map(({ id, label }) => ({ label, staked: stakedOn(id), id })), 'staked', 'id')
+    const same = atoms.filter((atom) =>
+      starts.some((start) => start !== atom && linksOf(start).some((link) => linksOf(atom).includes(link))),
+    )
+    return ranked(
+      same.map(({ id, label }) => ({ label, staked: stakedOn(id), id })),
+      'staked',
+      'id',
+    )
   },
 }
 
 function linksOf({ text }) {
   const address = /0x[0-9a-f]{40}$/i.exec(text)?.[0]
-  if (!text.startsWith('{')) return address ? [`ethereum:${address.toLowerCase()}`] : /^https?:/.test(text) ? [text] : []
+  if (!text.startsWith('{'))
+    return address ? [`ethereum:${address.toLowerCase()}`] : /^https?:/.test(text) ? [text] : []
   const { url = [], sameAs = [] } = JSON.parse(text)
   return [url, sameAs].flat().filter(Boolean)
 }

@@ -1,0 +1,50 @@
+import { createRequire } from 'node:module'
+import { setFlagsFromString } from 'node:v8'
+import { workerData } from 'node:worker_threads'
+import type * as Oxigraph from 'oxigraph'
+
+interface Heap {
+  memory: { buffer: ArrayBuffer }
+  __wbindgen_malloc(bytes: number, align: number): number
+  __wbindgen_free(pointer: number, bytes: number, align: number): void
+}
+
+type InstanceClass = new (...args: unknown[]) => { exports: Heap }
+
+const RESERVE_BYTES = 128 << 20
+// Near the end of the 4 GiB, asking for more than is needed would itself fail.
+const LAST_RESERVE = 3.5 * 2 ** 30
+
+// V8 optimises WebAssembly so eagerly that a short query then waits, at exit, for code that it will never run. The flag
+// is set this late because any flag makes Node compile its own modules anew, and only in a process that is ours.
+if (workerData?.oneQuery) setFlagsFromString('--wasm-tiering-budget=500000000')
+
+let heap: Heap | undefined
+
+/** The package does not export its instance, so it is noted as the package makes it. This thread is ours alone. */
+function load(): typeof Oxigraph {
+  const wasm = (globalThis as unknown as { WebAssembly: { Instance: InstanceClass } }).WebAssembly
+  const { Instance } = wasm
+  wasm.Instance = class extends Instance {
+    constructor(...args: unknown[]) {
+      super(...args)
+      heap = this.exports
+    }
+  }
+  try {
+    return createRequire(import.meta.url)('oxigraph')
+  } finally {
+    wasm.Instance = Instance
+  }
+}
+
+export const oxigraph: typeof Oxigraph = load()
+
+/**
+ * Oxigraph grows its heap 64 KiB at a time, and V8 may answer each step with a full garbage collection. Taking a large
+ * block and giving it back makes that one step. Pages that are never used take no memory.
+ */
+export function reserveHeap(): void {
+  if (!heap || heap.memory.buffer.byteLength > LAST_RESERVE) return
+  heap.__wbindgen_free(heap.__wbindgen_malloc(RESERVE_BYTES, 1), RESERVE_BYTES, 1)
+}
