@@ -20,6 +20,9 @@ const OTHER_ARCHIVES: Record<string, string> = {
   '425a6839': 'bzip2',
 }
 
+// The first bytes of a zip archive or of an old Office document, in a file that is named as a workbook.
+const WORKBOOK = /^(504b0304|d0cf11e0) .*\.(xls[xm]?|ods|numbers|csv)$/is
+
 /** A file's bytes in large chunks, gunzipped when it starts as gzip does. Progress counts bytes on disk. */
 export async function* streamBytes(path: string, options: LongCall = {}): AsyncGenerator<Buffer> {
   const blocks = readBlocks(path, options)
@@ -27,6 +30,9 @@ export async function* streamBytes(path: string, options: LongCall = {}): AsyncG
     const first = await blocks.next()
     if (first.done) return
     const magic = first.value.toString('hex', 0, 4)
+    if (WORKBOOK.test(`${magic} ${path}`)) {
+      throw new StakegraphError('input', `${path} is a spreadsheet's own file. Save the sheet as CSV.`)
+    }
     const archive = OTHER_ARCHIVES[magic]
     if (archive) {
       throw new StakegraphError(

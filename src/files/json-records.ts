@@ -1,4 +1,5 @@
-import { StakegraphError } from '../errors.js'
+import { messageOf, StakegraphError } from '../errors.js'
+import { errorPosition } from './json.js'
 import { countLines } from './lines.js'
 
 // A log's data costs 8 gas a byte, so even a block of 100 million gas stays below this.
@@ -15,6 +16,8 @@ export interface RecordHandlers {
   onEnter?(members: JsonObject): void
   /** A wrapper ends. Gives the keys that follow its list. */
   onLeave?(keys: string[]): void
+  /** Stands in for `JSON.parse`. */
+  parse?(json: string): unknown
 }
 
 /**
@@ -23,7 +26,7 @@ export interface RecordHandlers {
  */
 export class JsonRecords {
   readonly #path: string
-  readonly #listKey: RegExp
+  readonly #listKey: RegExp | undefined
   readonly #handlers: RecordHandlers
   readonly #open: ('array' | 'wrapper')[] = []
   #text = ''
@@ -32,9 +35,9 @@ export class JsonRecords {
   #columnsBefore = 0
   #flat = true
 
-  constructor(path: string, listKey: string, handlers: RecordHandlers) {
+  constructor(path: string, listKey: string | undefined, handlers: RecordHandlers) {
     this.#path = path
-    this.#listKey = new RegExp(`"${listKey}"\\s*:\\s*$`)
+    this.#listKey = listKey === undefined ? undefined : new RegExp(`"${listKey}"\\s*:\\s*$`)
     this.#handlers = handlers
   }
 
@@ -90,7 +93,7 @@ export class JsonRecords {
     const text = this.#text
     // Most records hold no other object, so the first closing brace ends them and no scan is needed.
     let end = text.indexOf('}', this.#at) + 1
-    let record = end > 0 && this.#flat ? tryParse(text.slice(this.#at, end)) : undefined
+    let record = end > 0 && this.#flat ? this.#tryParse(text.slice(this.#at, end)) : undefined
     if (!record) {
       end = this.#scan(this.#at + 1)
       if (end === 0) return false
@@ -133,7 +136,7 @@ export class JsonRecords {
         if (--depth === 0) return after
       } else if (depth++ === 1) {
         const before = text.slice(Math.max(from, after - 256), after - 1)
-        if (token === '[' && this.#listKey.test(before)) return after
+        if (token === '[' && this.#listKey?.test(before)) return after
         // A line that was cut short would otherwise swallow all the lines after it.
         if (!before.trimEnd().endsWith(':')) throw this.#error('is not JSON')
       } else if (depth > MAX_DEPTH) {
@@ -157,9 +160,22 @@ export class JsonRecords {
   }
 
   #parse(json: string): JsonObject {
-    const object = tryParse(json)
-    if (!object) throw this.#error('is not JSON')
-    return object
+    try {
+      return (this.#handlers.parse ?? JSON.parse)(json) as JsonObject
+    } catch (error) {
+      // In a record of many lines, name the line at fault.
+      for (let lines = countLines(json, errorPosition(json, messageOf(error))); lines > 0; lines--)
+        this.#at = this.#text.indexOf('\n', this.#at) + 1
+      throw this.#error('is not JSON')
+    }
+  }
+
+  #tryParse(json: string): JsonObject | undefined {
+    try {
+      return (this.#handlers.parse ?? JSON.parse)(json) as JsonObject
+    } catch {
+      return undefined
+    }
   }
 
   #tooDeep(): StakegraphError {
@@ -179,12 +195,4 @@ export class JsonRecords {
 /** White space, commas, the record separator of JSON sequences, and the marks that joined files leave inside. */
 function isFiller(code: number): boolean {
   return code === 10 || code === 13 || code === 32 || code === 9 || code === 44 || code === 0x1e || code === 0xfeff
-}
-
-function tryParse(json: string): JsonObject | undefined {
-  try {
-    return JSON.parse(json)
-  } catch {
-    return undefined
-  }
 }

@@ -14,7 +14,8 @@ export function parseJsonFile(path: string, text: string): unknown {
   }
 }
 
-function errorPosition(text: string, message: string): number {
+/** Where in `text` the `JSON.parse` error with this message lies. */
+export function errorPosition(text: string, message: string): number {
   if (!message.startsWith('Unexpected token')) return Number(/at position (\d+)/.exec(message)?.[1] ?? text.length)
   // V8 gives no position with this message, so look for the shortest start of the text that causes it.
   let [low, high] = [0, text.length]

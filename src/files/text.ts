@@ -5,6 +5,8 @@ import { streamBytes } from './bytes.js'
 
 export interface TextOptions extends LongCall {
   onWarning?: ((text: string) => void) | undefined
+  /** The file's bytes, when the caller has already opened it. A pipe can be read only once. */
+  bytes?: AsyncIterable<Buffer> | undefined
 }
 
 interface Decoder {
@@ -31,6 +33,8 @@ const ZERO_PATTERNS: Record<string, string> = {
 
 // UTF-8 for common letters and punctuation, which real Windows-1252 text (Ã©, â€™) does not contain.
 const UTF8_SIGNS = /[\xc2-\xc5\xd0\xd1][\x80-\xbf]|[\xe2-\xe8\xf0][\x80-\xbf]{2}/
+/** UTF-8 that was once read as Windows-1252 and saved that way: `Ã©` for `é`, `â€™` for `’`. */
+export const GARBLED = /[ÂÃ][\u0080-\u00bf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]|â[€‚„]/
 const XML_ENCODING = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"']+)["']/
 
 /**
@@ -52,7 +56,7 @@ export async function* streamText(path: string, options: TextOptions = {}): Asyn
       return bytes.toString('utf8')
     }
     const bad = firstInvalidByte(bytes)
-    if (sawUtf8 || !isAscii(bytes.subarray(0, bad)) || UTF8_SIGNS.test(bytes.toString('latin1'))) {
+    if (sawUtf8 || isPartlyUtf8(bytes, bad)) {
       throw new StakegraphError(
         'input',
         `${path} is damaged or in an unknown encoding: byte ${offset + bad + 1} is not UTF-8. Save it again as UTF-8.`,
@@ -63,7 +67,7 @@ export async function* streamText(path: string, options: TextOptions = {}): Asyn
     return decoder.write(bytes)
   }
 
-  for await (const chunk of streamBytes(path, options)) {
+  for await (const chunk of options.bytes ?? streamBytes(path, options)) {
     if (offset === 0 && carried.length === 0) {
       const encoding = markedEncoding(chunk)
       if (encoding) decoder = await decoderFor(path, encoding)
@@ -98,6 +102,22 @@ export async function joinText(path: string, chunks: AsyncIterable<string>, maxB
     text += chunk
   }
   return text
+}
+
+/** The start of a file as text, good enough to tell its format. Never fails on bytes that are not text. */
+export async function previewText(path: string, head: Buffer): Promise<string> {
+  const encoding = markedEncoding(head)
+  const text = encoding ? (await decoderFor(path, encoding)).write(head) : head.toString('utf8')
+  return text.replace(/^\uFEFF+/, '')
+}
+
+/** Garbled text that is saved as Windows-1252 looks like UTF-8 too, but reads as garbled text again. */
+function isPartlyUtf8(bytes: Buffer, firstBad: number): boolean {
+  for (const { 0: run, index } of bytes.toString('latin1').matchAll(/[\x80-\xff]+/g)) {
+    const looksUtf8 = index < firstBad || UTF8_SIGNS.test(run)
+    if (looksUtf8 && !GARBLED.test(Buffer.from(run, 'latin1').toString('utf8'))) return true
+  }
+  return false
 }
 
 /** The encoding that the file's first bytes name, unless that is UTF-8. */

@@ -1,24 +1,27 @@
-import { resolve } from 'node:path'
 import { StakegraphError } from '../errors.js'
+import { prepend, streamBytes } from '../files/bytes.js'
+import type { Imported } from '../imports/importer.js'
+import { type ImportFormat, importerFor } from '../imports/kinds.js'
 import type { LongCall } from '../progress.js'
-import { type ImportFormat, readRdf } from '../rdf/read.js'
-import { iri, iriOf, type Term } from '../rdf/terms.js'
-import { countImport, ensureImport } from '../store/imports.js'
-import { listSources } from '../store/sources.js'
+import { iri, type Term } from '../rdf/terms.js'
+import { createImportTables } from '../store/imports.js'
 import { type Writer, withWriter } from '../store/writer.js'
 import { graphIri } from './graph-iri.js'
 
 export interface ImportOptions extends LongCall {
-  /** The graph for everything in the file. Without it, triples go to a graph named after the file and quads keep theirs. */
+  /**
+   * The graph for everything in the file. Without it, triples and rows go to a graph named after the file, quads keep
+   * theirs, and artifacts go to their provider's.
+   */
   graph?: string | undefined
-  /** Without it, the extension tells, or else the content. */
+  /** Without it, the extension and the content tell. */
   format?: ImportFormat | undefined
+  /** For enrichment envelopes: the id, IRI or label of the atom that they enrich. */
+  atom?: string | undefined
 }
 
-export interface ImportReport {
+export interface ImportReport extends Imported {
   file: string
-  graphs: string[]
-  quads: number
   warnings: string[]
 }
 
@@ -28,12 +31,13 @@ export function importFiles(
   files: readonly string[],
   options: ImportOptions,
 ): Promise<ImportReport[]> {
-  const graph = options.graph === undefined ? undefined : graphIri(options.graph)
+  const graph = options.graph === undefined ? undefined : iri(graphIri(options.graph))
   return withWriter(directory, async (writer) => {
+    createImportTables(writer.connection)
     const reports: ImportReport[] = []
     for (const file of files) {
       try {
-        reports.push(await importRdf(writer, file, { ...options, graph }))
+        reports.push(await importFile(writer, file, graph, options))
       } catch (error) {
         if (!(error instanceof StakegraphError)) throw error
         const earlier = reports.length > 0 ? ` The files before it were (${reports.length}).` : ''
@@ -47,28 +51,25 @@ export function importFiles(
   })
 }
 
-async function importRdf(writer: Writer, file: string, options: ImportOptions): Promise<ImportReport> {
-  const { connection, statements } = writer
-  const scope = ensureImport(connection, resolve(file), options.graph)
-  const owner = iri(scope)
-  const sources = listSources(connection)
-  const graphs = new Set<Term>()
-  const warnings: string[] = []
-  const onWarning = (message: string): void => void warnings.push(message)
-  let quads = 0
-  statements.remove(owner)
-  for await (const chunk of readRdf(file, { ...options, scope, onWarning })) {
-    for (const [s, p, o, own] of chunk) {
-      const graph = options.graph === undefined ? (own ?? owner) : iri(options.graph)
-      if (!graphs.has(graph) && sources.some((source) => graph.startsWith(`<${source.iri}:`))) {
-        const message = `${file} would write to ${graph}, which a synced source keeps. Choose another --graph or --store.`
-        throw new StakegraphError('input', message)
-      }
-      graphs.add(graph)
-      if (statements.addOnce(owner, [s, p, o, graph])) quads++
-    }
+async function importFile(
+  writer: Writer,
+  file: string,
+  graph: Term | undefined,
+  { format, atom, signal, onProgress }: ImportOptions,
+): Promise<ImportReport> {
+  const chunks = streamBytes(file, { signal, onProgress })
+  try {
+    const head = await chunks.next()
+    const importer = await importerFor(file, head.done ? Buffer.alloc(0) : head.value, format)
+    const warnings: string[] = []
+    const onWarning = (message: string): void => void warnings.push(message)
+    const bytes = head.done ? chunks : prepend(head.value, chunks)
+    const job = { file, bytes, format, graph, atom: atom?.toString(), signal, onProgress, onWarning }
+    const imported = await importer(writer, job)
+    if (atom !== undefined && imported.kind !== 'enrichment')
+      onWarning(`${file} holds no enrichment envelopes, so --atom does not apply to it.`)
+    return { file, ...imported, warnings }
+  } finally {
+    await chunks.return(undefined)
   }
-  if (quads === 0) warnings.push(`${file} holds no statements.`)
-  countImport(connection, scope, quads)
-  return { file, graphs: [...graphs].map(iriOf), quads, warnings }
 }

@@ -5,19 +5,30 @@ import { printLines, warn } from '../output.js'
 import { counted } from '../quantities.js'
 import { withGraph } from '../with-graph.js'
 
+const RECORDS: Record<string, string> = { drafts: 'draft', rows: 'row', enrichment: 'artifact' }
+
 export function addImport(program: Command): void {
   program
     .command('import')
-    .summary('add RDF files to the store')
-    .description('Add N-Quads, Turtle, TriG, N-Triples, JSON-LD or RDF/XML. Each file is imported whole or not at all.')
+    .summary('add RDF, CSV or enrichment files to the store')
+    .description(
+      'Add RDF, Data Populator or other CSV, or IIP-1 enrichment envelopes. Each file is imported whole or not at all.',
+    )
     .argument('<file...>', 'the files, gzipped or not')
-    .option('--graph <iri>', 'the named graph to import into (default: one named after the file)', nonEmpty)
-    .option('-f, --format <format>', 'nquads, turtle, trig, ntriples, jsonld or rdfxml (default: detected)', lowerCase)
+    .option('--graph <iri>', 'the named graph to import into (default: one named after the file or provider)', nonEmpty)
+    .option(
+      '-f, --format <format>',
+      'nquads, turtle, trig, ntriples, jsonld, rdfxml, csv or enrichment (default: detected)',
+      lowerCase,
+    )
+    .option('--atom <atom>', 'the id, IRI or label of the atom that envelopes enrich', nonEmpty)
     .addHelpText(
       'after',
       examples({
         'stakegraph import people.ttl places.jsonld': 'Query your own data together with the chain',
         'stakegraph import notes.nt --graph https://example.org/notes': 'Choose its graph',
+        'stakegraph import atoms.csv && stakegraph query drafts-on-chain': 'Proofread drafts, and see which exist',
+        'stakegraph import envelopes.json --atom Rust': 'Enrich an atom',
       }),
     )
     .action(importFiles)
@@ -28,9 +39,11 @@ async function importFiles(files: string[], flags: ImportOptions, command: Comma
   const reports = await withGraph(command, access, (graph, { signal, onProgress }) =>
     graph.import(files, { ...flags, signal, onProgress }),
   )
-  for (const { file, graphs, quads, warnings } of reports) {
+  for (const { file, kind, records, graphs, quads, warnings } of reports) {
     for (const warning of warnings) warn(warning)
     const place = graphs.length === 1 ? graphs[0] : counted(graphs.length, 'graph')
-    await printLines([`${file}: ${counted(quads, 'quad')} in ${place}`])
+    const noun = RECORDS[kind]
+    const held = noun && records !== undefined ? `${counted(records, noun)}, ` : ''
+    await printLines([`${file}: ${held}${counted(quads, 'quad')} in ${place}`])
   }
 }

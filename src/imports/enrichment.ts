@@ -1,0 +1,78 @@
+import { StakegraphError } from '../errors.js'
+import { quoted } from '../rdf/jsonld/diagnostics.js'
+import { canonicalJson } from '../rdf/jsonld/json.js'
+import { iriOf, type Term } from '../rdf/terms.js'
+import { findArtifact, keepArtifact, type StoredArtifact } from '../store/imports.js'
+import type { Writer } from '../store/writer.js'
+import { describeArtifact } from './artifact.js'
+import { type FoundEnvelope, readEnvelopes } from './envelopes.js'
+import { type AtomFinder, atomFinder } from './find-atom.js'
+import { graphGuard } from './graphs.js'
+import type { Imported, ImportJob } from './importer.js'
+import { providerGraph } from './names.js'
+
+/** Imports IIP-1 envelopes. The store keeps the newest for each atom, provider and type. */
+export async function importEnrichment(writer: Writer, job: ImportJob): Promise<Imported> {
+  const { connection, statements } = writer
+  if (job.graph) graphGuard(connection, job.file)(job.graph)
+  const atomOf = atomChooser(atomFinder(connection), job.atom)
+  const kept = new Map<Term, { graph: string; quads: number }>()
+  let envelopes = 0
+  for await (const found of readEnvelopes(job.file, job)) {
+    job.signal?.throwIfAborted()
+    envelopes++
+    const artifact = await describeArtifact(found, atomOf(found), job.onWarning)
+    const { subject } = artifact
+    const version = { time: artifact.time, envelope: canonicalJson(found.envelope) }
+    const stored = findArtifact(connection, subject)
+    if (stored && stored.time === version.time && stored.envelope !== version.envelope)
+      job.onWarning(`${found.place} has the type, provider and time of another artifact. Only one of them is kept.`)
+    else if (stored && supersedes(stored, version))
+      job.onWarning(`${found.place} was left out: the store has a newer artifact of its type and provider.`)
+    if (stored && supersedes(stored, version)) continue
+    const graph = job.graph ?? providerGraph(artifact.provider)
+    statements.remove(subject)
+    statements.add({ owner: subject, graph }, artifact.statements)
+    kept.set(subject, { graph: iriOf(graph), quads: artifact.statements.length })
+    keepArtifact(connection, subject, { ...version, ...kept.get(subject)! })
+  }
+  if (envelopes === 0) job.onWarning(`${job.file} holds no artifacts.`)
+  return {
+    kind: 'enrichment',
+    graphs: [...new Set(Array.from(kept.values(), ({ graph }) => graph))],
+    quads: [...kept.values()].reduce((sum, { quads }) => sum + quads, 0),
+    records: kept.size,
+  }
+}
+
+/** In a tie the text decides, so that the order of imports never does. */
+function supersedes(one: StoredArtifact, other: StoredArtifact): boolean {
+  if (one.time === other.time) return one.envelope > other.envelope
+  return (one.time ?? Number.NEGATIVE_INFINITY) > (other.time ?? Number.NEGATIVE_INFINITY)
+}
+
+/** `chosen` overrides the file, unless the file is about several atoms. */
+function atomChooser(find: AtomFinder, chosen: string | undefined): (found: FoundEnvelope) => Term {
+  let firstNamed: string | undefined
+  return ({ place, atom, hints }) => {
+    const named = atom ?? hints[0]
+    firstNamed ??= named
+    if (chosen !== undefined && named !== undefined && named !== firstNamed) {
+      const problem = `is for ${quoted(named)} and an earlier one for ${quoted(firstNamed!)}, so --atom cannot fit both`
+      throw new StakegraphError('input', `${place} ${problem}. Leave it out, or split the file.`)
+    }
+    const given = chosen ?? atom
+    const names = given === undefined ? hints : [given]
+    for (const name of names) {
+      const term = find(name)
+      if (term) return term
+    }
+    const advice = 'give its id, IRI or label with --atom.'
+    throw new StakegraphError(
+      'input',
+      names.length === 0
+        ? `${place} does not say which atom it enriches: ${advice}`
+        : `${place} is for ${names.map(quoted).join(' or ')}, and the store has no such atom. Sync first, or ${advice}`,
+    )
+  }
+}

@@ -1,0 +1,28 @@
+import type { LongCall } from '../progress.js'
+import type { Term } from '../rdf/terms.js'
+import type { Writer } from '../store/writer.js'
+
+/** One opened file, and what the user asked for. */
+export interface ImportJob extends LongCall {
+  file: string
+  /** Gunzipped. */
+  bytes: AsyncIterable<Buffer>
+  /** As the user named it: one of the kind's `formats`. */
+  format: string | undefined
+  /** The graph that the user chose. */
+  graph: Term | undefined
+  atom: string | undefined
+  onWarning(text: string): void
+}
+
+export interface Imported {
+  /** `drafts` is a Data Populator file, and `rows` any other CSV. */
+  kind: 'rdf' | 'drafts' | 'rows' | 'enrichment'
+  graphs: string[]
+  quads: number
+  /** The rows of a CSV file, or the artifacts that were kept. */
+  records?: number
+}
+
+/** Writes one file inside the writer's open transaction. */
+export type Importer = (writer: Writer, job: ImportJob) => Promise<Imported>

@@ -1,0 +1,59 @@
+import { columnName } from '../files/csv-layout.js'
+import { mapJson } from '../mapping/apply.js'
+import type { Rule } from '../mapping/mapping.js'
+import type { FieldUsage } from '../mapping/usage.js'
+import type { Term } from '../rdf/terms.js'
+import type { Connection } from '../store/connection.js'
+import { type Cells, keptRows, listSheets } from '../store/imports.js'
+import type { Writer } from '../store/writer.js'
+
+export interface RowMapper {
+  /** The columns that it gives a property. */
+  columns: ReadonlySet<string>
+  map(row: Term, cells: Cells): void
+}
+
+/** Writes what `rule` says of an import's rows, if the header has all its keys. Case and outer space do not count. */
+export function rowMapper(writer: Writer, rule: Rule, owner: Term, header: readonly string[]): RowMapper | undefined {
+  if (!('jsonKeys' in rule.applies)) return undefined
+  const { jsonKeys } = rule.applies
+  if (!jsonKeys.every((key) => header.includes(columnName(key)))) return undefined
+  const keys = [...jsonKeys, ...rule.properties.keys()].map((key) => [key, columnName(key)] as const)
+  return {
+    columns: new Set([...rule.properties.keys()].map(columnName)),
+    map(row, cells) {
+      const record = Object.fromEntries(keys.map(([key, column]) => [key, valueOfCells(cells.get(column))]))
+      writer.statements.add({ owner, graph: rule.graph }, mapJson(rule, row, record))
+    },
+  }
+}
+
+function valueOfCells(values: readonly string[] = []): string | readonly string[] {
+  return values.length > 1 ? values : (values[0] ?? '')
+}
+
+/** States what a rule that was just added says of the CSV rows in the store. Its graph holds none of that yet. */
+export function remapRows(writer: Writer, rule: Rule): void {
+  for (const { owner, columns } of listSheets(writer.connection)) {
+    const mapper = rowMapper(writer, rule, owner, columns)
+    if (mapper) for (const [row, cells] of keptRows(writer.connection, owner)) mapper.map(row, cells)
+  }
+}
+
+/** The columns that have no meaning without a mapping. Files with the same such columns count together. */
+export function rowUsage(connection: Connection): FieldUsage[] {
+  const groups = new Map<string, { jsonKeys: string[]; records: number; fields: Map<string, number> }>()
+  for (const { rows, spare } of listSheets(connection)) {
+    if (rows === 0 || spare.length === 0) continue
+    const jsonKeys = spare.map(([column]) => column).sort()
+    const group = groups.get(JSON.stringify(jsonKeys)) ?? { jsonKeys, records: 0, fields: new Map() }
+    groups.set(JSON.stringify(jsonKeys), group)
+    group.records += rows
+    for (const [column, filled] of spare) group.fields.set(column, (group.fields.get(column) ?? 0) + filled)
+  }
+  return [...groups.values()].map(({ jsonKeys, records, fields }) => ({
+    applies: { jsonKeys },
+    records,
+    fields: Object.fromEntries(fields),
+  }))
+}
