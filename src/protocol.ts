@@ -2,7 +2,7 @@ import type { Rule } from './mapping/mapping.js'
 import type { FieldUsage } from './mapping/usage.js'
 import type { LongCall } from './progress.js'
 import type { Connection } from './store/connection.js'
-import type { Source } from './store/sources.js'
+import type { RecordFilter, Source, SourceSettings } from './store/sources.js'
 import type { Table } from './store/table.js'
 import type { Writer } from './store/writer.js'
 import type { GraphqlClient } from './transport/graphql.js'
@@ -35,10 +35,19 @@ export interface Lens {
   trust: string[] | undefined
 }
 
+/** The other contracts of a deployment, whose logs are read with those of its main one. */
+export type Companions = Pick<SourceSettings, 'schemaRegistry' | 'portalRegistry'>
+
+/** The options of `sync` that only some protocols take. */
+export type ProtocolOption = keyof Companions | keyof RecordFilter
+
 /** What the rest of Stakegraph needs from a protocol. Queries load this part, so it imports nothing heavy. */
 export interface Protocol {
   name: string
   networks: Readonly<Record<string, Network>>
+  options?: readonly ProtocolOption[]
+  /** Set when its logs alone are not enough to sync from. */
+  whyNoLogFiles?: string
   /** Registers the SQL functions that its tables use. */
   prepare(connection: Connection): void
   /** How a source's records read as quads: now, or as they stood after `block`. */
@@ -59,6 +68,8 @@ export interface Protocol {
 export interface ProtocolWriting {
   /** The first topics of the logs that it reads. */
   topics: ReadonlySet<string>
+  /** Finds and checks the deployment's other contracts, puts them in the source's settings, and gives them. */
+  companions?(source: Source, rpc: RpcClient, given: Companions, warn: (message: string) => void): Promise<string[]>
   open(writer: Writer, source: Source, input: SyncInput): Recorder
   /** Called after `rule` was added or removed, with its graph empty: restates the records that it applies to. */
   remap(writer: Writer, source: Source, rule: Rule): void | Promise<void>

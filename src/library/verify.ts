@@ -15,7 +15,7 @@ import { RpcClient, type RpcOptions } from '../transport/rpc.js'
 export interface VerifyOptions extends LongCall {
   /** Every record, in place of a sample. */
   all?: boolean | undefined
-  /** How many terms, and how many positions, to pick at random from each source. Default 200. */
+  /** How many records of each kind to pick at random from each source. Default 200. */
   sample?: number | undefined
   /** JSON-RPC URLs, in place of those that the sources were synced from. */
   rpc?: string | readonly string[] | undefined

@@ -1,3 +1,4 @@
+import { StakegraphError } from '../errors.js'
 import { OWN_IRIS } from '../rdf/vocabulary.js'
 import type { Connection } from './connection.js'
 
@@ -13,6 +14,13 @@ export interface Cursor {
   time: number | undefined
 }
 
+/** Which records a source keeps: those that match one value of each kind given. The lists are sorted. */
+export interface RecordFilter {
+  schema?: string[] | undefined
+  portal?: string[] | undefined
+  subject?: string[] | undefined
+}
+
 /** How to sync a source again. It holds no secret: see `sync/settings.ts`. */
 export interface SourceSettings {
   network?: string | undefined
@@ -26,6 +34,9 @@ export interface SourceSettings {
   fromBlock?: number | undefined
   confirmations?: number | undefined
   maxRange?: number | undefined
+  schemaRegistry?: string | undefined
+  portalRegistry?: string | undefined
+  filter?: RecordFilter | undefined
 }
 
 export interface Deployment {
@@ -75,7 +86,13 @@ export function ensureSource(connection: Connection, { protocol, chainId, contra
     chainId,
     contract,
   )
-  return listSources(connection).find((source) => source.iri === iri)!
+  const source = listSources(connection).find((other) => other.iri === iri)!
+  if (source.protocol === protocol) return source
+  throw new StakegraphError(
+    'input',
+    `${sourceName(source)} is in this store under the protocol ${source.protocol}, not ${protocol}. Check --protocol, ` +
+      'or sync into a new --store.',
+  )
 }
 
 export function saveSource(connection: Connection, { id, settings, cursor, state }: Source): void {
@@ -94,4 +111,12 @@ export function saveSource(connection: Connection, { id, settings, cursor, state
 /** The preset's name, or the chain and contract. */
 export function sourceName(source: Source): string {
   return source.settings.network ?? `${source.chainId}:${source.contract}`
+}
+
+/** A filter as the flags that give it. Equal filters give equal text. */
+export function filterFlags(filter: RecordFilter = {}): string {
+  const flags = Object.entries(filter).flatMap(([kind, values = []]: [string, string[] | undefined]) =>
+    values.map((value) => `--${kind} ${/^0x[\da-f]+$/.test(value) ? value : JSON.stringify(value)}`),
+  )
+  return flags.join(' ')
 }

@@ -3,6 +3,7 @@ import { END_OF_BLOCK, ensureSource, listSources, type Source, saveSource, sourc
 import { GraphqlClient } from '../transport/graphql.js'
 import { refuse } from './options.js'
 import { type Feed, type Run, reportOn } from './run.js'
+import { applyFilter } from './selection.js'
 import { isPlainUrl } from './settings.js'
 
 export interface ApiTarget {
@@ -37,6 +38,7 @@ export async function openApi(run: Run, target: ApiTarget): Promise<DocumentApi 
   if (options.fromBlock !== undefined || options.toBlock !== undefined) {
     refuse('An API gives only its present state, so --from-block and --to-block need --rpc or --logs.')
   }
+  applyFilter(run, protocol, source)
   settings.api = true
   settings.network ??= target.network
   settings.private = Object.keys(headers).length > 0 || !isPlainUrl(url)
@@ -62,6 +64,8 @@ export async function openApi(run: Run, target: ApiTarget): Promise<DocumentApi 
     interval: 10,
     async step() {
       try {
+        // A failure before the first commit took the source's row with it.
+        if (!reader) source.id = ensureSource(writer.connection, source).id
         reader ??= api.open(writer, source, input)
         const changed = await reader.pull()
         input.reconcile = false
@@ -73,7 +77,8 @@ export async function openApi(run: Run, target: ApiTarget): Promise<DocumentApi 
         reader = undefined
         Object.assign(
           source,
-          listSources(writer.connection).find(({ id }) => id === source.id),
+          listSources(writer.connection).find(({ iri }) => iri === source.iri),
+          { settings },
         )
         throw error
       }

@@ -7,6 +7,7 @@ import { compareChains, type Standing } from './fork.js'
 import { connectSource, type NodeTarget } from './node-source.js'
 import { Recording } from './recording.js'
 import { type Feed, type Run, reportOn, type SourceReport } from './run.js'
+import { applyFilter } from './selection.js'
 
 const COMMIT_MS = 1000
 /** Blocks this close to the head may be replaced while we read them. */
@@ -19,23 +20,35 @@ export async function openNodeFeed(run: Run, target: NodeTarget): Promise<Feed> 
   // Headers go only to a node that was named with them, never to a preset's.
   const rpc = new RpcClient(target.urls, { signal, headers: given.length > 0 ? headers : {} })
   const source = await connectSource(run, target, rpc)
-  return new NodeFeed(run, source, rpc, await target.protocol.writing())
+  const writing = await target.protocol.writing()
+  const companions = (await writing.companions?.(source, rpc, run.options, run.warn)) ?? []
+  const afresh = applyFilter(run, target.protocol, source)
+  return new NodeFeed(run, source, rpc, { writing, companions, afresh })
 }
 
-/** Syncs one contract from a JSON-RPC node, up to its confirmed head, and rolls back what a reorg took away. */
+interface Reading {
+  writing: ProtocolWriting
+  companions: readonly string[]
+  /** Whether to forget the source's records and begin again. */
+  afresh: boolean
+}
+
+/** Syncs one deployment from a JSON-RPC node, up to its confirmed head, and rolls back what a reorg took away. */
 class NodeFeed implements Feed {
   readonly interval = 1
   readonly #run: Run
   readonly #source: Source
   readonly #rpc: RpcClient
+  readonly #address: string | readonly string[]
   readonly #topics: readonly string[]
   readonly #recording: Recording
   #head = 0
 
-  constructor(run: Run, source: Source, rpc: RpcClient, writing: ProtocolWriting) {
+  constructor(run: Run, source: Source, rpc: RpcClient, { writing, companions, afresh }: Reading) {
     this.#run = run
     this.#source = source
     this.#rpc = rpc
+    this.#address = companions.length > 0 ? [source.contract, ...companions] : source.contract
     this.#topics = [...writing.topics]
     const ranges = (topics: readonly string[], from: number): AsyncIterable<LogRange> =>
       this.#ranges(topics, from, this.#head)
@@ -48,6 +61,7 @@ class NodeFeed implements Feed {
       },
     }
     this.#recording = new Recording(run, source, () => writing.open(run.writer, source, input), COMMIT_MS)
+    if (afresh) this.#recording.rollBack(undefined)
     // A sync from a node takes long enough for people to query meanwhile.
     this.#recording.recorder.buildIndexes()
     this.#recording.commit()
@@ -150,13 +164,12 @@ class NodeFeed implements Feed {
   }
 
   #ranges(topics: readonly string[], from: number, to: number): AsyncIterable<LogRange> {
-    const { contract: address, settings } = this.#source
     return readLogRanges(this.#rpc, {
-      address,
+      address: this.#address,
       topics,
       from,
       to,
-      maxRange: settings.maxRange,
+      maxRange: this.#source.settings.maxRange,
       signal: this.#run.options.signal,
     })
   }

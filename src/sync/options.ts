@@ -31,6 +31,16 @@ export interface SyncOptions extends LongCall {
   maxRange?: number | undefined
   /** For EthMultiVault 1.0 from a file: `atomDepositFractionOnTripleCreation`, in wei. */
   tripleBonus?: bigint | string | undefined
+  /** For Verax, whose `contract` is the attestation registry. By default its router is asked. */
+  schemaRegistry?: string | undefined
+  portalRegistry?: string | undefined
+  /**
+   * For Verax: keep only attestations with one of these schema ids, portal addresses and subjects. `all` is no limit.
+   * The filter is saved with the source, and changing it needs `reconcile`.
+   */
+  schema?: string | readonly string[] | undefined
+  portal?: string | readonly string[] | undefined
+  subject?: string | readonly string[] | undefined
   /** Replaces the default gateways. */
   ipfsGateway?: string | readonly string[] | undefined
   /** False leaves IPFS documents for a later sync, as does `noIpfs: true`. */
@@ -38,7 +48,7 @@ export interface SyncOptions extends LongCall {
   noIpfs?: boolean | undefined
   /** An indexer's GraphQL API, or true for the preset's. Beside `rpc` or `logs` it only fills in missing documents. */
   graphql?: string | true | undefined
-  /** Reads everything from the API again, and removes what it no longer has. */
+  /** Reads everything from the API again, and removes what it no longer has. It also lets a filter change. */
   reconcile?: boolean | undefined
   /** `Name: value`, sent to the URLs in `rpc` and `graphql`, and never saved. */
   header?: string | readonly string[] | undefined
@@ -73,6 +83,8 @@ export function checkOptions(options: SyncOptions): CheckedOptions {
     headers: headersOf(options.header),
     ipfs: options.ipfs !== false && !options.noIpfs,
     contract: address(options.contract, '--contract'),
+    schemaRegistry: address(options.schemaRegistry, '--schema-registry'),
+    portalRegistry: address(options.portalRegistry, '--portal-registry'),
     chainId: whole(options.chainId, '--chain-id', 1),
     fromBlock: whole(options.fromBlock, '--from-block', 0),
     toBlock: whole(options.toBlock, '--to-block', 0),

@@ -8,6 +8,7 @@ import { syncFile } from './from-file.js'
 import { openNodeFeed } from './from-node.js'
 import { checkOptions, refuse, type SyncOptions } from './options.js'
 import type { Feed, Run, SourceReport } from './run.js'
+import { checkSelection } from './selection.js'
 import { resolveTargets } from './targets.js'
 
 export interface SyncReport {
@@ -62,6 +63,10 @@ export function sync(directory: string, given: SyncOptions): Promise<SyncReport>
 /** Syncs each file, and opens each feed. Unless it is to be followed, a feed takes its one step here. */
 async function openTargets(run: Run, files: SourceReport[], feeds: Feed[], apis: DocumentApi[]): Promise<void> {
   const targets = await resolveTargets(run)
+  checkSelection(
+    run.options,
+    targets.map(({ protocol }) => protocol),
+  )
   if (run.options.follow && targets.every(({ kind }) => kind === 'file')) {
     refuse('--follow needs a node or an API. A file has no new blocks: give a network, --rpc or --graphql.')
   }

@@ -33,10 +33,13 @@ export async function resolveTargets(run: Run): Promise<Target[]> {
     (source) => (contract ?? source.contract) === source.contract && (chainId ?? source.chainId) === source.chainId,
   )
   const only = known.length === 1 ? known[0] : undefined
-  const protocol = protocolNamed(preset?.protocol ?? options.protocol ?? (contract && only?.protocol) ?? 'intuition')
+  const byContract =
+    contract && (only ?? Object.values(NETWORKS).find((other) => other.contract === contract))?.protocol
+  const protocol = protocolNamed(preset?.protocol ?? options.protocol ?? byContract ?? 'intuition')
 
   const targets: Target[] = []
   if (logs !== undefined) {
+    if (protocol.whyNoLogFiles) refuse(`--logs cannot be used: ${protocol.whyNoLogFiles}. Use --rpc or --graphql.`)
     if (chainId === undefined) refuse('--logs needs --chain-id: a log does not say which chain it is from.')
     targets.push({ kind: 'file', protocol, file: logs, chainId, contract, network })
   } else if (rpc.length > 0) {

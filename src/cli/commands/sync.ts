@@ -12,13 +12,18 @@ export function addSync(program: Command): void {
     .command('sync')
     .summary('bring the store up to date with a chain or a file of logs')
     .description('Sync a preset, any deployment or a file of logs. With none of these, sync every source in the store.')
-    .argument('[network]', 'a preset: intuition, intuition-testnet, intuition-base, sample, ...', lowerCase)
+    .argument('[network]', 'a preset: intuition, intuition-testnet, verax-linea, sample, ...', lowerCase)
     .option('--rpc <url>', "a JSON-RPC node, in place of the preset's (repeat it for fallbacks)", repeatable)
     .option('--contract <address>', "the contract's address", nonEmpty)
-    .option('--protocol <name>', "the contract's protocol (default: intuition)", lowerCase)
+    .option('--protocol <name>', "the contract's protocol: intuition (the default) or verax", lowerCase)
+    .option('--schema-registry <address>', "Verax's schema registry (default: ask the contract's router)", nonEmpty)
+    .option('--portal-registry <address>', "Verax's portal registry (default: ask the contract's router)", nonEmpty)
+    .option('--schema <id>', 'keep only Verax attestations of this schema (repeatable, saved)', repeatable)
+    .option('--portal <address>', 'keep only those from this portal (repeatable, saved)', repeatable)
+    .option('--subject <subject>', 'keep only those about this address, hex or text (repeatable, saved)', repeatable)
     .option('--logs <file>', 'eth_getLogs objects as NDJSON or a JSON array, gzipped or not', nonEmpty)
     .option('--graphql [url]', "an indexer's API, or the preset's; beside --rpc or --logs it only fills in documents")
-    .option('--reconcile', 'read everything from the API again')
+    .option('--reconcile', 'read everything again: from an API, or under a changed filter')
     .option('--header <name: value>', 'sent to --rpc and --graphql, and never saved (repeatable)', repeatable)
     .option('--follow', 'keep syncing new blocks until Ctrl-C')
     .option('--poll-interval <seconds>', 'how often --follow looks (default: 1, or 10 for an API)', seconds)
@@ -41,6 +46,8 @@ export function addSync(program: Command): void {
         'stakegraph sync intuition --follow': 'The same, and then stay up to date',
         'stakegraph sync sample --store demo': 'The packaged sample, with no network',
         'stakegraph sync --rpc http://127.0.0.1:8545 --contract 0x5FbD...0aa3': 'Any deployment',
+        'stakegraph sync verax-linea --graphql --schema 0x39d0...d23f':
+          "One schema's attestations, from Verax's subgraph",
         'stakegraph sync --logs logs.ndjson.gz --chain-id 1155 --no-ipfs': 'Saved logs, offline',
       }),
     )
