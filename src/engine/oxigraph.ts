@@ -28,7 +28,11 @@ export class Evaluator {
     const text = this.#pending
     this.#pending = ''
     if (text.length > SMALL_LOAD) reserveHeap()
-    if (text) this.#guard.interruptible(() => this.#store.load(text, { format: 'application/n-quads', lenient: true }))
+    // Given a string, the package copies it one character at a time.
+    if (text)
+      this.#guard.interruptible(() =>
+        this.#store.load(Buffer.from(text), { format: 'application/n-quads', lenient: true }),
+      )
   }
 
   update(text: string): void {

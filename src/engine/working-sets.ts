@@ -32,6 +32,8 @@ export class WorkingSets {
 
   constructor(directory: string, guard: Guard, maxQuads: number) {
     this.#db = connect(directory)
+    // Narrowing reads by key all over the indexes, where an export reads in order.
+    this.#db.exec('PRAGMA cache_size = -200000')
     this.#guard = guard
     this.#maxQuads = maxQuads
   }

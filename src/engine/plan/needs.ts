@@ -50,7 +50,7 @@ const POSITIONS = ['s', 'p', 'o'] as const
 
 // Keys and rows cost a few hundred bytes each. Past these counts a variable goes unnarrowed and rows are read twice.
 const MAX_KEYS = 1_000_000
-const MAX_KEPT_ROWS = 600_000
+const MAX_KEPT_ROWS = 2_000_000
 const CHECK_EVERY = 4096
 
 /** Names all quads of a scope with this predicate and class; an absent one means any. */
