@@ -4,12 +4,12 @@ import { StakegraphError } from '../errors.js'
 import { parseJsonFile } from '../files/json.js'
 import { readTextFile } from '../files/text.js'
 import { connect } from '../graph/snapshot.js'
+import { remapRows, rowUsage } from '../imports/rows.js'
 import { checkMapping } from '../mapping/check.js'
 import { conflictsOf } from '../mapping/conflicts.js'
 import { compileMapping, type Mapping, type Rule } from '../mapping/mapping.js'
 import { deleteMapping, loadMappings, loadRules, saveMapping } from '../mapping/rules.js'
 import { suggestMappings } from '../mapping/suggest.js'
-import type { FieldUsage } from '../mapping/usage.js'
 import { protocolNamed } from '../protocols.js'
 import { asArray, type Json } from '../rdf/jsonld/json.js'
 import { iriOf } from '../rdf/terms.js'
@@ -51,6 +51,7 @@ export async function addMappings(
       saveMapping(writer.connection, mapping)
       const rule = compileMapping(mapping)
       await restate(writer, rule)
+      remapRows(writer, rule)
     }
     return checked.map(({ mapping, warnings }) => reportOn(writer.connection, mapping, warnings))
   })
@@ -75,7 +76,7 @@ export function listMappings(directory: string): Promise<MappingReport[]> {
 
 export function draftMappings(directory: string): Promise<Mapping[]> {
   return reading(directory, async (connection) => {
-    const usages: FieldUsage[] = []
+    const usages = rowUsage(connection)
     for (const source of listSources(connection)) {
       usages.push(...(await protocolNamed(source.protocol).writing()).usage(connection, source))
     }
