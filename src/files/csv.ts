@@ -28,6 +28,7 @@ export async function* readCsv(path: string, isKnown: KnownHeader, options: Text
     for await (const row of records(path, prepend(head, chunks), { ...CSV_OPTIONS, delimiter })) {
       // In a file of one column, an empty row may still be written with delimiters.
       if (row.cells.length === 1 ? /^[,;\s]*$/.test(row.cells[0]!) : !row.cells.some(Boolean)) continue
+      if (row.cells.length === 1 && row.cells[0] === '```') continue
       if (row.number >= headerRow) yield row
       else options.onWarning?.(`${path} row ${row.number} is above the header, and was left out as a title.`)
     }

@@ -23,5 +23,6 @@ export const SAVED_AS: Record<string, (rows: string[][]) => string | Buffer> = {
   'empty rows': (rows) => toCsv([[''], ...rows.flatMap((row, i) => [row, i % 2 ? [''] : padded(rows, '')])]),
   'a title': (rows) => toCsv([['Atoms to create'], [''], ...rows]),
   'a padded title and semicolons': (rows) => toCsv([padded(rows, 'Atoms for May'), ...rows], ';'),
+  'a Markdown fence': (rows) => `\`\`\`csv\n${toCsv(rows)}\`\`\`\n`,
   'an empty last column': (rows) => toCsv(rows.map((row) => [...row, ''])),
 }
