@@ -4,8 +4,10 @@ import { sanitiseLines } from '../results/terminal.js'
 import { addExport } from './commands/export.js'
 import { addImport } from './commands/import.js'
 import { addMap } from './commands/map.js'
+import { addPush } from './commands/push.js'
 import { addQueries } from './commands/queries.js'
 import { addQuery } from './commands/query.js'
+import { addServe } from './commands/serve.js'
 import { addStatus } from './commands/status.js'
 import { addSync } from './commands/sync.js'
 import { addVerify } from './commands/verify.js'
@@ -30,6 +32,18 @@ export function createProgram(): Command {
         'stakegraph help query': 'Show the options of one command',
       }),
     )
-  for (const add of [addSync, addQuery, addQueries, addExport, addImport, addMap, addStatus, addVerify]) add(program)
+  for (const add of [
+    addSync,
+    addQuery,
+    addQueries,
+    addExport,
+    addImport,
+    addMap,
+    addServe,
+    addPush,
+    addStatus,
+    addVerify,
+  ])
+    add(program)
   return program
 }

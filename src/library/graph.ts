@@ -1,19 +1,23 @@
 import { resolve } from 'node:path'
 import { Readable } from 'node:stream'
+import type * as RDF from '@rdfjs/types'
 import { Engine } from '../engine/engine.js'
 import { StakegraphError } from '../errors.js'
 import type { Mapping } from '../mapping/mapping.js'
 import type { LongCall } from '../progress.js'
+import type { PushOptions, PushReport } from '../push/push.js'
 import { checkFormat, type FormatOptions, formatResult, type ResultFormat } from '../results/format.js'
 import type { RawResult } from '../results/raw.js'
 import { type Row, type RowOptions, toRows } from '../results/rows.js'
 import { type QueryResult, toResult } from '../results/terms.js'
+import type { ServeOptions, Server } from '../server/serve.js'
 import { prepareStore } from '../store/open.js'
 import type { SyncOptions } from '../sync/options.js'
 import type { SyncReport } from '../sync/sync.js'
 import type { ExportOptions } from './export.js'
 import type { ImportOptions, ImportReport } from './import.js'
 import type { MappingReport } from './map.js'
+import type { MatchOptions, Position } from './match.js'
 import { type QueryOptions, requestFor } from './query.js'
 import { makeScratch, removeScratch } from './scratch.js'
 import type { Status } from './status.js'
@@ -45,7 +49,10 @@ export class Graph {
   readonly #temporary: boolean
   readonly #engine: Engine
   readonly #closing = new AbortController()
-  readonly #exports = new Set<Readable>()
+  readonly #streams = new Set<Readable>()
+  readonly #servers = new Set<Server>()
+  readonly #maxQuads: number
+  #pushes: Promise<void> = Promise.resolve()
   #following = false
   #writing: Promise<unknown> = Promise.resolve()
 
@@ -54,6 +61,7 @@ export class Graph {
     this.#temporary = store === undefined
     this.#directory = store === undefined ? makeScratch() : resolve(store)
     prepareStore(this.#directory, create || this.#temporary)
+    this.#maxQuads = maxQuads
     this.#engine = new Engine({ directory: this.#directory, maxQuads })
   }
 
@@ -108,14 +116,48 @@ export class Graph {
 
   /** One snapshot of the graph as a stream of UTF-8, read from disk as it is consumed. */
   export(options: ExportOptions = {}): Readable {
-    this.#checkOpen()
     const directory = this.#directory
-    async function* chunks(): AsyncGenerator<string | Uint8Array> {
+    return this.#stream(false, async function* () {
       yield* (await import('./export.js')).exportText(directory, options)
-    }
-    const stream = Readable.from(chunks(), { objectMode: false })
-    this.#exports.add(stream)
-    return stream.once('close', () => this.#exports.delete(stream))
+    })
+  }
+
+  /** The quads that match, from one snapshot. With `countQuads`, this makes a graph an RDF/JS Source. */
+  match(
+    subject?: Position,
+    predicate?: Position,
+    object?: Position,
+    graph?: Position,
+    options: MatchOptions = {},
+  ): RDF.Stream & Readable {
+    const directory = this.#directory
+    return this.#stream(true, async function* () {
+      yield* (await import('./match.js')).matchQuads(directory, [subject, predicate, object, graph], options)
+    })
+  }
+
+  /** An estimate, for a query engine's planner. */
+  async countQuads(subject?: Position, predicate?: Position, object?: Position, graph?: Position): Promise<number> {
+    this.#checkOpen()
+    return (await import('./match.js')).countMatches(this.#directory, [subject, predicate, object, graph], {})
+  }
+
+  /** Starts the SPARQL endpoint and the workbench. They stop when the graph closes. */
+  async serve(options: ServeOptions = {}): Promise<Server> {
+    this.#checkOpen()
+    const store = { directory: this.#directory, maxQuads: this.#maxQuads, closing: this.#closing.signal }
+    const server = await (await import('../server/serve.js')).startServer(this, store, options)
+    this.#servers.add(server)
+    return server
+  }
+
+  /** Mirrors the graph into another triple store: in bulk the first time, and then only what changed. */
+  async push(url: string, options: PushOptions = {}): Promise<PushReport> {
+    this.#checkOpen()
+    const { push } = await import('../push/push.js')
+    const pushing = push(this.#directory, url, { ...options, signal: this.#orClosing(options.signal) })
+    this.#pushes = Promise.allSettled([this.#pushes, pushing]).then(() => undefined)
+    return pushing
   }
 
   /** Compares the store with the contracts' view functions at the synced block. */
@@ -136,18 +178,34 @@ export class Graph {
   /** Stops what is running, keeps what it has committed, and frees the engine. */
   async close(): Promise<void> {
     this.#closing.abort(new StakegraphError('input', 'The graph is closed. Open it again with openGraph.'))
-    for (const stream of this.#exports) stream.destroy()
-    await Promise.all([this.#engine.close(), this.#writing])
+    for (const stream of this.#streams) stream.destroy()
+    await Promise.all([
+      this.#engine.close(),
+      this.#writing,
+      this.#pushes,
+      ...[...this.#servers].map((server) => server.close()),
+    ])
     if (this.#temporary) removeScratch(this.#directory)
   }
 
   async #run(query: string, options: QueryOptions): Promise<RawResult> {
     this.#checkOpen()
+    if (options.endpoint !== undefined) {
+      const { queryEndpoint } = await import('../push/remote-query.js')
+      return queryEndpoint(requestFor(query, options), { ...options, signal: this.#orClosing(options.signal) })
+    }
     this.#engine.start()
     const { result, warnings, explanation } = await this.#engine.run(requestFor(query, options), options)
     for (const warning of warnings) options.onWarning?.(warning)
     if (explanation) options.onExplain?.(explanation)
     return result
+  }
+
+  #stream(objectMode: boolean, chunks: () => AsyncGenerator<unknown>): Readable {
+    this.#checkOpen()
+    const stream = Readable.from(chunks(), { objectMode })
+    this.#streams.add(stream)
+    return stream.once('close', () => this.#streams.delete(stream))
   }
 
   /** Writes of one graph take turns, and `close` stops them. */

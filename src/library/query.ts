@@ -2,11 +2,12 @@ import type { RunOptions } from '../engine/engine.js'
 import type { Explanation } from '../engine/explanation.js'
 import type { QueryRequest } from '../engine/messages.js'
 import { StakegraphError } from '../errors.js'
+import type { EndpointOptions } from '../push/remote-query.js'
 import { bindParams, type ParamValue } from '../queries/params.js'
 import { shippedQueries, shippedQuery } from '../queries/shipped.js'
 import { type ViewOptions, viewOf } from './view.js'
 
-export interface QueryOptions extends RunOptions, ViewOptions {
+export interface QueryOptions extends RunOptions, ViewOptions, EndpointOptions {
   /** Values for the query's variables, bound as terms. */
   params?: Record<string, ParamValue> | undefined
   /** Replaces the query's outer `LIMIT`. */
