@@ -1,6 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import type { LongCall } from '../progress.js'
-import type { Answer, QueryRequest, WorkerSetup } from './messages.js'
+import type { Answer, AnyAnswer, QueryRequest, WorkerSetup, WrittenRequest } from './messages.js'
 import { Thread } from './thread.js'
 
 export interface RunOptions extends LongCall {
@@ -10,7 +10,7 @@ export interface RunOptions extends LongCall {
 
 interface Job extends RunOptions {
   request: QueryRequest
-  resolve(answer: Answer): void
+  resolve(answer: AnyAnswer): void
   reject(error: unknown): void
 }
 
@@ -39,14 +39,21 @@ export class Engine {
     return thread
   }
 
-  async run(request: QueryRequest, options: RunOptions): Promise<Answer> {
+  /** False once the worker has been stopped or has failed, and so holds nothing. */
+  get started(): boolean {
+    return this.#thread?.usable ?? false
+  }
+
+  run(request: WrittenRequest, options: RunOptions): Promise<Answer<Uint8Array>>
+  run(request: QueryRequest, options: RunOptions): Promise<Answer>
+  async run(request: QueryRequest, options: RunOptions): Promise<AnyAnswer> {
     const { signal } = options
     signal?.throwIfAborted()
     let job: Job
     const abort = (): void => this.#stop(job, signal?.reason)
     signal?.addEventListener('abort', abort)
     try {
-      return await new Promise<Answer>((resolve, reject) => {
+      return await new Promise<AnyAnswer>((resolve, reject) => {
         job = { ...options, request, resolve, reject }
         this.#queue.push(job)
         void this.#work()

@@ -1,7 +1,9 @@
 import type { ErrorCode } from '../errors.js'
 import type { View } from '../graph/snapshot.js'
 import type { Term } from '../rdf/terms.js'
+import type { ResultFormat } from '../results/format.js'
 import type { RawResult } from '../results/raw.js'
+import type { Dataset } from '../sparql/ast.js'
 import type { Explanation } from './explanation.js'
 
 // What the engine and its worker say to each other.
@@ -20,10 +22,21 @@ export interface QueryRequest {
   load: 'all' | 'demand'
   view: View
   explain: boolean
+  /** Replaces the query's `FROM` and `FROM NAMED`. */
+  dataset?: Dataset | undefined
 }
 
-export interface Answer {
-  result: RawResult
+export type WrittenFormat = ResultFormat | 'rdfxml'
+
+/** The worker also writes the answer, as UTF-8, so that a large one does not hold up the caller's thread. */
+export interface WrittenRequest extends QueryRequest {
+  format: WrittenFormat
+}
+
+export interface Answer<Result = RawResult> {
+  result: Result
+  /** The quads that the worker holds now. */
+  held: number
   warnings: string[]
   explanation: Explanation | undefined
 }
@@ -35,7 +48,9 @@ export interface Failure {
   position?: { line: number; column: number } | undefined
 }
 
-export type Reply = { answer: Answer } | { failure: Failure } | { loaded: number; total: number }
+export type AnyAnswer = Answer<RawResult | Uint8Array>
+
+export type Reply = { answer: AnyAnswer } | { failure: Failure } | { loaded: number; total: number }
 
 /**
  * Ending a thread while it is inside the SQLite driver can crash the process. So the engine ends a worker by force

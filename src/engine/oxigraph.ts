@@ -55,6 +55,14 @@ export class Evaluator {
     return graph ? { type: 'construct', ntriples: output } : { type: form === 'ASK' ? 'ask' : 'select', json: output }
   }
 
+  /** The default graph, in a syntax that Oxigraph writes. */
+  dump(mediaType: string): string {
+    this.flush()
+    return this.#guard.interruptible(() =>
+      this.#store.dump({ format: mediaType, from_graph_name: oxigraph.defaultGraph() }),
+    )
+  }
+
   /** Hands its memory to the next store. The garbage collector would take its time. */
   free(): void {
     this.#guard.interruptible(() => (this.#store as unknown as { free(): void }).free())

@@ -39,15 +39,16 @@ export function prepare(request: QueryRequest, guard: Guard): Prepared {
   checkGrouping(query, text)
   query = repairArithmetic(query)
   if (request.limit !== undefined) query.limit = request.limit
+  if (request.dataset) query.dataset = request.dataset
   // Oxigraph would sort the columns of `SELECT *` by name.
   const columns = query.form === 'SELECT' && !query.projection && query.groupBy.length === 0 ? projected(query) : []
   if (columns.length > 0) query.projection = columns.map((variable) => ({ variable }))
   return { query, form: query.form, usesGraphs: someElement(query, ({ type }) => type === 'graph'), warnings: [] }
 }
 
-function unparsed(text: string, { params, limit }: QueryRequest): Prepared {
+function unparsed(text: string, { params, limit, dataset }: QueryRequest): Prepared {
   const code = skeleton(text)
-  if (Object.keys(params).length > 0 || limit !== undefined || keyword('FROM').test(code)) {
+  if (Object.keys(params).length > 0 || limit !== undefined || dataset || keyword('FROM').test(code)) {
     throw new StakegraphError(
       'input',
       'Parameters, --limit and FROM work only in SPARQL 1.1, and this query goes beyond it. Use VALUES, LIMIT and GRAPH.',

@@ -55,6 +55,7 @@ export class Session {
     trace.enter('plan')
     return {
       result,
+      held: this.#sets.footprint,
       warnings: [...warnings, ...this.#sets.warnings(request.view)],
       explanation: request.explain ? { ...trace.explanation, held: this.#sets.footprint } : undefined,
     }
@@ -65,7 +66,7 @@ export class Session {
   }
 
   #recall(request: QueryRequest): Known {
-    const key = JSON.stringify({ ...request, load: undefined, explain: undefined })
+    const key = JSON.stringify({ ...request, load: undefined, explain: undefined, format: undefined })
     let known = this.#known.get(key)
     if (!known) {
       const prepared = prepare(request, this.#guard)

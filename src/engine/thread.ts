@@ -2,11 +2,11 @@ import type { Worker } from 'node:worker_threads'
 import { messageOf, StakegraphError } from '../errors.js'
 import type { LongCall } from '../progress.js'
 import { QuerySyntaxError } from '../sparql/syntax-error.js'
-import { type Answer, type Failure, Phase, type QueryRequest, type Reply, type WorkerSetup } from './messages.js'
+import { type AnyAnswer, type Failure, Phase, type QueryRequest, type Reply, type WorkerSetup } from './messages.js'
 import { takeWorker } from './spawn.js'
 
 interface Pending {
-  resolve(answer: Answer): void
+  resolve(answer: AnyAnswer): void
   reject(error: unknown): void
   onProgress: LongCall['onProgress']
 }
@@ -33,7 +33,7 @@ export class Thread {
     return this.#usable
   }
 
-  ask(request: QueryRequest, onProgress: LongCall['onProgress']): Promise<Answer> {
+  ask(request: QueryRequest, onProgress: LongCall['onProgress']): Promise<AnyAnswer> {
     return new Promise((resolve, reject) => {
       this.#pending = { resolve, reject, onProgress }
       this.#worker.ref()

@@ -1,0 +1,65 @@
+import type { WrittenFormat } from '../engine/messages.js'
+import type { Pool } from '../engine/pool.js'
+import { requestFor } from '../library/query.js'
+import { parseHeader } from '../queries/header.js'
+import { type ParamTerm, readParamText } from '../queries/param-text.js'
+import { resolveParams } from '../queries/params.js'
+import { shippedQuery } from '../queries/shipped.js'
+import { iri } from '../rdf/terms.js'
+import type { Dataset } from '../sparql/ast.js'
+import { keyword, skeleton } from '../sparql/tokens.js'
+import type { Exchange } from './exchange.js'
+import { GRAPH_FORMATS, negotiate, SOLUTION_FORMATS } from './media-types.js'
+import type { Settings } from './options.js'
+import type { Parameters } from './parameters.js'
+import { quoted, Refusal, send, warningHeaders } from './responses.js'
+import { descriptionQuery } from './service-description.js'
+
+/** The query operation of the SPARQL 1.1 Protocol. A GET with no parameters gets the service description. */
+export async function answerQuery(exchange: Exchange, pool: Pool, settings: Settings): Promise<void> {
+  const { request, response, parameters, signal } = exchange
+  if (request.method === 'POST') await parameters.read(request, settings.maxQueryBytes)
+  const text = request.method !== 'POST' && parameters.empty ? descriptionQuery(request) : textOf(parameters)
+  const timeout = Math.min(parameters.number('timeout') ?? settings.timeout, settings.timeout)
+  const query = requestFor(text, {
+    ...parameters.view(),
+    params: paramsOf(text, parameters),
+    limit: parameters.number('limit'),
+    timeout,
+  })
+  const { format, type } = negotiate(request, parameters, formatsFor(query.text))
+  const { result, warnings } = await pool.run({ ...query, dataset: datasetOf(parameters), format }, timeout, signal)
+  send(response, 200, type, result, warningHeaders(warnings))
+}
+
+function textOf(parameters: Parameters): string {
+  const [text, name] = [parameters.one('query'), parameters.one('name')]
+  if (text !== undefined && name !== undefined) throw new Refusal(400, 'Give "query" or "name", not both.')
+  if (text !== undefined) return text
+  if (name === undefined) throw new Refusal(400, 'There is no query. Give "query", or the "name" of a shipped one.')
+  const shipped = shippedQuery(name)
+  if (!shipped) throw new Refusal(400, `There is no shipped query ${quoted(name)}. /queries lists them.`)
+  return shipped.text
+}
+
+function paramsOf(text: string, parameters: Parameters): Record<string, ParamTerm> {
+  const given = parameters.bindings()
+  const { params } = parseHeader(text)
+  if (params.length > 0) return resolveParams(given, { name: parameters.one('name') ?? 'given', params })
+  return Object.fromEntries(Object.entries(given).map(([name, value]) => [name, readParamText(value)]))
+}
+
+/** Read from the first keyword, so that an answer nobody accepts is not worked out. The worker reports bad syntax. */
+function formatsFor(text: string): readonly WrittenFormat[] {
+  const form = keyword('SELECT|ASK|CONSTRUCT|DESCRIBE').exec(skeleton(text))?.[0]
+  if (form === undefined) return [...SOLUTION_FORMATS, ...GRAPH_FORMATS]
+  return /select|ask/i.test(form) ? SOLUTION_FORMATS : GRAPH_FORMATS
+}
+
+function datasetOf(parameters: Parameters): Dataset | undefined {
+  const dataset = {
+    default: parameters.iris('default-graph-uri').map(iri),
+    named: parameters.iris('named-graph-uri').map(iri),
+  }
+  return dataset.default.length + dataset.named.length > 0 ? dataset : undefined
+}
