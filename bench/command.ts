@@ -8,7 +8,7 @@ export interface Cost {
   peak: number
 }
 
-const REPORT_PEAK = fileURLToPath(new URL('report-peak.cjs', import.meta.url))
+export const REPORT_PEAK = fileURLToPath(new URL('report-peak.cjs', import.meta.url))
 
 /** Runs the real command in a new process, timed from its start to its exit. Throws its message when it fails. */
 export function stakegraph(args: readonly string[]): Cost & { stdout: string } {

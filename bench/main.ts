@@ -7,6 +7,7 @@ import { type Cold, measureCold } from './measures/cold.js'
 import { measureExport, measureN3Writer } from './measures/export.js'
 import { measureFollowing, measureRpc } from './measures/live.js'
 import { measureMapping } from './measures/mapping.js'
+import { measureServing } from './measures/serve.js'
 import { measureSync, measureViem } from './measures/sync.js'
 import { type EngineName, exportForPeers, measureEngine, type Timed } from './measures/warm.js'
 import { type Group, readOptions } from './options.js'
@@ -34,7 +35,7 @@ const { small, large } = results
 const saved = join(WORK, `results-${results.date.replace(/\W/g, '').slice(0, 15)}`)
 mkdirSync(WORK, { recursive: true })
 
-if (wants('sync', 'cold', 'warm', 'export')) await prepare(small, options.scale)
+if (wants('sync', 'cold', 'warm', 'export', 'serve')) await prepare(small, options.scale)
 if (wants('sync', 'cold', 'full', 'export', 'live', 'mapping'))
   await prepare(large, Number((options.scale * 10).toPrecision(12)))
 const subjects = (small.dataset ?? large.dataset)?.ordinary
@@ -52,6 +53,11 @@ if (wants('cold', 'warm') && small.sync) await peers()
 if (wants('live') && large.sync) {
   await step('following', async () => (results.followed = await measureFollowing(large.dataset!, large.sync!.store)))
   await step('sync over RPC', async () => (results.overRpc = await measureRpc(large.dataset!)))
+}
+if (wants('serve') && small.sync) {
+  await step('serving', async () => {
+    results.served = await measureServing(small.dataset!, small.sync!.store, options.serveSeconds)
+  })
 }
 if (wants('mapping') && large.sync) {
   await step('mapping', () => (results.mapped = measureMapping(large.dataset!, large.sync!.store)))

@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander'
 
-const GROUPS = ['sync', 'cold', 'warm', 'full', 'export', 'live', 'mapping'] as const
+const GROUPS = ['sync', 'cold', 'warm', 'full', 'export', 'live', 'serve', 'mapping'] as const
 
 export type Group = (typeof GROUPS)[number]
 
@@ -9,6 +9,7 @@ export interface Options {
   scale: number
   peerFraction: number
   cap: number
+  serveSeconds: number
   comunica: boolean
 }
 
@@ -34,6 +35,7 @@ export function readOptions(): Options {
       within(0.001, 3600),
       15,
     )
+    .option('--serve-seconds <n>', 'how long the clients of the serve group keep asking', within(3, 3600), 60)
     .option('--no-comunica', 'leave out the slowest peer')
     .parse()
     .opts<Options>()

@@ -4,6 +4,7 @@ import type { Cold } from './measures/cold.js'
 import type { Exported } from './measures/export.js'
 import type { OverRpc } from './measures/live.js'
 import type { Mapped } from './measures/mapping.js'
+import type { Served } from './measures/serve.js'
 import type { Scaled, Synced } from './measures/sync.js'
 import type { EngineName, EngineTimes } from './measures/warm.js'
 import type { BenchQuery } from './query-set.js'
@@ -31,6 +32,7 @@ export interface Results {
   viem?: Scaled
   n3Writer?: Scaled
   followed?: Followed
+  served?: Served
   mapped?: Mapped
   overRpc?: OverRpc[]
   /** Steps that failed. */

@@ -2,6 +2,7 @@ import { EventEmitter, once } from 'node:events'
 import { openGraph } from 'stakegraph'
 import { parseEther } from 'viem'
 import { clock } from '../live/blocks.js'
+import { askNode } from '../live/ask-node.js'
 import type { Mined } from './node.js'
 
 export interface MemorySample {
@@ -44,13 +45,8 @@ export async function follow(store: string, url: string, contract: string, event
   })
   following.catch((error) => changes.emit('error', error))
 
-  async function ask<Result>(method: string, ...params: unknown[]): Promise<Result> {
-    const response = await fetch(url, { method: 'POST', body: JSON.stringify({ id: 1, method, params }) })
-    return ((await response.json()) as { result: Result }).result
-  }
-
   async function mine(count: number): Promise<Mined> {
-    const mined = await ask<Mined>('bench_mine', count)
+    const mined = await askNode<Mined>(url, 'bench_mine', count)
     while (synced < mined.block) await once(changes, 'change', { signal: AbortSignal.timeout(60_000) })
     return mined
   }
@@ -71,7 +67,7 @@ export async function follow(store: string, url: string, contract: string, event
     const [name, mined] = [names[i % names.length]!, await mine(1)]
     await query(name, mined)
     const answeredAt = clock()
-    delays[name]!.push(answeredAt - (await ask<number>('bench_sentAt', mined.block)))
+    delays[name]!.push(answeredAt - (await askNode<number>(url, 'bench_sentAt', mined.block)))
   }
 
   const memory: MemorySample[] = []

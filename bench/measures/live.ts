@@ -25,20 +25,29 @@ const CAPS = new Map([
 
 const startNode = () => new Job<typeof import('../jobs/node.js')>('jobs/node.js')
 
-/** Follows on a copy, so that the store stays that of its logs. */
-export async function measureFollowing(dataset: Dataset, store: string): Promise<Followed> {
+/** Gives `work` a copy of the store, which so stays that of its logs, and a node that goes on where they end. */
+export async function withSequel<Result>(
+  dataset: Dataset,
+  store: string,
+  work: (copy: string, url: string) => Promise<Result>,
+): Promise<Result> {
   const copy = join(dataset.folder, 'followed')
   const node = startNode()
   try {
     rmSync(copy, { recursive: true, force: true })
     cpSync(store, copy, { recursive: true })
-    const { value: url } = await node.call('serveSequel', dataset)
-    const follower = new Job<typeof import('../jobs/follower.js')>('jobs/follower.js', ['--expose-gc'])
-    return (await follower.once('follow', copy, url, dataset.contract, FOLLOWED_EVENTS)).value
+    return await work(copy, (await node.call('serveSequel', dataset)).value)
   } finally {
     await node.stop()
     rmSync(copy, { recursive: true, force: true })
   }
+}
+
+export function measureFollowing(dataset: Dataset, store: string): Promise<Followed> {
+  return withSequel(dataset, store, async (copy, url) => {
+    const follower = new Job<typeof import('../jobs/follower.js')>('jobs/follower.js', ['--expose-gc'])
+    return (await follower.once('follow', copy, url, dataset.contract, FOLLOWED_EVENTS)).value
+  })
 }
 
 export async function measureRpc(dataset: Dataset): Promise<OverRpc[]> {

@@ -4,6 +4,7 @@ import type { Timed } from '../measures/warm.js'
 import type { Results } from '../results.js'
 import { duration, size, table, timeOf } from './figures.js'
 import { followingTables, LIVE_TARGETS, rpcTable } from './live.js'
+import { SERVE_TARGETS, servingTable } from './serve.js'
 import { TARGETS } from './targets.js'
 
 /** The results as Markdown. */
@@ -16,6 +17,7 @@ export function report(results: Results): string {
     'Long-lived processes': engines(results),
     'Following, at the large size': followingTables(results),
     'Sync over RPC': rpcTable(results),
+    'The endpoint, at the small size': servingTable(results),
     Answers: answers(results),
     Failures: failures(results),
   }
@@ -26,7 +28,7 @@ export function report(results: Results): string {
 }
 
 function targets(results: Results): string {
-  const rows = [...TARGETS, ...LIVE_TARGETS].flatMap(({ measure, target, judge }) => {
+  const rows = [...TARGETS, ...LIVE_TARGETS, ...SERVE_TARGETS].flatMap(({ measure, target, judge }) => {
     const verdict = judge(results)
     return verdict ? [[measure, verdict.figure, target, verdict.met ? 'met' : '**missed**']] : []
   })

@@ -69,8 +69,9 @@ export async function startServer(
   ])
   http.on('error', (error) => onWarning?.(`A connection failed: ${messageOf(error)}`))
   http.on('request', (request, response) => {
+    const { socket } = request
     route(request, response, routes, settings).catch((error) => {
-      const clientLeft = request.socket.destroyed && !(error instanceof StakegraphError)
+      const clientLeft = socket.destroyed && !(error instanceof StakegraphError)
       if (statusOf(error) === 500 && !clientLeft) onWarning?.(`A request failed: ${messageOf(error)}`)
       // A stream that breaks off must not look complete.
       if (response.headersSent || clientLeft) response.destroy()

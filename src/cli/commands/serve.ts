@@ -3,8 +3,8 @@ import { StakegraphError } from '../../errors.js'
 import type { FollowOptions, ServeOptions } from '../../server/options.js'
 import { examples, nonEmpty, repeatable, seconds, wholeNumber } from '../options.js'
 import { printLines } from '../output.js'
+import { count } from '../quantities.js'
 import { withGraph } from '../with-graph.js'
-import { describeChange } from './sync.js'
 
 type Flags = Omit<ServeOptions, 'follow'> & FollowOptions & { follow?: boolean; maxQuads?: number }
 
@@ -55,7 +55,7 @@ async function serve(flags: Flags, command: Command): Promise<void> {
       ...options,
       ...call,
       follow: follow && { ...syncing, ipfs },
-      onChange: (change) => call.onNews(describeChange(change)),
+      onChange: ({ source, block }) => call.onNews(`${source}: serving block ${count(block)}`),
     })
     await printLines([`Workbench:       ${server.url}`, `SPARQL endpoint: ${server.endpoint}`])
     await server.closed
