@@ -88,7 +88,9 @@ export async function crowd(endpoint: string, node: string, options: Crowd): Pro
       // The server may have a block before the node's word of it is here.
       await mining
       const amounts = PROBES[name]!.amounts(rows, watched)
-      const [block, other] = new Set(amounts.map(([field, tokens]) => blockOf.get(`${field} ${parseEther(tokens ?? '0')}`) ?? -1))
+      const [block, other] = new Set(
+        amounts.map(([field, tokens]) => blockOf.get(`${field} ${parseEther(tokens ?? '0')}`) ?? -1),
+      )
       if (other !== undefined || block! < newest) note('torn', `${name}, after block ${newest}: ${amounts.join('; ')}`)
       else seen.add(block!)
       newest = Math.max(newest, block!)

@@ -1,8 +1,8 @@
 import { EventEmitter, once } from 'node:events'
 import { openGraph } from 'stakegraph'
 import { parseEther } from 'viem'
-import { clock } from '../live/blocks.js'
 import { askNode } from '../live/ask-node.js'
+import { clock } from '../live/blocks.js'
 import type { Mined } from './node.js'
 
 export interface MemorySample {

@@ -43,7 +43,11 @@ export function servingTable({ served }: Results): string {
   const all = Object.values(latencies).flat()
   const rows = Object.entries({ ...latencies, all, 'all, beside a runaway': besideRunaway })
     .filter(([, ms]) => ms.length > 0)
-    .map(([name, ms]) => [name, count(ms.length), ...[median(ms), ...[95, 99, 100].map((p) => percentile(ms, p))].map(duration)])
+    .map(([name, ms]) => [
+      name,
+      count(ms.length),
+      ...[median(ms), ...[95, 99, 100].map((p) => percentile(ms, p))].map(duration),
+    ])
   return [
     table(['Query', 'Answers', 'Median', '95th percentile', '99th', 'Longest'], rows),
     `${figure(all.length / seconds)} answers a second from a cold start, while the node mined ${blocksMined} blocks. ` +

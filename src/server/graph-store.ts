@@ -39,7 +39,9 @@ export class GraphStore {
     begin(response, 200, type, warningHeaders(this.#check(graphs[0], view)))
     if (request.method === 'HEAD') return void response.end()
     const source = this.#graph.export({ ...view, format, graph: graphs })
-    const closed: Promise<unknown> = new Promise((resolve) => source.once('close', resolve)).then(() => this.#reads.delete(closed))
+    const closed: Promise<unknown> = new Promise((resolve) => source.once('close', resolve)).then(() =>
+      this.#reads.delete(closed),
+    )
     this.#reads.add(closed)
     await pipeline(source, response)
   }

@@ -60,7 +60,8 @@ export function settingsOf(options: ServeOptions): Settings {
   const host = (options.host ?? '127.0.0.1').toLowerCase().replace(/^\[(.*)\]$/, '$1')
   if (!isIP(host) && !/^[\w.-]+$/.test(host)) refuse(`--host takes an address or a name, not ${JSON.stringify(host)}.`)
   // The token stays out of the message.
-  if (token !== undefined && !/^[\x21-\x7e]+$/.test(token)) refuse('--token is empty, or has a space or a character beyond ASCII.')
+  if (token !== undefined && !/^[\x21-\x7e]+$/.test(token))
+    refuse('--token is empty, or has a space or a character beyond ASCII.')
   if (!isLoopback(host) && token === undefined && options.public !== true) {
     refuse(
       `Other machines could reach ${host}. Give --token (or STAKEGRAPH_TOKEN), or --public to let anyone read the graph.`,

@@ -11,7 +11,8 @@ const support = new Map(triples.map(({ id }) => [id, stakedOn(id)]))
 const inWei = (pairs) => new Map(pairs.map(([id, tokens]) => [id, parseEther(tokens)]))
 
 async function output(command, args, input = '') {
-  const { code, stdout, stderr } = await start(command, args, { input, env: { ...process.env, no_proxy: '*' } }).finished
+  const { code, stdout, stderr } = await start(command, args, { input, env: { ...process.env, no_proxy: '*' } })
+    .finished
   expect(code, stderr).toBe(0)
   return stdout
 }

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest'
 import { settingsOf } from '../../src/server/options.js'
-import { call } from '../support/served.js'
 import { testGraph } from '../support/graphs.js'
+import { call } from '../support/served.js'
 
 async function served(options = {}) {
   const server = await (await testGraph()).serve({ port: 0, ...options })
@@ -38,7 +38,10 @@ test('CORS opens to the origins named, whose preflight needs no token and who ca
   const origin = 'https://app.example'
   expect(await ask({ origin }, 'OPTIONS')).toMatchObject({
     status: 204,
-    headers: { 'access-control-allow-origin': origin, 'access-control-allow-headers': expect.stringMatching(/authorization/) },
+    headers: {
+      'access-control-allow-origin': origin,
+      'access-control-allow-headers': expect.stringMatching(/authorization/),
+    },
   })
   expect(await ask({ origin })).toMatchObject({ status: 401, headers: { 'access-control-allow-origin': origin } })
   expect((await ask({ origin: 'https://app.example.org' }, 'OPTIONS')).status).toBe(403)
@@ -48,7 +51,10 @@ test('CORS opens to the origins named, whose preflight needs no token and who ca
 test('with a token, every route to the data needs it', async () => {
   const { url, ask } = await served({ token: 'se:cret' })
   for (const path of ['/sparql', '/sparql?query=ASK{}', '/store?default', '/status', '/queries'])
-    expect(await call(url + path)).toMatchObject({ status: 401, headers: { 'www-authenticate': 'Bearer realm="Stakegraph"' } })
+    expect(await call(url + path)).toMatchObject({
+      status: 401,
+      headers: { 'www-authenticate': 'Bearer realm="Stakegraph"' },
+    })
   for (const authorization of ['Bearer se:cre', 'Bearer se:crets', 'se:cret', `Basic ${btoa('se:cret')}`])
     expect((await ask({ authorization })).status, authorization).toBe(401)
   for (const authorization of ['Bearer se:cret', 'bearer se:cret', `Basic ${btoa('anyone:se:cret')}`])

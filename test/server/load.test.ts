@@ -51,7 +51,11 @@ test('quick queries answer beside slow ones, even when there are as many of thos
 test('a full queue refuses at once, and a client that leaves frees its place or its worker', async () => {
   const { runaway, quick, ask } = await served({ workers: 1, maxQueue: 1 })
   const [running, waiting] = [await runaway(), await runaway()]
-  expect(await quick()).toMatchObject({ status: 503, headers: { 'retry-after': '1' }, text: expect.stringMatching(/full/) })
+  expect(await quick()).toMatchObject({
+    status: 503,
+    headers: { 'retry-after': '1' },
+    text: expect.stringMatching(/full/),
+  })
   waiting.leave()
   await expect.poll(async () => (await ask({ query: 'ASK {}', timeout: 0.1 })).text).toMatch(/No worker came free/)
   const next = quick()

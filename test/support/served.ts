@@ -20,7 +20,10 @@ export async function sampleGraph() {
 export function call(url, { body = undefined, ...options } = {}) {
   return new Promise((resolve, reject) => {
     request(url, options, (response) =>
-      text(response).then((read) => resolve({ status: response.statusCode, headers: response.headers, text: read }), reject),
+      text(response).then(
+        (read) => resolve({ status: response.statusCode, headers: response.headers, text: read }),
+        reject,
+      ),
     )
       .on('error', reject)
       .end(body)
