@@ -8,6 +8,8 @@ const FILES = new Map([
   ['/', { name: 'index.html', type: 'text/html; charset=utf-8' }],
   ['/workbench.js', { name: 'workbench.js', type: 'text/javascript; charset=utf-8' }],
   ['/workbench.css', { name: 'workbench.css', type: 'text/css; charset=utf-8' }],
+  ['/text.woff2', { name: 'text.woff2', type: 'font/woff2' }],
+  ['/code.woff2', { name: 'code.woff2', type: 'font/woff2' }],
   ['/icon.svg', { name: 'icon.svg', type: 'image/svg+xml' }],
   ['/licences.txt', { name: 'licences.txt', type: 'text/plain; charset=utf-8' }],
 ])
@@ -17,6 +19,7 @@ const POLICY = [
   "script-src 'self'",
   // CodeMirror writes its own style element.
   "style-src 'self' 'unsafe-inline'",
+  "font-src 'self'",
   "connect-src 'self'",
   // An atom's image may be anywhere. The page asks for one only when its reader does.
   "img-src 'self' https: http:",
@@ -37,7 +40,7 @@ export function workbenchFile(pathname: string): { body: Uint8Array; headers: Re
       'content-type': file.type,
       'content-security-policy': POLICY,
       'x-content-type-options': 'nosniff',
-      'referrer-policy': 'no-referrer',
+      'referrer-policy': 'same-origin',
       'cache-control': 'no-cache',
     },
   }

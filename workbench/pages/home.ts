@@ -1,0 +1,28 @@
+import { fetchQueries, fetchStatus } from '../data/endpoint.js'
+import { h, setTitle } from '../ui/dom.js'
+import { failure } from '../ui/states.js'
+import { galleryCards, newQueryLink } from './gallery.js'
+import { countTiles, nothingSynced } from './status.js'
+
+export async function homePage(): Promise<Node> {
+  setTitle()
+  const overview = h('div', { class: 'overview' })
+  // The counts of a large store take a while, and the gallery should not wait for them.
+  void fetchStatus()
+    .then(({ sources }) => (sources.length > 0 ? countTiles(sources) : nothingSynced()), failure)
+    .then((content) => overview.append(content))
+  const heading = h(
+    'div',
+    {},
+    h('h1', {}, 'Who says what, and with how much at stake'),
+    h('p', { class: 'muted' }, 'Start from a question below, search for a term, or write your own SPARQL.'),
+  )
+  return h(
+    'div',
+    { class: 'page roomy' },
+    h('div', { class: 'heading' }, heading, newQueryLink('button primary')),
+    overview,
+    ...galleryCards(await fetchQueries()),
+    h('footer', {}, h('a', { class: 'muted', href: 'licences.txt' }, 'Licences')),
+  )
+}

@@ -1,0 +1,60 @@
+import type { SourceStatus } from '../../src/library/status.js'
+import { fetchStatus } from '../data/endpoint.js'
+import { formatBytes, formatCount, formatTime, inWords } from '../data/figures.js'
+import { card, facts, tiles } from '../ui/cards.js'
+import { cell } from '../ui/cell.js'
+import { h, setTitle } from '../ui/dom.js'
+import { empty, notice } from '../ui/states.js'
+
+const grouped = (count: number): string => count.toLocaleString('en-US')
+
+export async function statusPage(): Promise<Node> {
+  setTitle('Sync status')
+  const { bytes, sources, imports, unresolved, diagnostics } = await fetchStatus()
+  const problems = facts([
+    ['IPFS documents not fetched', unresolved.count > 0 && grouped(unresolved.count)],
+    ...Object.entries(diagnostics.byCode).map(([code, count]): [string, string] => [code, grouped(count)]),
+    ...diagnostics.examples.map(({ subject, message }): [Node, string] => [
+      cell({ type: 'uri', value: subject }),
+      message,
+    ]),
+  ])
+  return h(
+    'div',
+    { class: 'page' },
+    h('div', {}, h('h1', {}, 'Sync status'), h('p', { class: 'muted' }, `The store takes ${formatBytes(bytes)}.`)),
+    sources.length > 0 ? countTiles(sources) : nothingSynced(),
+    ...sources.map(sourceCard),
+    imports.length > 0 &&
+      card('Imports', false, facts(imports.map(({ graph, quads }) => [graph, formatCount(quads, 'quad')]))),
+    card('Problems', false, problems.hasChildNodes() ? problems : empty('None', 'Every record was read.')),
+  )
+}
+
+/** Each count, summed over the sources. */
+export function countTiles(sources: readonly SourceStatus[]): HTMLElement {
+  const totals = new Map<string, number>()
+  for (const [name, count] of sources.flatMap(({ counts }) => Object.entries(counts))) {
+    if (count > 0) totals.set(name, (totals.get(name) ?? 0) + count)
+  }
+  return tiles([...totals].map(([name, count]) => [inWords(name), grouped(count)]))
+}
+
+export function nothingSynced(): HTMLElement {
+  const advice = ['Run ', h('code', {}, 'stakegraph sync sample'), ' for a small graph to explore.']
+  return h('div', { class: 'card' }, empty('Nothing is synced yet', ...advice))
+}
+
+function sourceCard({ name, protocol, generation, chainId, contract, block, time, notes }: SourceStatus): HTMLElement {
+  return card(
+    name,
+    h('span', { class: 'chip' }, [protocol, generation].filter(Boolean).join(' ')),
+    ...notes.map((note) => notice(note)),
+    facts([
+      ['Synced to block', block !== undefined && grouped(block)],
+      ['Newest event', time && formatTime(time)],
+      ['Chain', String(chainId)],
+      ['Contract', h('code', {}, contract)],
+    ]),
+  )
+}

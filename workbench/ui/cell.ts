@@ -1,0 +1,51 @@
+import { formatAmount, formatInteger, formatTime } from '../data/figures.js'
+import type { Label } from '../data/labels.js'
+import { href } from '../data/route.js'
+import { ADDRESS, HASH, kindOf, prefixed, shortenHex, TERM_IRI, type Value, webUrl } from '../data/values.js'
+import { h } from './dom.js'
+
+const MAX_CHARACTERS = 600
+const SOURCE = /^urn:stakegraph:\d+:0x[0-9a-f]{40}:/
+
+export function accountHref(address: string): string {
+  return href({ name: 'portfolio', $account: address })
+}
+
+/** The page of the workbench that tells more about a value. */
+export function pageOf({ type, value }: Value, label?: Label): string | undefined {
+  const term = label?.term ?? (type === 'uri' ? TERM_IRI.exec(value)?.[0] : undefined)
+  if (term) return href({ term })
+  const address = type === 'uri' && ADDRESS.exec(value)?.[1]
+  return address ? accountHref(address) : undefined
+}
+
+/** The value for people to read. */
+export function textOf(value: Value, label?: Label, decimals?: number): string {
+  if (label) return shortenHex(label.text)
+  const text = value.type === 'triple' ? JSON.stringify(value.value) : value.value
+  switch (kindOf(value)) {
+    case 'integer':
+      return formatInteger(text)
+    case 'amount':
+      return formatAmount(text, decimals)
+    case 'time':
+      return formatTime(text)
+    case 'iri':
+      return prefixed(text) ?? shortenHex(text.replace(SOURCE, '').replace(/^ethereum:/, ''))
+    default:
+      if (HASH.test(text)) return shortenHex(text)
+      return text.length > MAX_CHARACTERS ? `${text.slice(0, MAX_CHARACTERS)}…` : text
+  }
+}
+
+/** A value as text or a link, with the exact value on hover. */
+export function cell(value: Value, label?: Label, decimals?: number): HTMLElement {
+  const text = textOf(value, label, decimals)
+  const isCode = !label && (HASH.test(value.value) || (value.type === 'uri' && !webUrl(text)))
+  const attributes = { class: isCode ? 'value code' : 'value', title: text !== value.value && value.value }
+  const page = pageOf(value, label)
+  if (page) return h('a', { ...attributes, href: page }, text)
+  const url = value.type === 'uri' && webUrl(value.value)
+  if (url) return h('a', { ...attributes, href: url.href, target: '_blank', rel: 'noopener noreferrer' }, text)
+  return h('span', attributes, text, value['xml:lang'] && h('small', { class: 'muted' }, ` @${value['xml:lang']}`))
+}
