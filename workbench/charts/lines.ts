@@ -17,7 +17,7 @@ export interface LineOptions {
 }
 
 const HEIGHT = 280
-const MARGIN = { top: 10, right: 14, bottom: 26, left: 56 }
+const MARGIN = { top: 10, right: 14, bottom: 26, left: 48 }
 const MAX_DOTS = 60
 
 const DAY = new Intl.DateTimeFormat('en-GB', { day: 'numeric', month: 'short', timeZone: 'UTC' })
@@ -70,7 +70,8 @@ function draw(lines: readonly Line[], { isTime, stepped }: LineOptions, width: n
     return svg(
       'g',
       { style: `color: ${colourOf(name, i)}` },
-      svg('path', { class: 'area', d: `${d}V${y(0)}H${x(points[0]!.x)}Z` }),
+      // Many areas over each other would only be mud.
+      lines.length <= 2 && svg('path', { class: 'area', d: `${d}V${y(0)}H${x(points[0]!.x)}Z` }),
       svg('path', { class: 'line', d }),
       ...dots,
     )

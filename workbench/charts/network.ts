@@ -79,12 +79,12 @@ function layOut(edges: readonly Edge[]): { nodes: Placed[]; links: Link[] } {
   const links = edges.map((edge) => ({ ...edge, source: place(edge.from), target: place(edge.to) }))
   const nodes = [...byKey.values()]
   forceSimulation(nodes)
-    .force('link', forceLink<Placed, Link>(links).distance(115))
-    .force('charge', forceManyBody().strength(-520))
-    .force('collide', forceCollide(38))
+    .force('link', forceLink<Placed, Link>(links).distance(105))
+    .force('charge', forceManyBody().strength(-480))
+    .force('collide', forceCollide(42))
     // The stronger pull towards the middle row makes the picture wide, like a screen.
-    .force('x', forceX().strength(0.035))
-    .force('y', forceY().strength(0.17))
+    .force('x', forceX().strength(0.075))
+    .force('y', forceY().strength(0.18))
     .stop()
     .tick(300)
   return { nodes, links }
@@ -119,7 +119,7 @@ function boxOf(nodes: readonly Placed[]): Box {
   }
   const [x, width] = span(
     nodes.map((node) => node.x),
-    80,
+    100,
     400,
   )
   const [y, height] = span(

@@ -11,6 +11,7 @@ import { sparql } from '@codemirror/legacy-modes/mode/sparql'
 import { StateEffect, StateField } from '@codemirror/state'
 import { Decoration, type DecorationSet, EditorView, keymap, lineNumbers } from '@codemirror/view'
 import { tags } from '@lezer/highlight'
+import { h } from '../ui/dom.js'
 import { complete } from './completion.js'
 
 export interface Editor {
@@ -66,8 +67,10 @@ export function createEditor(doc: string, onChange: (text: string) => void): Edi
       EditorView.updateListener.of(({ docChanged, state }) => docChanged && onChange(state.doc.toString())),
     ],
   })
+  // The editor leaves room for the results until someone starts to work in it.
+  const element: HTMLElement = h('div', { onfocusin: () => element.classList.add('editing') }, view.dom)
   return {
-    element: view.dom,
+    element,
     text: () => view.state.doc.toString(),
     markError(line, column) {
       const { from, to } = view.state.doc.line(Math.min(line, view.state.doc.lines))

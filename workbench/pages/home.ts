@@ -1,16 +1,14 @@
 import { fetchQueries, fetchStatus } from '../data/endpoint.js'
 import { h, setTitle } from '../ui/dom.js'
-import { failure } from '../ui/states.js'
+import { eventually } from '../ui/states.js'
 import { galleryCards, newQueryLink } from './gallery.js'
 import { countTiles, nothingSynced } from './status.js'
 
 export async function homePage(): Promise<Node> {
   setTitle()
-  const overview = h('div', { class: 'overview' })
   // The counts of a large store take a while, and the gallery should not wait for them.
-  void fetchStatus()
-    .then(({ sources }) => (sources.length > 0 ? countTiles(sources) : nothingSynced()), failure)
-    .then((content) => overview.append(content))
+  const counts = fetchStatus().then(({ sources }) => (sources.length > 0 ? countTiles(sources) : nothingSynced()))
+  const overview = h('div', { class: 'overview' }, eventually(counts))
   const heading = h(
     'div',
     {},

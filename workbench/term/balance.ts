@@ -14,6 +14,6 @@ export function balance(support: Value, opposition: Value, decimals?: number): H
     { class: 'balance' },
     h('span', { class: 'support' }, cell(support, undefined, digits)),
     h('span', { class: 'meter', role: 'img', title }, h('span', { style: `width: ${percent}%` })),
-    h('span', { class: 'opposition' }, cell(opposition, undefined, digits)),
+    h('span', { class: percent > 99.9 ? 'opposition slight' : 'opposition' }, cell(opposition, undefined, digits)),
   )
 }
