@@ -1,15 +1,164 @@
 import type { RunOptions } from '../engine/engine.js'
 import type { QueryRequest } from '../engine/messages.js'
+import { StakegraphError } from '../errors.js'
+import type { View } from '../graph/snapshot.js'
+import { fromRdfJs } from '../rdf/rdfjs.js'
+import { iriOf, type Term } from '../rdf/terms.js'
+import { normaliseIri, PREFIXES } from '../rdf/vocabulary.js'
 import type { RawResult } from '../results/raw.js'
+import { readSolutions } from '../results/solutions.js'
+import { type Dataset, type Query, selectOf } from '../sparql/ast.js'
+import { checkGrouping } from '../sparql/check.js'
+import { substituteParams } from '../sparql/params.js'
+import { checkLimits, parseQuery } from '../sparql/parse.js'
+import { printQuery } from '../sparql/print.js'
+import { QuerySyntaxError } from '../sparql/syntax-error.js'
+import { keyword, replaceIris, skeleton } from '../sparql/tokens.js'
+import { linkAbort } from '../transport/linked-abort.js'
+import { askEndpoint, hasRows, readAnswer } from './answer.js'
+import { asSet } from './as-set.js'
+import { type AccessOptions, type Reply, Service, ServiceFailure } from './service.js'
+import { type Ask, walkPaths } from './walk-paths.js'
 
-export interface EndpointOptions {
+export interface EndpointOptions extends AccessOptions {
   /** Runs the query on this SPARQL endpoint, not on the store. */
   endpoint?: string | undefined
 }
 
-export async function queryEndpoint(
-  _request: QueryRequest,
-  _options: EndpointOptions & RunOptions,
-): Promise<RawResult> {
-  throw new Error('not written yet')
+type Options = EndpointOptions & RunOptions & { onWarning?: ((message: string) => void) | undefined }
+type Params = [name: string, value: string][]
+
+const TYPES = { SELECT: 'select', ASK: 'ask', CONSTRUCT: 'construct', DESCRIBE: 'construct' } as const
+// Where stores cut an answer by default, or are usually set to.
+const USUAL_CAPS = [1000, 10_000, 100_000, 1_000_000, 1_048_576]
+const VIRTUOSO_GRAPHS = ['http://www.openlinksw.com/schemas/virtrdf#', 'http://www.w3.org/ns/ldp#', PREFIXES.owl]
+const MAX_DELAY = 2 ** 31 - 1
+
+export async function queryEndpoint(request: QueryRequest, options: Options): Promise<RawResult> {
+  const { timeout = Number.POSITIVE_INFINITY } = options
+  const { controller, release } = linkAbort(options.signal)
+  const late = new StakegraphError('timeout', `The endpoint did not answer in ${timeout} s. Raise --timeout.`)
+  const timer = setTimeout(() => controller.abort(late), Math.min(1000 * timeout, MAX_DELAY))
+  try {
+    return await run(request, { ...options, signal: controller.signal })
+  } finally {
+    clearTimeout(timer)
+    release()
+  }
+}
+
+async function run(request: QueryRequest, options: Options): Promise<RawResult> {
+  const service = new Service(options.endpoint!, 'The endpoint', options)
+  const text = request.text.replace(/^\ufeff/, '')
+  const parsed = parse(text, request)
+  const probe = await askEndpoint(service, 'SELECT ?s WHERE { ?s ?p ?o } LIMIT 1', 'select')
+  const server = probe.headers.get('server') ?? ''
+  const virtuoso = /^virtuoso/i.test(server)
+  const params = viewParams(request.view)
+  const ours = /^stakegraph/i.test(server) || (params.length > 0 && !virtuoso && (await listsQueries(options)))
+  if (params.length > 0 && !ours) {
+    throw new StakegraphError(
+      'input',
+      `Lenses, --as-of and --vocabulary need a Stakegraph endpoint, and ${service.url.name} is none. ` +
+        'Give them to `stakegraph push`, or query the store.',
+    )
+  }
+  const hasDataset = keyword('FROM').test(skeleton(text))
+  if (parsed.query?.dataset) params.push(...datasetParams(parsed.query.dataset))
+  else if (!ours && !hasDataset && hasRows(probe) === false) params.push(...(await everyGraph(service)))
+  const prologue = (virtuoso && !hasDataset ? VIRTUOSO_GRAPHS : [])
+    .map((graph) => `DEFINE input:default-graph-exclude <${graph}> DEFINE input:named-graph-exclude <${graph}> `)
+    .join('')
+  const send = async (query: string, type: RawResult['type'], limit?: number): Promise<RawResult> => {
+    const reply = await askEndpoint(service, prologue + query, type, params)
+    const { result, size } = await readAnswer(service, reply, type)
+    const warning = ours ? reply.headers.get('stakegraph-warning') : size !== limit && capWarning(service, reply, size)
+    if (warning) options.onWarning?.(warning)
+    return result
+  }
+  if (!parsed.query) {
+    return send(asWritten(text), parsed.type).catch((error) => {
+      // Our own message gives the line and the column.
+      throw error instanceof ServiceFailure && error.status === 400 ? (parsed.problem ?? error) : error
+    })
+  }
+  const ask: Ask = async (variables, where) => {
+    const select = selectOf(where, { modifier: 'DISTINCT', projection: variables.map((variable) => ({ variable })) })
+    return rowsOf(await send(printQuery({ ...parsed.query!, ...select, form: 'SELECT' }), 'select'))
+  }
+  const walked = virtuoso ? await walkPaths(parsed.query, ask) : parsed.query
+  return send(printQuery(ours ? walked : asSet(walked)), parsed.type, walked.limit)
+}
+
+/** With no `query`, only the endpoint may be able to read the text: it has SERVICE, or goes beyond SPARQL 1.1. */
+function parse(text: string, { params, limit }: QueryRequest): { type: RawResult['type']; query?: Query; problem?: Error } {
+  checkLimits(text)
+  const code = skeleton(text)
+  let query: Query
+  try {
+    query = parseQuery(text)
+  } catch (error) {
+    const problem = error instanceof QuerySyntaxError ? error : undefined
+    const form = keyword('SELECT|ASK|CONSTRUCT|DESCRIBE').exec(code)?.[0].toUpperCase() as Query['form'] | undefined
+    // Some stores run an update that is sent as a query.
+    const writes = keyword('INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|MODIFY').test(code)
+    if (!form || writes || !(problem || keyword('SERVICE').test(code))) throw error
+    if (Object.keys(params).length === 0 && limit === undefined) return { type: TYPES[form], problem }
+    throw problem ?? new StakegraphError('input', 'Parameters and --limit do not work with SERVICE. Use VALUES and LIMIT.')
+  }
+  query = substituteParams(query, params)
+  checkGrouping(query, text)
+  return { type: TYPES[query.form], query: { ...query, limit: limit ?? query.limit } }
+}
+
+/** Tells our own server where a proxy has replaced its `Server` header. */
+async function listsQueries(options: Options): Promise<boolean> {
+  const service = new Service(new URL('queries', options.endpoint).href, 'The endpoint', options)
+  const reply = await service.once({ method: 'GET' }).catch((error) => {
+    if (!(error instanceof ServiceFailure)) throw error
+  })
+  return Boolean(reply?.text.startsWith('[{') && reply.text.includes(PREFIXES.sg))
+}
+
+/** Some stores refuse a prefix that is declared twice. */
+function asWritten(text: string): string {
+  const code = skeleton(text)
+  const missing = Object.entries(PREFIXES).filter(([prefix]) => !new RegExp(`PREFIX\\s+${prefix}:`, 'i').test(code))
+  return missing.map(([prefix, iri]) => `PREFIX ${prefix}: <${iri}> `).join('') + replaceIris(text, normaliseIri)
+}
+
+function viewParams({ asOf, lens, vocabulary }: View): Params {
+  const values = {
+    'as-of': asOf && ('block' in asOf ? String(asOf.block) : new Date(1000 * asOf.time).toISOString()),
+    supported: lens?.supported ? 'true' : undefined,
+    'min-support': lens?.minSupport,
+    trust: lens?.trust?.join(),
+    vocabulary: vocabulary ? 'true' : undefined,
+  }
+  return Object.entries(values).filter((entry): entry is [string, string] => entry[1] !== undefined)
+}
+
+function datasetParams(dataset: Dataset): Params {
+  return [
+    ...dataset.default.map((graph): Params[0] => ['default-graph-uri', iriOf(graph)]),
+    ...dataset.named.map((graph): Params[0] => ['named-graph-uri', iriOf(graph)]),
+  ]
+}
+
+/** For a store whose default graph is empty, and not the union of its graphs. */
+async function everyGraph(service: Service): Promise<Params> {
+  const reply = await askEndpoint(service, 'SELECT DISTINCT ?g WHERE { GRAPH ?g {} }', 'select')
+  const graphs = rowsOf((await readAnswer(service, reply, 'select')).result).flat()
+  return datasetParams({ default: graphs, named: graphs })
+}
+
+function rowsOf(result: RawResult): Term[][] {
+  return readSolutions(result).rows.map((row) => row.map((term) => fromRdfJs(term!)))
+}
+
+function capWarning({ url }: Service, { headers }: Reply, size: number): string | undefined {
+  if (headers.has('x-sparql-maxrows'))
+    return `${url.name} stopped at ${size} rows, so the answer may lack some. Raise its ResultSetMaxRows, or use LIMIT and OFFSET.`
+  if (!USUAL_CAPS.includes(size)) return undefined
+  return `${url.name} gave exactly ${size} rows, which may be its limit and not the whole answer. Check with COUNT.`
 }

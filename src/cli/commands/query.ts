@@ -1,13 +1,14 @@
-import { type Command, InvalidArgumentError, Option } from 'commander'
+import { Command, InvalidArgumentError, Option } from 'commander'
 import { StakegraphError } from '../../errors.js'
 import { type ParamTerm, readParamText } from '../../queries/param-text.js'
 import { resolveParams } from '../../queries/params.js'
 import { RESULT_FORMATS, type ResultFormat } from '../../results/format.js'
-import { examples, seconds, wholeNumber } from '../options.js'
+import { examples, nonEmpty, seconds, wholeNumber } from '../options.js'
 import { print } from '../output.js'
 import { findQuery, type QuerySource } from '../query-source.js'
 import { type ViewFlags, viewOptions } from '../view-options.js'
 import { withGraph } from '../with-graph.js'
+import { accessOptions } from './push.js'
 
 type Assignment = [name: string, value: string]
 
@@ -19,6 +20,9 @@ interface Flags extends ViewFlags {
   timeout?: number
   explain?: boolean
   maxQuads?: number
+  endpoint?: string
+  user?: string
+  header?: string[]
 }
 
 export function addQuery(program: Command): void {
@@ -34,6 +38,11 @@ export function addQuery(program: Command): void {
     .option('--timeout <seconds>', 'stop the query after this long', seconds)
     .option('--explain', 'show on stderr what was loaded, the query as run, and where the time went')
     .option('--max-quads <n>', 'the most quads that the engine may hold (default: 7000000)', wholeNumber)
+    .addOption(
+      new Option('--endpoint <url>', 'ask this SPARQL endpoint, not the store')
+        .argParser(nonEmpty)
+        .conflicts(['load', 'explain', 'maxQuads']),
+    )
     .addHelpText(
       'after',
       examples({
@@ -41,10 +50,11 @@ export function addQuery(program: Command): void {
         'stakegraph query claims-about --param term=Rust': 'One that takes a parameter',
         "stakegraph query 'SELECT ?kind (COUNT(*) AS ?n) { ?atom sg:kind ?kind } GROUP BY ?kind'": 'Your own',
         'stakegraph query report.rq --format csv > report.csv': 'From a file, for a spreadsheet',
+        'stakegraph query top-claims --endpoint http://127.0.0.1:8890/sparql': 'On a store that you pushed to',
       }),
     )
     .action(query)
-  for (const option of viewOptions()) command.addOption(option)
+  for (const option of [...accessOptions(), ...viewOptions()]) command.addOption(option)
 }
 
 function assignments(text: string, earlier: Assignment[] = []): Assignment[] {
@@ -58,11 +68,15 @@ async function query(
   { param = [], explain, maxQuads, ...flags }: Flags,
   command: Command,
 ): Promise<void> {
+  if (flags.endpoint === undefined && (flags.user ?? flags.header))
+    throw new StakegraphError('input', '--user and --header sign in to an endpoint. Add --endpoint URL.')
   const source = await findQuery(argument)
   const params = paramsOf(param, source)
   const width = process.stdout.isTTY ? process.stdout.columns : undefined
   const onExplain = explain ? (await import('../explain.js')).showExplanation : undefined
-  const answer = await withGraph(command, { create: false, maxQuads }, (graph, call) =>
+  // An endpoint needs no store, and a command with no --store gets a temporary one.
+  const holder = flags.endpoint === undefined ? command : new Command()
+  const answer = await withGraph(holder, { create: false, maxQuads }, (graph, call) =>
     graph.query(source.text, { ...flags, params, width, ...call, onExplain }),
   )
   await print(answer)

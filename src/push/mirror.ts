@@ -1,0 +1,184 @@
+import { createHash } from 'node:crypto'
+import { readFileSync, statSync } from 'node:fs'
+import { StakegraphError } from '../errors.js'
+import { readQuads, type View, viewWarnings } from '../graph/snapshot.js'
+import type { LongCall } from '../progress.js'
+import { iriOf, type Quad, type Term } from '../rdf/terms.js'
+import { abbreviate } from '../rdf/vocabulary.js'
+import type { Connection } from '../store/connection.js'
+import { allows, type Keys } from '../store/pattern.js'
+import type { QuadReader } from '../store/quad-reader.js'
+import { currentRevision } from '../store/revisions.js'
+import type { Step } from './batches.js'
+import type { ChangeLog } from './change-log.js'
+import { type Candidates, compareAll, compareChanged } from './compare.js'
+import { type Difference, differences } from './difference.js'
+import { RemoteStore, type Services } from './remote-store.js'
+import type { PushState } from './state.js'
+
+export interface PushReport {
+  /** Statements sent. A subject that changed is deleted and sent whole, so it counts here and in `removed`. */
+  added: number
+  removed: number
+  /** Statements that the other store would not take. Each push tries them again. */
+  refused: number
+  /** Whether every statement had to be read to find the differences. */
+  comparedAll: boolean
+}
+
+export interface MirrorSetup extends LongCall {
+  /** A reading connection to our store. */
+  connection: Connection
+  log: ChangeLog
+  state: PushState
+  services: Services
+  view: View
+  graphs: Keys
+  batchSize: number | undefined
+  reset: boolean
+  onWarning: ((message: string) => void) | undefined
+}
+
+const MAX_WARNINGS = 20
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'))
+
+/** Makes another store hold what ours does, one snapshot a round. */
+export class Mirror {
+  /** Of all rounds so far. */
+  readonly report: PushReport = { added: 0, removed: 0, refused: 0, comparedAll: false }
+  readonly #setup: MirrorSetup
+  readonly #remote: RemoteStore
+  readonly #warned = new Set<string>()
+  #refused: Quad[] = []
+  #reset: boolean
+  #shown: number | undefined
+
+  constructor(setup: MirrorSetup) {
+    this.#setup = setup
+    this.#reset = setup.reset
+    this.#remote = new RemoteStore(setup.services, {
+      ...setup,
+      onRefused: (quad, reason) => {
+        this.#refused.push(quad)
+        this.report.refused++
+        this.#warn(`The ${abbreviate(quad[1])} of ${quad[0]} was left out. ${reason}`)
+      },
+    })
+  }
+
+  /** Does nothing when the store is as the last round left it. */
+  async round(): Promise<void> {
+    const { connection } = this.#setup
+    connection.run('BEGIN')
+    try {
+      const revision = currentRevision(connection)
+      if (revision !== this.#shown) await this.#show(revision)
+      this.#shown = revision
+    } finally {
+      if (connection.inTransaction) connection.run('COMMIT')
+    }
+  }
+
+  async #show(revision: number): Promise<void> {
+    const { connection, state, log, view, graphs } = this.#setup
+    const mark = state.mark
+    const trusted = mark && (mark.revision === this.#shown || mark.basis === this.#basis(mark.revision))
+    // Under a lens an edge comes and goes with its claim's stake, and the log does not name the edge's subject.
+    const usable = trusted && (mark.revision === revision || !(view.lens || view.asOf))
+    const changed = usable ? log.since(mark.revision, connection) : undefined
+    log.keepFrom(revision)
+    const reader = readQuads(connection, view)
+    for (const warning of viewWarnings(connection, view)) this.#warn(warning)
+    const ours = await this.#claim(reader)
+    await this.#drop(this.#reset ? ours : state.dropping().filter((graph) => allows(graphs, graph)))
+    this.#reset = false
+    this.report.refused = 0
+    let sent = changed && state.mark && (await this.#send(reader, compareChanged(reader, graphs, state, changed), false))
+    while (!sent) {
+      // Until this is done, the other store is at no revision.
+      state.mark = undefined
+      this.report.comparedAll = true
+      sent = await this.#send(reader, await compareAll(reader, ours, state, this.#setup), true)
+    }
+    state.mark = { revision, basis: this.#basis(revision) }
+  }
+
+  /** Everything beside a revision's number that decides which quads it stands for. A restored store reuses numbers. */
+  #basis(revision: number): string {
+    const { connection, view, graphs } = this.#setup
+    const logged = connection.value('SELECT subjects FROM revision WHERE id = ?', revision)
+    const facts = [version, statSync(connection.file).ino, logged, view, graphs && [...graphs].sort()]
+    return createHash('sha256').update(JSON.stringify(facts)).digest('hex')
+  }
+
+  /** The graphs to mirror: the store's, and those that it had. One that holds another's statements is refused. */
+  async #claim(reader: QuadReader): Promise<Term[]> {
+    const { state, graphs } = this.#setup
+    const known = new Set([...state.graphs(), ...reader.graphs()])
+    const missing = [...(graphs ?? [])].find((graph) => !known.has(graph))
+    if (missing) {
+      const names = [...known].slice(0, 20).map((graph) => `\n  ${iriOf(graph)}`)
+      throw new StakegraphError('input', `There is no graph ${iriOf(missing)} to push. Choose from:${names.join('')}`)
+    }
+    const ours = [...known].filter((graph) => allows(graphs, graph))
+    for (const graph of this.#reset ? [] : ours.filter((term) => state.idOf(term) === undefined)) {
+      if (!(await this.#remote.holds(graph))) continue
+      throw new StakegraphError(
+        'input',
+        `${this.#remote.name} already has a graph ${iriOf(graph)}, which this store did not push to this URL. ` +
+          'Choose other graphs with --graph, or add --reset to delete what it holds and push afresh.',
+      )
+    }
+    state.claim(ours)
+    return ours
+  }
+
+  async #drop(graphs: readonly Term[]): Promise<void> {
+    const { state } = this.#setup
+    if (graphs.length > 0) state.beginDrop(graphs)
+    for (const graph of graphs) {
+      await this.#remote.drop(graph)
+      this.report.removed += state.endDrop(graph)
+    }
+  }
+
+  /** False when it had to drop a graph, after which the candidates are too few. */
+  async #send(reader: QuadReader, { pages, quads: total }: Candidates, bulk: boolean): Promise<boolean> {
+    const { state, graphs, signal, onProgress } = this.#setup
+    const start = this.report.added
+    for (const subjects of pages) {
+      signal?.throwIfAborted()
+      const found = differences(reader, graphs, state, subjects)
+      const replaced = found.filter(({ stale }) => stale)
+      if (replaced.length > 0 && !this.#remote.clearsSubjects) {
+        await this.#drop([...new Set(replaced.map(({ entry }) => entry.graph))])
+        return false
+      }
+      await this.#write(bulk ? replaced : found, false)
+      await this.#write(bulk ? found.filter(({ stale }) => !stale) : [], true)
+      onProgress?.({ phase: 'pushing', unit: 'quads', done: this.report.added - start, total })
+    }
+    return true
+  }
+
+  async #write(found: readonly Difference[], bulk: boolean): Promise<void> {
+    const { state } = this.#setup
+    // Saved first: after a kill at any moment, the next push knows every subject that it cannot be sure of.
+    state.save(found.map(({ entry, stale }) => (stale ? { ...stale, hash: null, sure: 0 } : { ...entry, sure: 0 })))
+    this.#refused = []
+    const steps = found.flatMap(({ entry, quads, stale }): Step[] =>
+      stale ? [[entry.subject, undefined, undefined, entry.graph], ...quads] : quads,
+    )
+    await this.#remote.write(steps, bulk)
+    const lacking = new Set(this.#refused.map(([subject, , , graph]) => subject + graph))
+    state.save(found.map(({ entry }) => (lacking.has(entry.subject + entry.graph) ? { ...entry, sure: 0 } : entry)))
+    this.report.added += found.reduce((sum, { quads }) => sum + quads.length, -this.#refused.length)
+    this.report.removed += found.reduce((sum, { stale }) => sum + (stale?.quads ?? 0), 0)
+  }
+
+  #warn(message: string): void {
+    if (this.#warned.size >= MAX_WARNINGS || this.#warned.has(message)) return
+    this.#warned.add(message)
+    this.#setup.onWarning?.(message)
+  }
+}
