@@ -2,15 +2,25 @@ import { isIri, type Quad, type Term } from '../rdf/terms.js'
 import type { Sending } from './remote-store.js'
 import { ServiceFailure } from './service.js'
 
-/** A quad to add, or a subject whose statements in a graph are all to be deleted. */
-export type Step = Quad | readonly [subject: Term, predicate: undefined, object: undefined, graph: Term]
+/** A quad to add, or a subject whose statements in a graph, `count` of them, are all to be deleted. */
+export type Step = Quad | readonly [subject: Term, predicate: undefined, object: undefined, graph: Term, count: number]
 
+// Virtuoso silently deletes no more in one request than its ResultSetMaxRows, which is seldom below this.
+const MAX_DELETED = 1000
 const MAX_CHARACTERS = 6_000_000
 // What stores answer to a request that is too large, or that holds a literal which they cannot keep.
 const REFUSALS = new Set([400, 413, 422, 500])
 const SUCCESSES_TO_GROW = 50
 // More refusals in a row than this are not about the statements.
 const MAX_REFUSED_RUN = 100
+
+/** The steps that delete a subject with up to `count` statements: the same one, as often as it may be needed. */
+export function clearing(subject: Term, graph: Term, count: number): Step[] {
+  const steps: Step[] = []
+  for (let left = count; left > 0; left -= MAX_DELETED)
+    steps.push([subject, undefined, undefined, graph, Math.min(left, MAX_DELETED)])
+  return steps
+}
 
 /** Sends steps in requests that halve when the store refuses one, and grow back slowly. */
 export class Batches {
@@ -60,9 +70,13 @@ export class Batches {
 
   /** Ends between two subjects where it can, so that the store never shows half of one. */
   #take(steps: readonly Step[], start: number): readonly Step[] {
-    let [end, boundary, characters] = [start, start, 0]
+    let [end, boundary, characters, deleted] = [start, start, 0, 0]
     while (end < steps.length && end - start < this.#size && characters < MAX_CHARACTERS) {
-      const [s, p = '', o = ''] = steps[end++]!
+      const step = steps[end]!
+      deleted += step.length === 5 ? step[4] : 0
+      if (deleted > MAX_DELETED) break
+      const [s, p = '', o = ''] = step
+      end++
       characters += s.length + p.length + o.length
       if (steps[end]?.[0] !== s) boundary = end
     }

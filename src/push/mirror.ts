@@ -9,7 +9,7 @@ import type { Connection } from '../store/connection.js'
 import { allows, type Keys } from '../store/pattern.js'
 import type { QuadReader } from '../store/quad-reader.js'
 import { currentRevision } from '../store/revisions.js'
-import type { Step } from './batches.js'
+import { clearing, type Step } from './batches.js'
 import type { ChangeLog } from './change-log.js'
 import { type Candidates, compareAll, compareChanged } from './compare.js'
 import { type Difference, differences } from './difference.js'
@@ -164,10 +164,14 @@ export class Mirror {
   async #write(found: readonly Difference[], bulk: boolean): Promise<void> {
     const { state } = this.#setup
     // Saved first: after a kill at any moment, the next push knows every subject that it cannot be sure of.
-    state.save(found.map(({ entry, stale }) => (stale ? { ...stale, hash: null, sure: 0 } : { ...entry, sure: 0 })))
+    state.save(
+      found.map(({ entry, stale }) =>
+        stale ? { ...entry, hash: null, quads: stale.quads + entry.quads, sure: 0 } : { ...entry, sure: 0 },
+      ),
+    )
     this.#refused = []
     const steps = found.flatMap(({ entry, quads, stale }): Step[] =>
-      stale ? [[entry.subject, undefined, undefined, entry.graph], ...quads] : quads,
+      stale ? [...clearing(entry.subject, entry.graph, stale.quads), ...quads] : quads,
     )
     await this.#remote.write(steps, bulk)
     const lacking = new Set(this.#refused.map(([subject, , , graph]) => subject + graph))

@@ -15,7 +15,7 @@ CREATE TABLE IF NOT EXISTS pushed (
   graph INTEGER NOT NULL,
   hash INTEGER,              -- of its statements; NULL when the store may hold anything
   volatile INTEGER NOT NULL, -- of those with a volatile predicate
-  quads INTEGER NOT NULL,
+  quads INTEGER NOT NULL,    -- at most
   sure INTEGER NOT NULL,     -- 0 when the store may hold only some of them
   PRIMARY KEY (subject, graph)
 ) WITHOUT ROWID;

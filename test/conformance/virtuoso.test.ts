@@ -122,6 +122,10 @@ test('a reorg, attestations and a changed import arrive too, in requests that st
   await push('--batch-size', '10000')
   await expectSameStatements()
 
+  // More than Virtuoso deletes in one request.
+  await graph.import(save('more.ttl', many(MAX_ROWS + 500)))
+  await push('--graph-store', virtuoso.graphStore)
+  await graph.import(save('more.ttl', many(1)))
   await anvil.request('evm_revert', snapshot)
   await vault.deposit(holder, atoms[0], 1, TOKEN)
   await anvil.request('evm_mine')
