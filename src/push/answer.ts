@@ -49,7 +49,10 @@ export async function readAnswer(
     return type === 'construct' ? await readTriples(reply.text) : readResults(reply.text, type)
   } catch {
     const start = url.quote(reply.text.slice(0, 2000))
-    throw new StakegraphError('input', `${url.name} did not answer as a SPARQL endpoint. Check the URL. It said: ${start}`)
+    throw new StakegraphError(
+      'input',
+      `${url.name} did not answer as a SPARQL endpoint. Check the URL. It said: ${start}`,
+    )
   }
 }
 
@@ -65,7 +68,8 @@ function readResults(text: string, type: 'select' | 'ask'): { result: RawResult;
   for (const term of bindings.flatMap((binding) => Object.values(binding))) {
     if (term.type === 'typed-literal') term.type = 'literal'
     if (!['uri', 'literal', 'bnode', 'triple'].includes(term.type)) throw new Error('not a term')
-    if (term.datatype === `${PREFIXES.xsd}boolean`) term.value = { 0: 'false', 1: 'true' }[`${term.value}`] ?? term.value
+    if (term.datatype === `${PREFIXES.xsd}boolean`)
+      term.value = { 0: 'false', 1: 'true' }[`${term.value}`] ?? term.value
     if (term.type !== 'bnode') continue
     if (!labels.has(term.value)) labels.set(term.value, `b${labels.size}`)
     term.value = labels.get(term.value)

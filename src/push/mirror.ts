@@ -93,7 +93,8 @@ export class Mirror {
     await this.#drop(this.#reset ? ours : state.dropping().filter((graph) => allows(graphs, graph)))
     this.#reset = false
     this.report.refused = 0
-    let sent = changed && state.mark && (await this.#send(reader, compareChanged(reader, graphs, state, changed), false))
+    let sent =
+      changed && state.mark && (await this.#send(reader, compareChanged(reader, graphs, state, changed), false))
     while (!sent) {
       // Until this is done, the other store is at no revision.
       state.mark = undefined

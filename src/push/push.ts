@@ -77,7 +77,10 @@ function servicesOf(url: string, options: PushOptions): Services {
   const { graphStore } = options
   if (graphStore === true) return { update: undefined, graphStore: new Service(url, 'The Graph Store URL', options) }
   const update = new Service(url, 'The URL to push to', options)
-  return { update, graphStore: graphStore ? new Service(graphStore, 'The Graph Store URL', options, update) : undefined }
+  return {
+    update,
+    graphStore: graphStore ? new Service(graphStore, 'The Graph Store URL', options, update) : undefined,
+  }
 }
 
 /** A store that is out of reach only pauses it. */

@@ -91,7 +91,10 @@ async function run(request: QueryRequest, options: Options): Promise<RawResult> 
 }
 
 /** With no `query`, only the endpoint may be able to read the text: it has SERVICE, or goes beyond SPARQL 1.1. */
-function parse(text: string, { params, limit }: QueryRequest): { type: RawResult['type']; query?: Query; problem?: Error } {
+function parse(
+  text: string,
+  { params, limit }: QueryRequest,
+): { type: RawResult['type']; query?: Query; problem?: Error } {
   checkLimits(text)
   const code = skeleton(text)
   let query: Query
@@ -104,7 +107,9 @@ function parse(text: string, { params, limit }: QueryRequest): { type: RawResult
     const writes = keyword('INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|MODIFY').test(code)
     if (!form || writes || !(problem || keyword('SERVICE').test(code))) throw error
     if (Object.keys(params).length === 0 && limit === undefined) return { type: TYPES[form], problem }
-    throw problem ?? new StakegraphError('input', 'Parameters and --limit do not work with SERVICE. Use VALUES and LIMIT.')
+    throw (
+      problem ?? new StakegraphError('input', 'Parameters and --limit do not work with SERVICE. Use VALUES and LIMIT.')
+    )
   }
   query = substituteParams(query, params)
   checkGrouping(query, text)

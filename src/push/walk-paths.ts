@@ -49,7 +49,10 @@ async function connected(starts: Term[], path: Path, ask: Ask): Promise<Term[][]
   const next = new Map<Term, Term[]>()
   const rows: Term[][] = []
   const tooMany = (): StakegraphError =>
-    new StakegraphError('limit', `A path reaches over ${MAX_PAIRS} nodes, too many to walk on Virtuoso. Query the store.`)
+    new StakegraphError(
+      'limit',
+      `A path reaches over ${MAX_PAIRS} nodes, too many to walk on Virtuoso. Query the store.`,
+    )
   for (let frontier = starts; frontier.length > 0; ) {
     if (frontier.some(isVariable)) return undefined
     for (const node of frontier) next.set(node, [])

@@ -112,7 +112,8 @@ test('a reorg, attestations and a changed import arrive too, in requests that st
   const snapshot = await anvil.request('evm_snapshot')
   await vault.createAtoms(holder, ['Undone'], TOKEN)
   await graph.sync(source)
-  const many = (count) => Array.from({ length: count }, (_, i) => `<urn:a> <urn:p> ${i}.123456789012345678 .`).join('\n')
+  const many = (count) =>
+    Array.from({ length: count }, (_, i) => `<urn:a> <urn:p> ${i}.123456789012345678 .`).join('\n')
   await graph.import([
     save('many.ttl', many(3000)),
     save('atoms.csv', 'name,description,image,url\nPython,A programming language. ,,https://www.python.org/\n'),
@@ -163,7 +164,9 @@ test("Virtuoso's row cap and a wrong password are reported", async () => {
   const query = 'SELECT DISTINCT ?a ?b { ?a a sg:Vault . ?b a sg:Position }'
   await graph.query(query, { endpoint: virtuoso.query, onWarning, format: 'json' })
   expect(onWarning).toHaveBeenCalledWith(expect.stringContaining(`stopped at ${MAX_ROWS} rows`))
-  await expect(graph.query('top-claims', { endpoint: virtuoso.update, user: 'dba:wrong' })).rejects.toThrow('password is wrong')
+  await expect(graph.query('top-claims', { endpoint: virtuoso.update, user: 'dba:wrong' })).rejects.toThrow(
+    'password is wrong',
+  )
 })
 
 test('the Graph Store protocol alone replaces graphs that it was told to take over', async () => {

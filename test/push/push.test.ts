@@ -61,7 +61,11 @@ test('after a trade only its changes are read and sent, with the portfolios of t
 
 test('a lens is mirrored as stakes change, and when it is lifted', async () => {
   const [graph, remote] = await pair()
-  for (const [block, lens] of [[120, { minSupport: 5 }], [200, { minSupport: 5 }], [200, {}]] as const) {
+  for (const [block, lens] of [
+    [120, { minSupport: 5 }],
+    [200, { minSupport: 5 }],
+    [200, {}],
+  ] as const) {
     await syncTo(graph, block)
     await graph.push(remote.sparql, lens)
     expect(remote.lines()).toEqual(await held(graph, lens))
@@ -72,7 +76,8 @@ test('a push that stops after any request is repaired by the next, even when the
   for (const graphStore of [false, true]) {
     for (let applied = 1; applied <= 4; applied++) {
       const [graph, remote] = await pair()
-      const push = (more) => graph.push(graphStore ? remote.graphStore : remote.sparql, { graphStore, batchSize: 2, ...more })
+      const push = (more) =>
+        graph.push(graphStore ? remote.graphStore : remote.sparql, { graphStore, batchSize: 2, ...more })
       await notes(graph, numbered(3, 1))
       await push({})
       await notes(graph, numbered(6, 2))
@@ -149,7 +154,13 @@ test('following pushes each change, outlasts an outage, and keeps a second push 
   const stop = new AbortController()
   const [onPushed, onWarning] = [vi.fn(), vi.fn()]
   await notes(graph, numbered(3, 1))
-  const following = graph.push(remote.sparql, { follow: true, pollInterval: 0.02, signal: stop.signal, onPushed, onWarning })
+  const following = graph.push(remote.sparql, {
+    follow: true,
+    pollInterval: 0.02,
+    signal: stop.signal,
+    onPushed,
+    onWarning,
+  })
   await vi.waitFor(() => expect(onPushed).toHaveBeenCalledWith({ added: 3, removed: 0 }), 30_000)
   await expect(graph.push(remote.sparql)).rejects.toMatchObject({ code: 'locked' })
   remote.before = () => [503]

@@ -11,7 +11,8 @@ const save = scratchFiles()
 const graph = await openGraph()
 beforeAll(async () => {
   await graph.sync({ network: 'sample', ipfs: false })
-  const twice = '<urn:a> <urn:p> <urn:b>, <urn:c> ; <urn:q> <urn:b> . <urn:b> <urn:p> <urn:d> . <urn:c> <urn:p> <urn:d> .'
+  const twice =
+    '<urn:a> <urn:p> <urn:b>, <urn:c> ; <urn:q> <urn:b> . <urn:b> <urn:p> <urn:d> . <urn:c> <urn:p> <urn:d> .'
   await graph.import([save('one.ttl', twice), save('two.ttl', twice)])
 })
 afterAll(() => graph.close())
@@ -28,7 +29,9 @@ test('the shipped queries agree on a store whose default graph is empty', async 
   for (const query of shippedQueries()) {
     const params = Object.fromEntries(query.params.map((p) => [p.name, p.default ?? p.example]))
     const options = { params, limit: 15, format: 'tsv' }
-    expect(await graph.query(query.name, { ...options, endpoint }), query.name).toBe(await graph.query(query.name, options))
+    expect(await graph.query(query.name, { ...options, endpoint }), query.name).toBe(
+      await graph.query(query.name, options),
+    )
   }
 })
 

@@ -20,7 +20,15 @@ export function respelled(nquads: string) {
  */
 export async function oxigraphEndpoint({ union = false } = {}) {
   const store = new Store()
-  const remote = { store, writes: [], before: undefined, after: undefined, sparql: '', graphStore: '', lines: () => linesOf(store) }
+  const remote = {
+    store,
+    writes: [],
+    before: undefined,
+    after: undefined,
+    sparql: '',
+    graphStore: '',
+    lines: () => linesOf(store),
+  }
 
   function answer({ method, headers }, url: URL, body: string) {
     const graph = url.searchParams.get('graph')

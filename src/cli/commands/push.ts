@@ -16,9 +16,10 @@ export function accessOptions(): Option[] {
       '--user <name:password>',
       'for Basic or Digest; or set STAKEGRAPH_REMOTE_USER and STAKEGRAPH_REMOTE_PASSWORD',
     ).argParser(nonEmpty),
-    new Option('--header <name: value>', 'sent with each request (repeatable); or set STAKEGRAPH_REMOTE_HEADER').argParser(
-      repeatable,
-    ),
+    new Option(
+      '--header <name: value>',
+      'sent with each request (repeatable); or set STAKEGRAPH_REMOTE_HEADER',
+    ).argParser(repeatable),
   ]
 }
 
