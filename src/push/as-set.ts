@@ -1,4 +1,4 @@
-import { type Element, type Group, isVariable, type Node, type Query, type Select, selectOf } from '../sparql/ast.js'
+import { type Element, type Group, isVariable, type Node, type Path, type Query, type Select, selectOf } from '../sparql/ast.js'
 import { rewriteSelect } from '../sparql/rewrite.js'
 import { inScope, isGrouped, projected } from '../sparql/variables.js'
 
@@ -26,23 +26,18 @@ export function asSet(query: Query): Query {
   })
 }
 
-/** Gives a variable to the choice in `a|b` and to the step in `a/b`, so that each solution says how it matched. */
+/** Gives a variable to the step in `a/b`, so that each solution says how it matched. */
 function spelledOut(group: Group, fresh: () => Node): Group {
   return group.flatMap((element): Group => {
-    if (element.type !== 'triple' || typeof element.p === 'string' || !('items' in element.p)) return [element]
-    const { path, items } = element.p
-    if (!items.every((item) => typeof item === 'string')) return [element]
-    if (path === '/') {
-      const nodes = [element.s, ...items.slice(1).map(fresh), element.o]
-      return items.map((p, i) => ({ type: 'triple', s: nodes[i]!, p, o: nodes[i + 1]! }))
-    }
-    if (new Set(items).size < items.length) return [element]
-    const p = fresh()
-    return [
-      { ...element, p },
-      { type: 'filter', expression: { call: 'IN', args: [p, ...items] } },
-    ]
+    if (element.type !== 'triple' || typeof element.p === 'string' || element.p.path !== '/') return [element]
+    const nodes = [element.s, ...element.p.items.slice(1).map(fresh), element.o]
+    return element.p.items.map((p, i) => ({ type: 'triple', s: nodes[i]!, p, o: nodes[i + 1]! }))
   })
+}
+
+/** Oxigraph gives a pair of nodes once even when both sides of `a|b` connect it. */
+function isSingleStep(path: Path): boolean {
+  return typeof path === 'string' || (path.path === '|' && path.items.every((item) => typeof item === 'string'))
 }
 
 /** After an OPTIONAL, two solutions that differ only in what is bound could be joined into the same one. */
@@ -62,7 +57,7 @@ function neverRepeats(group: Group): boolean {
 function givesDistinct(element: Element): boolean {
   switch (element.type) {
     case 'triple':
-      return typeof element.p === 'string' && ![element.s, element.o].some((node) => node.startsWith('_'))
+      return isSingleStep(element.p) && ![element.s, element.o].some((node) => node.startsWith('_'))
     case 'filter':
     case 'minus':
     case 'bind':

@@ -14,6 +14,7 @@ import { checkLimits, parseQuery } from '../sparql/parse.js'
 import { printQuery } from '../sparql/print.js'
 import { QuerySyntaxError } from '../sparql/syntax-error.js'
 import { keyword, replaceIris, skeleton } from '../sparql/tokens.js'
+import { projected } from '../sparql/variables.js'
 import { linkAbort } from '../transport/linked-abort.js'
 import { askEndpoint, hasRows, readAnswer } from './answer.js'
 import { asSet } from './as-set.js'
@@ -113,6 +114,9 @@ function parse(
   }
   query = substituteParams(query, params)
   checkGrouping(query, text)
+  // Stores order the columns of `SELECT *` as they like.
+  const columns = query.form === 'SELECT' && !query.projection ? projected(query) : []
+  if (columns.length > 0) query.projection = columns.map((variable) => ({ variable }))
   return { type: TYPES[query.form], query: { ...query, limit: limit ?? query.limit } }
 }
 

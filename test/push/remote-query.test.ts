@@ -40,7 +40,7 @@ test.each([
   'SELECT ?s { ?s <urn:p> ?o OPTIONAL { ?s <urn:q> ?x } } ORDER BY ?s',
   'SELECT (COUNT(*) AS ?n) { <urn:a> <urn:p>|<urn:q> ?o }',
   'SELECT * { <urn:a> <urn:p>/<urn:p> ?o }',
-  'SELECT * { { SELECT ?s (COUNT(?o) AS ?n) { ?s <urn:p> ?o } GROUP BY ?s } ?s <urn:q> [] . FILTER (?n = 0) }',
+  'SELECT * { { SELECT ?s (COUNT(?o) AS ?n) { ?s <urn:p> ?o } GROUP BY ?s } ?s <urn:q> ?x }',
   'SELECT ?g { GRAPH ?g { <urn:a> <urn:q> ?o } } ORDER BY ?g',
   `SELECT ?o FROM <${IMPORTS[0]}> { <urn:a> <urn:q> ?o }`,
   'ASK { <urn:a> <urn:p> <urn:b> }',
