@@ -1,4 +1,13 @@
-import { type Element, type Group, isVariable, type Node, type Path, type Query, type Select, selectOf } from '../sparql/ast.js'
+import {
+  type Element,
+  type Group,
+  isVariable,
+  type Node,
+  type Path,
+  type Query,
+  type Select,
+  selectOf,
+} from '../sparql/ast.js'
 import { rewriteSelect } from '../sparql/rewrite.js'
 import { inScope, isGrouped, projected } from '../sparql/variables.js'
 

@@ -67,7 +67,9 @@ async function run(request: QueryRequest, options: Options): Promise<RawResult> 
   const hasDataset = keyword('FROM').test(skeleton(text))
   if (parsed.query?.dataset) params.push(...datasetParams(parsed.query.dataset))
   else if (!ours && !hasDataset && hasRows(probe) === false) params.push(...(await everyGraph(service)))
-  const prologue = (virtuoso && !hasDataset ? VIRTUOSO_GRAPHS : [])
+  // Excluding graphs overflows Virtuoso's optimiser on a large query. One that uses our terms finds little in them.
+  const usesOurTerms = /\bsg:|<urn:stakegraph:/.test(text)
+  const prologue = (virtuoso && !hasDataset && !usesOurTerms ? VIRTUOSO_GRAPHS : [])
     .map((graph) => `DEFINE input:default-graph-exclude <${graph}> DEFINE input:named-graph-exclude <${graph}> `)
     .join('')
   const send = async (query: string, type: RawResult['type'], limit?: number): Promise<RawResult> => {

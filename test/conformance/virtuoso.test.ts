@@ -23,7 +23,8 @@ let schema: string
 beforeAll(async () => {
   ;[virtuoso, anvil, graph] = await Promise.all([
     startVirtuoso(folder(), { maxRows: MAX_ROWS }),
-    startAnvil(),
+    // On the sample's chain id, the contract would get the sample's address.
+    startAnvil({ chainId: 1337 }),
     openGraph({ store }),
   ])
 })
