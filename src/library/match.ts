@@ -1,18 +1,126 @@
+import { setImmediate } from 'node:timers/promises'
 import type * as RDF from '@rdfjs/types'
-import type { ViewOptions } from './view.js'
+import { StakegraphError } from '../errors.js'
+import { viewWarnings } from '../graph/snapshot.js'
+import { SnapshotPool } from '../graph/snapshot-pool.js'
+import { canonicalLiteral } from '../rdf/canonical.js'
+import { fromRdfJs, toRdfJsQuad } from '../rdf/rdfjs.js'
+import { iri, type Term, XSD_STRING } from '../rdf/terms.js'
+import { normaliseIri } from '../rdf/vocabulary.js'
+import { explainFailure } from '../store/failure.js'
+import { storeFile } from '../store/open.js'
+import type { Pattern } from '../store/pattern.js'
+import { type ViewOptions, viewOf } from './view.js'
 
 export type MatchOptions = ViewOptions
+/** A variable matches anything, as does no term at all. */
 export type Position = RDF.Term | null | undefined
 export type QuadPattern = readonly [subject: Position, predicate: Position, object: Position, graph: Position]
 
+const PLACES = ['subject', 'predicate', 'object', 'graph'] as const
+const BATCH = 1000
+// A planner needs to know only that a pattern is large, and counting it whole can take seconds.
+const MAX_COUNT = 100_000
+
+const pools = new Map<string, SnapshotPool>()
+
+/** The default graph is the union of the named ones, as a set. A wildcard graph gives the named ones. */
 export async function* matchQuads(
-  _directory: string,
-  _pattern: QuadPattern,
-  _options: MatchOptions,
+  directory: string,
+  terms: QuadPattern,
+  options: MatchOptions,
 ): AsyncGenerator<RDF.Quad> {
-  yield* []
+  for (const batch of batches(directory, terms, options)) {
+    yield* batch
+    // A consumer that never waits must not keep signals and timers from running.
+    if (batch.length === BATCH) await setImmediate()
+  }
 }
 
-export function countMatches(_directory: string, _pattern: QuadPattern, _options: MatchOptions): number {
-  return 0
+/** Exact with a subject and an estimate without, up to `MAX_COUNT`. Engines take 0 as proof that nothing matches. */
+export function countMatches(directory: string, terms: QuadPattern, options: MatchOptions): number {
+  const [pattern, view] = [patternOf(terms), viewOf(options)]
+  if (!pattern) return 0
+  const pool = poolOf(directory)
+  try {
+    const snapshot = pool.borrow()
+    try {
+      const quads = snapshot.read(view)
+      if (!pattern.s) return quads.reader.count(pattern, MAX_COUNT)
+      let count = 0
+      for (const _ of quads.scan(pattern, isUnion(terms))) if (++count === MAX_COUNT) break
+      return count
+    } finally {
+      pool.giveBack(snapshot)
+    }
+  } catch (error) {
+    throw explainFailure(error, storeFile(directory))
+  }
+}
+
+/** Closes the connection that is kept for the next match, without waiting for it to be idle. */
+export function closeMatches(directory: string): void {
+  pools.get(directory)?.closeSpare()
+}
+
+/** The last batch comes after the snapshot is given back, so a short stream holds nothing even if it is never read. */
+function* batches(directory: string, terms: QuadPattern, options: MatchOptions): Generator<RDF.Quad[]> {
+  const [pattern, view, union] = [patternOf(terms), viewOf(options), isUnion(terms)]
+  if (!pattern) return
+  const pool = poolOf(directory)
+  let batch: RDF.Quad[] = []
+  try {
+    const snapshot = pool.borrow()
+    try {
+      const quads = snapshot.read(view)
+      if (options.onWarning) for (const warning of viewWarnings(snapshot.connection, view)) options.onWarning(warning)
+      for (const [s, p, o, g] of quads.scan(pattern, union)) {
+        if (batch.push(toRdfJsQuad([s, p, o, union ? '' : g])) < BATCH) continue
+        yield batch
+        batch = []
+      }
+    } finally {
+      pool.giveBack(snapshot)
+    }
+  } catch (error) {
+    throw explainFailure(error, storeFile(directory))
+  }
+  yield batch
+}
+
+function poolOf(directory: string): SnapshotPool {
+  let pool = pools.get(directory)
+  if (!pool) {
+    pool = new SnapshotPool(directory, () => pools.delete(directory))
+    pools.set(directory, pool)
+  }
+  return pool
+}
+
+function isUnion(terms: QuadPattern): boolean {
+  return terms[3]?.termType === 'DefaultGraph'
+}
+
+/** Undefined when a term is of a kind that the store never holds in its place, such as a blank node. */
+function patternOf(terms: QuadPattern): Pattern | undefined {
+  const keys: (Set<Term> | undefined)[] = []
+  for (const [i, place] of PLACES.entries()) {
+    const term = terms[i]
+    if (term === null || term === undefined || term.termType === 'Variable') continue
+    if (typeof term.termType !== 'string' || typeof term.value !== 'string') {
+      const example = "{ termType: 'NamedNode', value: 'http://schema.org/name' }"
+      throw new StakegraphError('input', `The ${place} to match must be null or an RDF/JS term, such as ${example}.`)
+    }
+    if (term.termType === 'NamedNode') keys[i] = new Set([iri(normaliseIri(term.value))])
+    else if (term.termType === 'Literal' && place === 'object') keys[i] = new Set([storedLiteral(term)])
+    else if (term.termType !== 'DefaultGraph' || place !== 'graph') return undefined
+  }
+  const [s, p, o, g] = keys
+  return { s, p, o, g }
+}
+
+function storedLiteral(term: RDF.Literal): Term {
+  return term.language
+    ? fromRdfJs(term)
+    : canonicalLiteral(term.value, normaliseIri(term.datatype?.value ?? XSD_STRING))
 }
