@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises'
 import { StakegraphError } from '../errors.js'
+import { annotations } from '../graph/annotations.js'
 import { connect, readQuads, viewWarnings } from '../graph/snapshot.js'
 import type { LongCall } from '../progress.js'
 import { iri, iriOf, type Quad, type Term } from '../rdf/terms.js'
@@ -14,6 +15,8 @@ export interface ExportOptions extends LongCall, ViewOptions {
   format?: RdfFormat | undefined
   /** Only these named graphs. */
   graph?: string | readonly string[] | undefined
+  /** Makes each triple the RDF 1.2 reifier of its edges, which then carry its support and opposition. */
+  rdf12?: boolean | undefined
 }
 
 const BATCH = 1000
@@ -23,8 +26,14 @@ type Chunk = [content: string | Uint8Array, quads: number]
 
 /** One snapshot of the store, read from disk as the consumer asks for it. */
 export async function* exportText(directory: string, options: ExportOptions): AsyncGenerator<string | Uint8Array> {
-  const { format = 'nquads', signal, onProgress } = options
+  const { format = 'nquads', rdf12, signal, onProgress } = options
   const writer = createWriter(format)
+  if (rdf12 && format === 'jsonld') {
+    throw new StakegraphError(
+      'input',
+      'JSON-LD cannot hold the triple terms of --rdf12. Use --format nquads, ntriples, turtle or trig.',
+    )
+  }
   const connection = connect(directory)
   try {
     connection.run('BEGIN')
@@ -33,14 +42,18 @@ export async function* exportText(directory: string, options: ExportOptions): As
     for (const warning of viewWarnings(connection, view)) options.onWarning?.(warning)
     const graphs = chosenGraphs(reader, options.graph)
     const merged = format === 'turtle' || format === 'ntriples'
-    const total = onProgress && !view.asOf ? reader.count({ g: graphs }, Number.POSITIVE_INFINITY) : undefined
+    const counted = onProgress && !view.asOf && !rdf12
+    const total = counted ? reader.count({ g: graphs }, Number.POSITIVE_INFINITY) : undefined
     const byLine = format === 'nquads' || format === 'ntriples'
+    function* chunks(): Generator<Chunk> {
+      yield* byLine ? packed(reader.lines(graphs, merged)) : written(reader.all(graphs, merged), writer)
+      if (rdf12) yield* written(annotations(connection, reader, view, graphs, merged), writer)
+      yield [writer.end(), 0]
+    }
     let done = 0
-    for (const [content, quads] of byLine
-      ? packed(reader.lines(graphs, merged))
-      : written(reader.all(graphs, merged), writer)) {
+    for (const [content, quads] of chunks()) {
       signal?.throwIfAborted()
-      yield content
+      if (content.length > 0) yield content
       done += quads
       onProgress?.({ phase: 'exporting', unit: 'quads', done, total })
       // A consumer that never waits, such as a file on stdout, must not keep signals and timers from running.
@@ -61,7 +74,7 @@ function* written(quads: Iterable<Quad>, writer: RdfWriter): Generator<Chunk> {
     yield [writer.write(batch), BATCH]
     batch = []
   }
-  yield [writer.write(batch) + writer.end(), batch.length]
+  yield [writer.write(batch), batch.length]
 }
 
 /** Encodes each run of lines straight into a buffer, which saves joining them into one string first. */

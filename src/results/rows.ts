@@ -6,8 +6,14 @@ import { numberKind } from './numbers.js'
 import type { RawResult } from './raw.js'
 import { readBoolean, readSolutions } from './solutions.js'
 
+/**
+ * An amount is its exact text in tokens, such as `'12.5'`, unless `amounts` is `'number'`. A time is a `Date`, a day is
+ * its text, and an unbound variable is `null`.
+ */
 export type RowValue = string | number | boolean | Date | null
 export type Row = Record<string, RowValue>
+/** What a caller's own row type must fit. Unlike `Row`, it admits an interface. */
+export type RowShape<Shape> = { [Variable in keyof Shape]: RowValue }
 
 export interface RowOptions {
   /** How to give an `xsd:decimal`: as its exact text (the default), or as the nearest number. */

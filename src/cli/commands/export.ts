@@ -11,6 +11,7 @@ interface Flags extends ViewFlags {
   format?: RdfFormat
   output?: string
   graph?: string[]
+  rdf12?: boolean
 }
 
 const EXTENSIONS: Record<RdfFormat, string[]> = {
@@ -30,11 +31,13 @@ export function addExport(program: Command): void {
     .addOption(new Option('-f, --format <format>', "by default the output's extension, else nquads").choices(FORMATS))
     .option('-o, --output <file>', 'write to this file, not to stdout; a name that ends in .gz is compressed', nonEmpty)
     .option('--graph <iri>', 'only this named graph (repeatable)', repeatable)
+    .option('--rdf12', 'annotate each edge with its support and opposition, in RDF 1.2 (not in JSON-LD)')
     .addHelpText(
       'after',
       examples({
         'stakegraph export --output graph.nq.gz': 'Everything, as compressed N-Quads',
         'stakegraph export --format turtle | less': 'Read it as Turtle',
+        'stakegraph export --rdf12 --supported -o claims.ttl': 'Supported edges with their stakes',
       }),
     )
     .action(exportGraph)

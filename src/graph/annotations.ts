@@ -1,0 +1,53 @@
+import { protocolNamed } from '../protocols.js'
+import type { Quad } from '../rdf/terms.js'
+import { rdf, sg } from '../rdf/vocabulary.js'
+import { claimedEdges } from '../store/claimed-edges.js'
+import type { Connection } from '../store/connection.js'
+import { allows, type Keys } from '../store/pattern.js'
+import type { QuadReader } from '../store/quad-reader.js'
+import { listSources, type Source } from '../store/sources.js'
+import type { View } from './snapshot.js'
+
+const REIFIES = rdf('reifies')
+const AMOUNTS = new Set([sg('support'), sg('opposition')])
+
+/**
+ * What RDF 1.2 adds to `reader.all(graphs, merged)`: each claim as the reifier of its edges, in the edge's graph. Its
+ * amounts come along only when their own graph is left out, since a second copy would double a sum over all graphs.
+ */
+export function* annotations(
+  connection: Connection,
+  reader: QuadReader,
+  view: View,
+  graphs: Keys,
+  merged: boolean,
+): Generator<Quad> {
+  const sources = listSources(connection)
+  for (const [claim, edges] of claimedEdges(connection, edgeFilter(connection, sources, view))) {
+    const chosen = edges.filter((edge) => allows(graphs, edge[3]))
+    const written = new Set<string>()
+    for (const [s, p, o, g] of chosen) {
+      const edge = `<<( ${s} ${p} ${o} )>>`
+      if (written.size < written.add(merged ? edge : edge + g).size) yield [claim, REIFIES, edge, g]
+    }
+    const home = chosen.at(-1)?.[3]
+    if (!graphs || !home) continue
+    for (const [, property, amount, graph] of reader.scan({ s: new Set([claim]), p: AMOUNTS })) {
+      // What an import says about a claim is not its stake.
+      const staked = sources.some((source) => graph.startsWith(`<${source.iri}:`))
+      if (staked && !graphs.has(graph)) yield [claim, property, amount, home]
+    }
+  }
+}
+
+/** SQL that is true for the edges in a view that `readQuads` has accepted. */
+function edgeFilter(connection: Connection, sources: readonly Source[], { asOf, lens }: View): string {
+  const bySource = sources.map((source) => {
+    const protocol = protocolNamed(source.protocol)
+    const block = asOf && ('block' in asOf ? asOf.block : protocol.blockAt(connection, source, asOf.time))
+    return [`r.source = ${source.id}`, asOf && `r.block <= ${block}`, lens && protocol.lens?.(source, lens, block)]
+      .filter(Boolean)
+      .join(' AND ')
+  })
+  return bySource.join(' OR ') || '0'
+}
