@@ -27,7 +27,7 @@ export interface Crowded extends Crowd {
 }
 
 const BLOCK_MS = 250
-const CATCH_UP_MS = 60_000
+const CATCH_UP_MS = 30_000
 // It loads little and keeps no rows, so nothing but the time limit stops it.
 const RUNAWAY = `SELECT (COUNT(*) AS ?n) {
   ?a sg:support ?x LATERAL { ?b sg:support ?y LATERAL { ?c sg:support ?z LATERAL { ?d sg:support ?w } } }

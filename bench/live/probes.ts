@@ -11,7 +11,7 @@ export interface Probe {
 
 // The position comes from one event of a block, and the vault and the triple from another.
 const STAKE = `SELECT ?shares ?assets ?support {
-  ?claim sg:termId $claim ; sg:support ?support .
+  ?claim sg:termId $id ; sg:support ?support .
   ?vault sg:term ?claim ; sg:curveId 1 ; sg:totalAssets ?assets .
   ?position sg:vault ?vault ; sg:account $account ; sg:shares ?shares }`
 
@@ -19,7 +19,7 @@ const ofClaim = (rows: Cells[], { claim }: Watched): Cells | undefined => rows.f
 
 export const PROBES: Record<string, Probe> = {
   'a position, its vault and its claim': {
-    parameters: ({ claim, account }) => ({ query: STAKE, $claim: claim, $account: account }),
+    parameters: ({ claim, account }) => ({ query: STAKE, $id: claim, $account: account }),
     amounts: (rows) => {
       const row = rows.length === 1 ? rows[0] : undefined
       return [

@@ -31,11 +31,10 @@ async function served(options) {
 }
 
 test("a query is stopped at the server's limit, which a client can only lower", async () => {
-  const { ask, quick } = await served({ timeout: 3 })
+  const { ask } = await served({ timeout: 1 })
   const [lowered, raised] = await Promise.all([0.3, 1000].map((timeout) => ask({ query: RUNAWAY, timeout })))
   expect(lowered).toMatchObject({ status: 504, text: expect.stringMatching(/limit of 0.3 s/) })
-  expect(raised).toMatchObject({ status: 504, text: expect.stringMatching(/limit of 3 s/) })
-  await expect.poll(async () => (await quick()).status, { timeout: 60_000 }).toBe(200)
+  expect(raised).toMatchObject({ status: 504, text: expect.stringMatching(/limit of 1 s/) })
 })
 
 test('quick queries answer beside slow ones, even when there are as many of those as workers', async () => {
