@@ -38,6 +38,8 @@ interface Slot {
 
 const PATIENCE_MS = 30
 const SLOW_MS = 2000
+// A worker's first query also waits for it to start and load. Stopping it for that would keep every worker cold.
+const FIRST_SLOW_MS = 6000
 // Stopping a query loses all that its worker has loaded, so one that nobody waits for still gets this long in all.
 const ABANDONED_MS = 250
 
@@ -117,10 +119,11 @@ export class Pool {
 
   async #start(slot: Slot, job: Job): Promise<void> {
     Object.assign(slot, { job, since: performance.now() })
+    const slowAfter = slot.answered > 0 ? SLOW_MS : FIRST_SLOW_MS
     const timer = setTimeout(() => {
       job.slow = true
       this.#dispatch()
-    }, SLOW_MS)
+    }, slowAfter)
     try {
       const answer = await slot.engine.run(job.request, { onProgress: ({ total = 0 }) => this.#holds(slot, total) })
       slot.answered++
