@@ -165,9 +165,7 @@ describe('as a source of Comunica', () => {
     expect(await theirs(query)).toEqual(expected)
   })
 
-  // Comunica takes too long over the six-way path of same-as.
-  const shipped = shippedQueries().filter(({ name }) => name !== 'same-as')
-  test.each(shipped.map((query) => [query.name, query]))('so has %s', async (name, query) => {
+  test.each(shippedQueries().map((query) => [query.name, query]))('so has %s', async (name, query) => {
     const params = Object.fromEntries(query.params.map((param) => [param.name, param.default ?? param.example]))
     const terms = bindParams(params, query)
     const text = query.text.replace(/\$(\w+)/g, (written, param) => terms[param] ?? written)
