@@ -29,6 +29,8 @@ const SORTS: Record<string, BenchQuery['sort']> = {
   'price-history': 'point',
   'stake-alike': 'point',
   'tagged-alike': 'point',
+  'same-as': 'point',
+  'same-things': 'aggregate',
   'atoms-by-kind': 'aggregate',
   'busiest-creators': 'aggregate',
   'contested-claims': 'aggregate',
@@ -64,7 +66,7 @@ export function querySet(subjects: Subjects): BenchQuery[] {
 function bind({ name, text, params }: ShippedQuery, subjects: Record<string, string>): BenchQuery {
   const args = [name]
   for (const param of params) {
-    const value = param.default ?? subjects[param.name]
+    const value = param.default ?? subjects[param.name] ?? param.example
     if (value === undefined) throw new Error(`The manifest has no value for $${param.name} of ${name}. Add one.`)
     if (param.default === undefined) args.push('--param', `${param.name}=${value}`)
     text = text.replace(new RegExp(`[$?]${param.name}\\b`, 'g'), () => AS_SPARQL[param.type](value))
