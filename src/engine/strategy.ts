@@ -153,12 +153,7 @@ function topFirst(
     if (ranked) {
       choices.top ??=
         pattern &&
-        runner.set.reader.top(
-          pattern.p,
-          runner.set.graphs.default,
-          descending,
-          Math.min(ranked * count, 4 * MAX_STAGED),
-        )
+        runner.set.rankings.top(runner.set.reader, pattern.p, descending, Math.min(ranked * count, 4 * MAX_STAGED))
       if (!choices.top) continue
       known = new Map([[pattern!.s, domainOf(choices.top.subjects)]])
     } else if (split.rest.length === 0) return undefined

@@ -6,6 +6,7 @@ import type { Guard } from './guard.js'
 import { Evaluator } from './oxigraph.js'
 import { type Holdings, type Need, shareOf } from './plan/needs.js'
 import type { Graphs } from './plan/planner.js'
+import { Rankings } from './rankings.js'
 
 // Remembering a quad saves loading it again, at about the memory that Oxigraph itself takes for it.
 const MAX_REMEMBERED = 400_000
@@ -25,6 +26,7 @@ export interface Plan {
 export class WorkingSet implements Holdings {
   readonly evaluator: Evaluator
   readonly graphs: Graphs
+  readonly rankings: Rankings
   reader: QuadReader
   /** Quads ever loaded. Oxigraph never frees a deleted one, so this is what takes its memory. */
   footprint = 0
@@ -41,6 +43,7 @@ export class WorkingSet implements Holdings {
   constructor(reader: QuadReader, graphs: Graphs, guard: Guard) {
     this.reader = reader
     this.graphs = graphs
+    this.rankings = new Rankings(graphs.default)
     this.evaluator = new Evaluator(guard)
   }
 
@@ -97,6 +100,7 @@ export class WorkingSet implements Holdings {
     if (this.has(shareOf(false)) || this.has(shareOf(true))) return false
     if (this.#namedGraphs && this.#namedGraphs.join() !== this.#currentGraphs().join()) return false
 
+    this.rankings.follow(reader, changed)
     for (const predicate of reader.volatile()) this.#dropPredicate(predicate)
     const stale = [...changed].filter((subject) => this.#forget(subject) || this.#shares.size > 0)
     if (stale.length > 0) this.#delete(`VALUES ?s { ${stale.join(' ')} }`, '?s ?p ?o')

@@ -106,7 +106,11 @@ export class Needs {
     let count = access.count
     let rows: Quad[] | undefined
     const found = new Map(wanted.map((position) => [position, new Set<Term>()]))
-    const readsNow = (filtered && !held) || (count <= MAX_KEYS && (wanted.length > 0 || !whole))
+    // Subjects that are known already, and are half of all that have this predicate, would narrow little further.
+    const narrows = wanted.some(
+      (position) => position !== 's' || !bindings.s.keys || !whole || filtered || bindings.o.keys,
+    )
+    const readsNow = (filtered && !held) || (count <= MAX_KEYS && (narrows || !whole))
     if (readsNow) {
       rows = whole ? undefined : []
       count = 0
