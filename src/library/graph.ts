@@ -8,7 +8,7 @@ import type { LongCall } from '../progress.js'
 import type { PushOptions, PushReport } from '../push/push.js'
 import { checkFormat, type FormatOptions, formatResult, type ResultFormat } from '../results/format.js'
 import type { RawResult } from '../results/raw.js'
-import { type Row, type RowOptions, toRows } from '../results/rows.js'
+import { type Row, type RowOptions, type RowShape, toRows } from '../results/rows.js'
 import { type QueryResult, toResult } from '../results/terms.js'
 import type { ServeOptions, Server } from '../server/serve.js'
 import { prepareStore } from '../store/open.js'
@@ -53,6 +53,7 @@ export class Graph {
   readonly #servers = new Set<Server>()
   readonly #maxQuads: number
   #pushes: Promise<void> = Promise.resolve()
+  #matching: Promise<typeof import('./match.js')> | undefined
   #following = false
   #writing: Promise<unknown> = Promise.resolve()
 
@@ -110,8 +111,11 @@ export class Graph {
   }
 
   /** The answer as plain objects, for tables and plots. */
-  async rows(query: string, options: QueryOptions & RowOptions = {}): Promise<Row[]> {
-    return toRows(await this.#run(query, options), options)
+  async rows<Shape extends RowShape<Shape> = Row>(
+    query: string,
+    options: QueryOptions & RowOptions = {},
+  ): Promise<Shape[]> {
+    return toRows(await this.#run(query, options), options) as Shape[]
   }
 
   /** One snapshot of the graph as a stream of UTF-8, read from disk as it is consumed. */
@@ -130,16 +134,22 @@ export class Graph {
     graph?: Position,
     options: MatchOptions = {},
   ): RDF.Stream & Readable {
-    const directory = this.#directory
+    const [directory, matcher] = [this.#directory, this.#matcher()]
     return this.#stream(true, async function* () {
-      yield* (await import('./match.js')).matchQuads(directory, [subject, predicate, object, graph], options)
+      yield* (await matcher).matchQuads(directory, [subject, predicate, object, graph], options)
     })
   }
 
   /** An estimate, for a query engine's planner. */
-  async countQuads(subject?: Position, predicate?: Position, object?: Position, graph?: Position): Promise<number> {
+  async countQuads(
+    subject?: Position,
+    predicate?: Position,
+    object?: Position,
+    graph?: Position,
+    options: MatchOptions = {},
+  ): Promise<number> {
     this.#checkOpen()
-    return (await import('./match.js')).countMatches(this.#directory, [subject, predicate, object, graph], {})
+    return (await this.#matcher()).countMatches(this.#directory, [subject, predicate, object, graph], options)
   }
 
   /** Starts the SPARQL endpoint and the workbench. They stop when the graph closes. */
@@ -185,6 +195,8 @@ export class Graph {
       this.#pushes,
       ...[...this.#servers].map((server) => server.close()),
     ])
+    const matcher = await this.#matching
+    matcher?.closeMatches(this.#directory)
     if (this.#temporary) removeScratch(this.#directory)
   }
 
@@ -199,6 +211,11 @@ export class Graph {
     for (const warning of warnings) options.onWarning?.(warning)
     if (explanation) options.onExplain?.(explanation)
     return result
+  }
+
+  #matcher(): Promise<typeof import('./match.js')> {
+    this.#matching ??= import('./match.js')
+    return this.#matching
   }
 
   #stream(objectMode: boolean, chunks: () => AsyncGenerator<unknown>): Readable {
