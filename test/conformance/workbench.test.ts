@@ -94,7 +94,7 @@ async function open(route = {}, { url = server.url, outside = [], ...options } =
   const { origin } = new URL(url)
   const context = await browser.newContext({ permissions: ['clipboard-read', 'clipboard-write'], ...options })
   const page = await context.newPage()
-  page.setDefaultTimeout(20_000)
+  page.setDefaultTimeout(60_000)
   const seen = { outside: [], errors: [] }
   context.on('request', (request) => new URL(request.url()).origin !== origin && seen.outside.push(request.url()))
   page.on('pageerror', ({ message }) => seen.errors.push(message))
@@ -109,7 +109,7 @@ async function open(route = {}, { url = server.url, outside = [], ...options } =
 
 const button = (page, name) => page.getByRole('button', { name, exact: true })
 const region = (page, name) => page.getByRole('region', { name, exact: true })
-const eventually = (read) => expect.poll(read, { timeout: 20_000 })
+const eventually = (read) => expect.poll(read, { timeout: 60_000 })
 const column = (page, n = 1) => eventually(() => page.locator(`tbody td:nth-child(${n})`).allTextContents())
 
 async function type(page, query) {

@@ -26,6 +26,8 @@ const MAX_LABELLED_EDGES = 40
 
 const radius = ({ degree }: Placed): number => Math.min(4 + 2.2 * Math.sqrt(degree), 16)
 const clip = (label: string): string => (label.length > MAX_LABEL ? `${label.slice(0, MAX_LABEL - 1)}…` : label)
+/** About half the width of a node's label. */
+const room = ({ label }: Placed): number => Math.max(38, 12 + 3.4 * clip(label).length)
 
 /** A node-link diagram. It is laid out before it is shown, and the same edges always give the same picture. */
 export function networkChart(edges: readonly Edge[]): HTMLElement {
@@ -78,15 +80,22 @@ function layOut(edges: readonly Edge[]): { nodes: Placed[]; links: Link[] } {
   }
   const links = edges.map((edge) => ({ ...edge, source: place(edge.from), target: place(edge.to) }))
   const nodes = [...byKey.values()]
+  const length = ({ source, target, label }: Link): number => room(source) + room(target) + 3.5 * clip(label).length
   forceSimulation(nodes)
-    .force('link', forceLink<Placed, Link>(links).distance(105))
-    .force('charge', forceManyBody().strength(-480))
-    .force('collide', forceCollide(42))
-    // The stronger pull towards the middle row makes the picture wide, like a screen.
-    .force('x', forceX().strength(0.075))
-    .force('y', forceY().strength(0.18))
+    .force('link', forceLink<Placed, Link>(links).distance(length))
+    // A strong push first untangles the edges. Nodes that already kept their distance could not pass each other.
+    .force('charge', forceManyBody().strength(-1500))
+    .force('x', forceX().strength(0.02))
+    .force('y', forceY().strength(0.04))
     .stop()
-    .tick(300)
+    .tick(150)
+    .alpha(0.7)
+    .force('charge', forceManyBody().strength(-480))
+    .force('collide', forceCollide(room))
+    // The stronger pull towards the middle row makes the picture wide, like a screen.
+    .force('x', forceX().strength(0.07))
+    .force('y', forceY().strength(0.16))
+    .tick(250)
   return { nodes, links }
 }
 
@@ -94,7 +103,7 @@ function layOut(edges: readonly Edge[]): { nodes: Placed[]; links: Link[] } {
 function drawLink({ source, target, label, href, opposed }: Link, nth: number): SVGElement {
   const [dx, dy] = [target.x - source.x, target.y - source.y]
   const length = Math.hypot(dx, dy)
-  const bend = 34 * nth - 16
+  const bend = 56 * nth - 42
   const [cx, cy] = length
     ? [source.x + dx / 2 - (dy / length) * bend, source.y + dy / 2 + (dx / length) * bend]
     : [source.x, source.y - 50 - bend]
