@@ -75,6 +75,17 @@ beforeAll(async () => {
     atom(CROWDED, 'crowded'),
     triple(10, HOSTILE, HOSTILE, SCRIPT),
     ...Array.from({ length: CROWD }, (_, i) => triple(100 + i, CROWDED, CROWDED, CROWDED)),
+    ...Array.from({ length: CROWD }, (_, i) => [
+      'SharePriceChanged',
+      {
+        termId: CROWDED,
+        curveId: 1n,
+        sharePrice: BigInt(i + 1) * 10n ** 15n,
+        totalAssets: 0n,
+        totalShares: 0n,
+        vaultType: 0,
+      },
+    ]),
   ])
   graph = await openGraph()
   await graph.sync({ logs, chainId: 31337, ipfs: false })
@@ -267,6 +278,9 @@ test('large answers are capped and paged, and a crowded term is read in part unt
   await button(term, 'Read them all').click()
   await term.locator('.claims li').first().waitFor()
   expect(await term.locator('.notice').count()).toBe(0)
+  await button(term, 'Draw the price history').click()
+  await term.locator('.plot svg').hover()
+  expect(await term.locator('.tip strong').textContent()).toBe(String(CROWD / 1000))
 })
 
 test('the status page counts what was synced, and no page is wider than a phone', async () => {

@@ -35,7 +35,7 @@ export async function drawListings(
   ])
   if (counts.every((count) => count < MAX_READ)) return content
   const onclick = (): void => element.replaceChildren(eventually(read((pattern) => `${pattern} .`)))
-  const warning = `This is drawn from only the first ${MAX_READ.toLocaleString('en-US')} ${things}.`
+  const warning = `Only ${MAX_READ.toLocaleString('en-US')} ${things} were read, so larger ones may be missing.`
   const element = h('div', {}, notice(warning, h('button', { onclick }, 'Read them all')), content)
   return element
 }

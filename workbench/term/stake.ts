@@ -1,12 +1,10 @@
-import { lineChart } from '../charts/lines.js'
-import type { Row } from '../data/answer.js'
 import { select } from '../data/endpoint.js'
 import { decimalsFor, formatAmount } from '../data/figures.js'
 import { magnitude } from '../data/values.js'
 import { cell } from '../ui/cell.js'
 import { h } from '../ui/dom.js'
-import { empty, notice } from '../ui/states.js'
-import { drawListings, MAX_READ } from './listing.js'
+import { empty } from '../ui/states.js'
+import { drawListings } from './listing.js'
 
 const MAX_HOLDERS = 10
 
@@ -32,7 +30,9 @@ export async function readVaults(term: string, counter: string | undefined): Pro
   }))
 }
 
-const stanceOf = ({ side }: Vault): string | undefined => side && (side === 'support' ? 'for' : 'against')
+export function stanceOf({ side }: Vault): string | undefined {
+  return side && (side === 'support' ? 'for' : 'against')
+}
 
 /** The largest positions. Shares of different vaults do not compare, so they are ranked by value. */
 export function holdersTable(vaults: readonly Vault[]): Promise<Node> {
@@ -63,34 +63,5 @@ export function holdersTable(vaults: readonly Vault[]): Promise<Node> {
     )
     const heads = ['account', 'curve', 'value'].map((name, i) => h('th', { class: i > 0 && 'number' }, name))
     return h('div', { class: 'scroll' }, h('table', {}, h('thead', {}, h('tr', {}, ...heads)), h('tbody', {}, ...rows)))
-  })
-}
-
-export function priceChart(vaults: readonly Vault[]): Promise<Node> {
-  const listings = vaults.map(({ iri }) => ({
-    pattern: `?change sg:inVault <${iri}>`,
-    // The IRI ends in the log index, so within a block a longer IRI is a later change.
-    query: (pattern: string) => `SELECT ?time ?block ?price {
-      ${pattern} ?change sg:newPrice ?price ; sg:atBlock ?block OPTIONAL { ?change sg:at ?time }
-    } ORDER BY DESC(?block) DESC(STRLEN(STR(?change))) DESC(?change) LIMIT ${MAX_READ}`,
-  }))
-  return drawListings(listings, 'events of a vault', (answers) => {
-    // Logs from a file may carry no times.
-    const isTime = answers.flat().every(({ time }) => time)
-    const point = (row: Row): { x: number; y: number } => ({
-      x: magnitude(isTime ? row.time : row.block),
-      y: magnitude(row.price),
-    })
-    const lines = vaults
-      .map((vault, i) => ({
-        name: [stanceOf(vault), `curve ${vault.curve}`].filter(Boolean).join(', '),
-        points: answers[i]!.map(point).reverse(),
-      }))
-      .filter(({ points }) => points.length > 0)
-    if (lines.length === 0) return empty('No price changes', 'The store has no history for this term.')
-    const isCut = answers.some((rows) => rows.length === MAX_READ)
-    const note =
-      isCut && notice(`A line has at most ${MAX_READ.toLocaleString('en-US')} changes, the latest that were read.`)
-    return h('div', {}, note, lineChart(lines, { isTime, stepped: true }))
   })
 }
