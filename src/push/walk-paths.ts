@@ -1,6 +1,14 @@
 import { StakegraphError } from '../errors.js'
 import { isIri, type Term } from '../rdf/terms.js'
-import { type Group, isVariable, type Node, type Path, type Query, type TriplePattern } from '../sparql/ast.js'
+import {
+  type Group,
+  isVariable,
+  type Node,
+  type Path,
+  type Query,
+  selectOf,
+  type TriplePattern,
+} from '../sparql/ast.js'
 
 /** Gives the distinct rows of a pattern, from the endpoint. */
 export type Ask = (variables: Node[], where: Group) => Promise<Term[][]>
@@ -24,8 +32,9 @@ export async function walkPaths(query: Query, ask: Ask): Promise<Query> {
     const starts = (await ask([s], before)).map(([start]) => start!)
     const rows = await connected(starts, element.p.item, ask)
     if (!rows) continue
-    // Virtuoso takes no empty VALUES.
-    where[i] = { type: 'values', variables: [s, o], rows: rows.length > 0 ? rows : [[NOTHING, NOTHING]] }
+    // Virtuoso takes no empty VALUES, and fails to compile one in the middle of a pattern unless it is a subquery.
+    const pairs: Group = [{ type: 'values', variables: [s, o], rows: rows.length > 0 ? rows : [[NOTHING, NOTHING]] }]
+    where[i] = { type: 'select', select: selectOf(pairs, { projection: [{ variable: s }, { variable: o }] }) }
   }
   return { ...query, where }
 }

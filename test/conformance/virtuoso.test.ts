@@ -141,12 +141,14 @@ test('a reorg, attestations and a changed import arrive too, in requests that st
 test.each(shippedQueries())('$name gives the same answer on Virtuoso', async (query) => {
   const examples = Object.fromEntries(query.params.map((p) => [p.name, p.default ?? p.example]))
   const params = 'schema' in examples ? { ...examples, schema } : examples
-  const close = (value) => (typeof value === 'number' ? expect.closeTo(value, 9) : value)
+  // Virtuoso rounds decimals, and keeps a decimal where Oxigraph calculates in doubles.
+  const isNumber = (value) => typeof value === 'number' || (typeof value === 'string' && /^\d+(\.\d+)?$/.test(value))
+  const withNumbers = (rows, as) =>
+    rows.map((row) => Object.fromEntries(Object.entries(row).map(([k, v]) => [k, isNumber(v) ? as(Number(v)) : v])))
   const here = await graph.rows(query.name, { params })
+  const there = await graph.rows(query.name, { params, endpoint: virtuoso.query })
   expect(here).not.toEqual([])
-  expect(await graph.rows(query.name, { params, endpoint: virtuoso.query })).toEqual(
-    here.map((row) => Object.fromEntries(Object.entries(row).map(([name, value]) => [name, close(value)]))),
-  )
+  expect(withNumbers(there, Number)).toEqual(withNumbers(here, (value) => expect.closeTo(value, 11)))
 })
 
 test.each([
