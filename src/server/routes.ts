@@ -22,6 +22,8 @@ export async function route(
   settings: Settings,
 ): Promise<void> {
   const { url = '', method = '' } = request
+  // `query --endpoint` knows by this that lenses work here.
+  response.setHeader('server', 'Stakegraph')
   response.setHeader('x-content-type-options', 'nosniff')
   response.setHeader('vary', 'Accept, Origin')
   checkHost(request, settings)
