@@ -55,7 +55,9 @@ test("positions and ghost shares add up to each vault's shares", async () => {
 })
 
 test('every question about an ordinary term or account has an answer', async () => {
-  for (const { name, text } of querySet(dataset.ordinary).filter(({ sort }) => sort === 'point')) {
+  // Whether another atom shares the term's URL is chance, and at this size none does.
+  const questions = querySet(dataset.ordinary).filter(({ name, sort }) => sort === 'point' && name !== 'same-as')
+  for (const { name, text } of questions) {
     expect(await graph.rows(text), name).not.toEqual([])
   }
 })

@@ -18,7 +18,7 @@ test("the README's example has at most ten lines and prints what the README says
 })
 
 test('the README links to every page of the manual, and to no other', () => {
-  expect([...new Set(readme.match(/(?<=\(docs\/)[\w-]+\.md/g))].sort()).toEqual(readdirSync(join(ROOT, 'docs')).sort())
+  expect([...new Set(readme.match(/(?<=\(docs\/)[\w-]+\.\w+/g))].sort()).toEqual(readdirSync(join(ROOT, 'docs')).sort())
 })
 
 test('npm start answers a query twice over, away from the default store, and says how to sync mainnet', async () => {
