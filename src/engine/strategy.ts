@@ -9,6 +9,7 @@ import type { Top } from '../store/quad-reader.js'
 import { type Domains, domainOf, lookUp, narrowed } from './plan/domain.js'
 import { restrictionsOf } from './plan/filters.js'
 import { cheapest } from './plan/join-order.js'
+import { graphsNamed } from './plan/needs.js'
 import { partsOf } from './plan/normalise.js'
 import { fromCounts } from './plan/tally.js'
 import { beyond, coreSelect, dropTies, rankedPattern, type Split, splitForOrder } from './plan/top-k.js'
@@ -203,9 +204,7 @@ function anyFirst(
   const domains = narrowed(new Map(), restrictions)
   const [s, p, o] = nodes.map((node) => lookUp(domains, node))
   if (new Set(variables).size < variables.length || (!isVariable(seed.o) && !o!.keys)) return undefined
-  if (named) scope.graphs = runner.set.graphs.named
-  if (named && !isVariable(named.name))
-    scope.graphs = new Set(scope.graphs?.has(named.name) === false ? [] : [named.name])
+  if (named) scope.graphs = graphsNamed(named.name, runner.set.graphs.named)
 
   for (let count = wanted; count <= MAX_STAGED; count *= 10) {
     const access = needs.access({ s: s!, p: p!, o: o! }, scope, WORTHWHILE * count + 1)

@@ -1,7 +1,8 @@
 import { StakegraphError } from '../../errors.js'
 import { isIri, type Quad, type Term } from '../../rdf/terms.js'
 import { abbreviate, rdf } from '../../rdf/vocabulary.js'
-import type { Keys, Pattern } from '../../store/pattern.js'
+import { isVariable, type Node } from '../../sparql/ast.js'
+import { allows, type Keys, type Pattern } from '../../store/pattern.js'
 import type { QuadReader } from '../../store/quad-reader.js'
 import type { Guard } from '../guard.js'
 import { ANY, admits, type Domain, domainOf } from './domain.js'
@@ -212,4 +213,9 @@ export function tooLarge(needs: readonly Pick<Need, 'label' | 'count'>[], maxQua
       'there (sg:staked, sg:holders, sg:Portfolio, sg:DailyActivity). --max-quads raises the limit, up to about ' +
       '10 million; past that, export the graph to a larger store.',
   )
+}
+
+/** The graphs that `GRAPH name` looks in, given the dataset's named graphs. */
+export function graphsNamed(name: Node, named: Keys): Keys {
+  return isVariable(name) ? named : new Set(allows(named, name) ? [name] : [])
 }

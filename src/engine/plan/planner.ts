@@ -15,7 +15,7 @@ import type { Keys } from '../../store/pattern.js'
 import { type Domain, type Domains, domainOf, lookUp, narrowed, only, unite } from './domain.js'
 import { restrictionsOf } from './filters.js'
 import { chain, cheapest, connectedOrder } from './join-order.js'
-import type { Needs, Position, Scope } from './needs.js'
+import { graphsNamed, type Needs, type Position, type Scope } from './needs.js'
 import { canonical, partsOf } from './normalise.js'
 import { PathWalk } from './paths.js'
 
@@ -159,9 +159,7 @@ export class Planner {
   }
 
   #named(name: Node): Scope {
-    const { named } = this.#graphs
-    if (isVariable(name)) return { named: true, graphs: named }
-    return { named: true, graphs: new Set(named?.has(name) === false ? [] : [name]), partial: true }
+    return { named: true, graphs: graphsNamed(name, this.#graphs.named), partial: !isVariable(name) }
   }
 
   #triple({ s, p, o }: TriplePattern, { domains, scope }: Context): Domains {

@@ -4,6 +4,7 @@ import { rewriteSelect } from '../../sparql/rewrite.js'
 import { hasExists, isGrouped, mentioned, modifierExpressions } from '../../sparql/variables.js'
 import type { QuadReader } from '../../store/quad-reader.js'
 import { isKey } from './domain.js'
+import { graphsNamed } from './needs.js'
 import type { Graphs } from './planner.js'
 
 const COUNT = '?count·'
@@ -44,9 +45,8 @@ export function fromCounts<S extends Select>(select: S, reader: QuadReader, grap
     return undefined
 
   const key = (node: Node): Set<Node> | undefined => (isVariable(node) ? undefined : new Set([node]))
-  const named = g && !isVariable(g) ? new Set(graphs.named?.has(g) === false ? [] : [g]) : graphs.named
   const parts = reader.tally(
-    { p: key(p), o: key(o), g: g ? named : graphs.default },
+    { p: key(p), o: key(o), g: g ? graphsNamed(g, graphs.named) : graphs.default },
     { object: byObject, graph: g !== undefined },
   )
   const columns = (['p', 'o', 'g'] as const).filter((position) => used.has(found[position] ?? ''))
