@@ -22,3 +22,8 @@ export class StakegraphError extends Error {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)
 }
+
+/** Refuses a bad option, file or query. */
+export function refuse(message: string): never {
+  throw new StakegraphError('input', message)
+}

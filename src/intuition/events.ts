@@ -1,4 +1,4 @@
-import { toEventSelector } from 'viem'
+import { toEventSelector } from 'viem/utils'
 import type { Log } from '../transport/log.js'
 
 /** A vault: a term's id as it reads in `sg:termId`, and a curve. */

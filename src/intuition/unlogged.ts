@@ -1,4 +1,4 @@
-import { toFunctionSelector } from 'viem'
+import { toFunctionSelector } from 'viem/utils'
 import type { SyncInput } from '../protocol.js'
 import type { RpcClient } from '../transport/rpc.js'
 import { decode, EVENTS } from './events.js'

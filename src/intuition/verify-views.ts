@@ -1,4 +1,4 @@
-import { toFunctionSelector } from 'viem'
+import { toFunctionSelector } from 'viem/utils'
 import { PRO_RATA } from './events.js'
 
 /** A term id, a curve id or an address. */

@@ -1,7 +1,7 @@
 import type { RunOptions } from '../engine/engine.js'
 import type { Explanation } from '../engine/explanation.js'
 import type { QueryRequest } from '../engine/messages.js'
-import { StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import type { EndpointOptions } from '../push/remote-query.js'
 import { bindParams, type ParamValue } from '../queries/params.js'
 import { shippedQueries, shippedQuery } from '../queries/shipped.js'
@@ -43,8 +43,4 @@ export function requestFor(query: string, options: QueryOptions): QueryRequest {
     view: viewOf(options),
     explain: options.onExplain !== undefined,
   }
-}
-
-function refuse(message: string): never {
-  throw new StakegraphError('input', message)
 }

@@ -1,6 +1,6 @@
 import { BlockList, isIP } from 'node:net'
 import { availableParallelism } from 'node:os'
-import { StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import type { LongCall } from '../progress.js'
 import type { Change, SyncOptions } from '../sync/options.js'
 
@@ -106,8 +106,4 @@ function allowedOrigin(given: string): string {
 function within(flag: string, value: number, least: number, most: number): number {
   if (Number.isInteger(value) && value >= least && value <= most) return value
   return refuse(`${flag} takes a whole number from ${least} to ${most}, not ${value}.`)
-}
-
-function refuse(message: string): never {
-  throw new StakegraphError('input', message)
 }

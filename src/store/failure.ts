@@ -18,3 +18,8 @@ export function explainFailure(error: unknown, file: string): unknown {
   const meaning = MEANINGS.find(([pattern]) => pattern.test(code))?.[1]
   return meaning ? new StakegraphError('store', `${file} ${meaning}. (${code})`, { cause: error }) : error
 }
+
+/** Whether SQLite itself failed, as on a full disk. */
+export function isStoreFailure(error: unknown): boolean {
+  return String((error as { code?: unknown } | undefined)?.code).startsWith('SQLITE_')
+}

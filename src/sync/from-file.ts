@@ -1,12 +1,12 @@
 import { resolve } from 'node:path'
-import { StakegraphError } from '../errors.js'
+import { refuse, StakegraphError } from '../errors.js'
 import type { Protocol, ProtocolWriting, SyncInput } from '../protocol.js'
+import { isStoreFailure } from '../store/failure.js'
 import { END_OF_BLOCK, listSources } from '../store/sources.js'
 import { type Log, orderLogs } from '../transport/log.js'
 import { readLogFile } from '../transport/log-file.js'
 import { inChainOrder } from './file-order.js'
 import { logSource } from './node-source.js'
-import { refuse } from './options.js'
 import { isAfter, Recording } from './recording.js'
 import { type Run, reportOn, type SourceReport } from './run.js'
 
@@ -56,8 +56,7 @@ export async function syncFile(run: Run, target: FileTarget): Promise<SourceRepo
     })
   } catch (error) {
     // After a bad line or Ctrl-C the store should still be quick to query. After a failure of SQLite it cannot be written.
-    const isStoreFailure = String((error as { code?: unknown }).code).startsWith('SQLITE_')
-    if (recording.events > 0 && !isStoreFailure) recording.recorder.buildIndexes()
+    if (recording.events > 0 && !isStoreFailure(error)) recording.recorder.buildIndexes()
     if (!(error instanceof StakegraphError) || error.code !== 'input' || recording.events === 0) throw error
     throw new StakegraphError('input', `${error.message} The ${recording.events} events before it are saved.`, {
       cause: error,

@@ -1,5 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import type { ProtocolWriting, SyncInput } from '../protocol.js'
+import { isStoreFailure } from '../store/failure.js'
 import { END_OF_BLOCK, type Source, sourceName } from '../store/sources.js'
 import { type LogRange, readLogRanges } from '../transport/log-ranges.js'
 import { type Block, RpcClient } from '../transport/rpc.js'
@@ -14,6 +15,8 @@ const COMMIT_MS = 1000
 const UNSETTLED_BLOCKS = 1000
 const CHECK_MS = 250
 const MAX_ATTEMPTS = 10
+/** A first sync that has waited this long for its node has time to keep up the read indexes. */
+const IDLE_MS = 5000
 
 export async function openNodeFeed(run: Run, target: NodeTarget): Promise<Feed> {
   const { signal, headers, rpc: given } = run.options
@@ -24,6 +27,10 @@ export async function openNodeFeed(run: Run, target: NodeTarget): Promise<Feed> 
   const companions = (await writing.companions?.(source, rpc, run.options, run.warn)) ?? []
   const afresh = applyFilter(run, target.protocol, source)
   return new NodeFeed(run, source, rpc, { writing, companions, afresh })
+}
+
+function idleMs(): number {
+  return performance.eventLoopUtilization().idle
 }
 
 interface Reading {
@@ -43,6 +50,8 @@ class NodeFeed implements Feed {
   readonly #topics: readonly string[]
   readonly #recording: Recording
   #head = 0
+  /** The event loop's idle time when the read indexes were put off, while they are. */
+  #idleAtStart: number | undefined
 
   constructor(run: Run, source: Source, rpc: RpcClient, { writing, companions, afresh }: Reading) {
     this.#run = run
@@ -62,12 +71,33 @@ class NodeFeed implements Feed {
     }
     this.#recording = new Recording(run, source, () => writing.open(run.writer, source, input), COMMIT_MS)
     if (afresh) this.#recording.rollBack(undefined)
-    // A sync from a node takes long enough for people to query meanwhile.
-    this.#recording.recorder.buildIndexes()
+    if (source.cursor) this.#recording.recorder.buildIndexes()
+    else this.#idleAtStart = idleMs()
     this.#recording.commit()
   }
 
-  step(): Promise<void> {
+  async step(): Promise<void> {
+    try {
+      await this.#catchUp()
+    } catch (error) {
+      if (!isStoreFailure(error)) this.#buildIndexes()
+      throw error
+    }
+    this.#buildIndexes()
+  }
+
+  report(): SourceReport {
+    return reportOn(this.#source, this.#recording.events)
+  }
+
+  #buildIndexes(): void {
+    if (this.#idleAtStart === undefined) return
+    this.#recording.commit()
+    this.#recording.recorder.buildIndexes()
+    this.#idleAtStart = undefined
+  }
+
+  #catchUp(): Promise<void> {
     return this.#recording.run(async () => {
       for (let attempt = 1; !(await this.#advance()); attempt++) {
         if (attempt === MAX_ATTEMPTS) {
@@ -79,10 +109,6 @@ class NodeFeed implements Feed {
         await this.#rpc.rest(Math.min(attempt, 4), this.#run.options.signal)
       }
     })
-  }
-
-  report(): SourceReport {
-    return reportOn(this.#source, this.#recording.events)
   }
 
   /** False when the chain moved under it, and it has to look again. */
@@ -132,6 +158,7 @@ class NodeFeed implements Feed {
       const logs = waiting.flatMap((read) => read.logs)
       waiting = []
       await this.#recording.apply({ logs, through: { block: range.to, log: END_OF_BLOCK, hash }, settled })
+      if (idleMs() - (this.#idleAtStart ?? 0) > IDLE_MS) this.#buildIndexes()
       if (!follow || to - from > UNSETTLED_BLOCKS)
         onProgress?.({ phase: 'syncing', unit: 'blocks', done: range.to - from + 1, total: to - from + 1 })
     }

@@ -1,8 +1,8 @@
+import { refuse } from '../errors.js'
 import type { Protocol } from '../protocol.js'
 import { NETWORKS } from '../protocols.js'
 import { ensureSource, type Source, sourceName } from '../store/sources.js'
 import type { RpcClient } from '../transport/rpc.js'
-import { refuse } from './options.js'
 import type { Run } from './run.js'
 import { isPlainUrl } from './settings.js'
 

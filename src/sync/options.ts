@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import type { LongCall } from '../progress.js'
 
 export interface Change {
@@ -100,10 +100,6 @@ export function checkOptions(options: SyncOptions): CheckedOptions {
     refuse(`--poll-interval takes seconds, above 0 and up to a day, not ${options.pollInterval}.`)
   }
   return checked
-}
-
-export function refuse(message: string): never {
-  throw new StakegraphError('input', message)
 }
 
 export function urls(given: string | readonly string[] | undefined, flag: string): string[] {

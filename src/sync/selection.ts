@@ -1,7 +1,8 @@
+import { refuse } from '../errors.js'
 import type { Protocol, ProtocolOption } from '../protocol.js'
 import { PROTOCOLS } from '../protocols.js'
 import { filterFlags, type RecordFilter, type Source, sourceName } from '../store/sources.js'
-import { address, type CheckedOptions, refuse } from './options.js'
+import { address, type CheckedOptions } from './options.js'
 import type { Run } from './run.js'
 
 const MAX_VALUES = 1000

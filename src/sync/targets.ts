@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
+import { refuse } from '../errors.js'
 import type { Network } from '../protocol.js'
 import { NETWORKS, protocolNamed } from '../protocols.js'
 import { listSources, type Source, sourceName } from '../store/sources.js'
@@ -8,7 +9,6 @@ import type { ApiTarget } from './from-api.js'
 import type { FileTarget } from './from-file.js'
 import type { NodeTarget } from './node-source.js'
 import { savedUrls } from './node-urls.js'
-import { refuse } from './options.js'
 import type { Run } from './run.js'
 
 export type Target = FileTarget | NodeTarget | ApiTarget

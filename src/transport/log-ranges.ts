@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events'
+import { setImmediate } from 'node:timers/promises'
 import { StakegraphError } from '../errors.js'
 import { linkAbort } from './linked-abort.js'
 import { type Log, orderLogs } from './log.js'
@@ -99,6 +100,9 @@ export async function* readLogRanges(client: RpcClient, options: LogRangeOptions
       else if ('error' in first.outcome) throw first.outcome.error
       else {
         ranges.shift()
+        startFetching()
+        // Lets the new requests leave before the caller takes the thread to store these logs.
+        if (ranges.length > 0) await setImmediate()
         yield { logs: first.outcome.logs, to: first.to }
       }
     }

@@ -1,4 +1,4 @@
-import { HttpRequestError, ResponseBodyTooLargeError, RpcRequestError, TimeoutError } from 'viem'
+import type { HttpRequestError, RpcRequestError } from 'viem'
 import { getHttpRpcClient } from 'viem/utils'
 import { type Diagnosis, diagnose, type FailureKind } from './provider-errors.js'
 import { retryAfter, rootCause } from './retry.js'
@@ -116,16 +116,16 @@ export class RpcNode {
   }
 
   #requestFailure(error: unknown, maxBytes: number): RpcFailure {
-    if (error instanceof TimeoutError) {
+    // Told by name, because the classes come only with all of viem, which takes twice as long to load as its utilities.
+    const { name, cause: reply, details, status, headers } = error as HttpRequestError | RpcRequestError
+    if (name === 'TimeoutError') {
       return new RpcFailure(`no answer within ${this.#limits.timeoutMs / 1000} s`, { kind: 'unclear' })
     }
-    if (error instanceof ResponseBodyTooLargeError) {
+    if (name === 'ResponseBodyTooLargeError') {
       return new RpcFailure(`the answer is larger than ${maxBytes} bytes`, { kind: 'size' })
     }
-    if (error instanceof RpcRequestError) return this.#failure(errorText(error.cause), error.status, error.headers)
-    if (error instanceof HttpRequestError && error.status) {
-      return this.#failure(error.details, error.status, error.headers)
-    }
+    if (name === 'RpcRequestError') return this.#failure(errorText(reply), status, headers)
+    if (name === 'HttpRequestError' && status) return this.#failure(details, status, headers)
     const cause = rootCause(error)
     return new RpcFailure(this.#url.quote(cause), { kind: cause.includes('batch') ? 'batch' : 'passing' })
   }

@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import type { Companions } from '../protocol.js'
 import type { Source } from '../store/sources.js'
 import type { RpcClient } from '../transport/rpc.js'
@@ -44,8 +44,4 @@ export async function companions(
     if (!settings[registry]) refuse(`The router of ${contract} does not name its other registries. Give ${flag}.`)
   }
   return [settings.schemaRegistry!, settings.portalRegistry!]
-}
-
-function refuse(message: string): never {
-  throw new StakegraphError('input', message)
 }

@@ -7,6 +7,7 @@ import { exportedLines, testGraph } from '../support/graphs.js'
 import { recordedChain, serveChain } from '../support/recorded-node.js'
 import { recording } from '../support/recordings.js'
 import { scratchFiles } from '../support/scratch-files.js'
+import { inStore } from '../support/store-file.js'
 
 const upgraded = recording('v1-upgraded')
 const { last } = upgraded
@@ -53,6 +54,23 @@ test('a sync with no argument goes on from the saved URL', async () => {
   await graph.sync({ ipfs: false })
   expect(await graphState(graph)).toEqual(contractState(last))
 })
+
+test.each(['ends', 'is stopped'])(
+  'a first sync that %s leaves the indexes that a sync from a file makes',
+  async (how) => {
+    const [fromNode, fromFile] = ['node', 'file'].map((name) => join(dirname(save('marker', '')), `${name} ${how}`))
+    const stop = new AbortController()
+    const options = { ...(await serve(recordedChain(upgraded, () => initial))), maxRange: 20, signal: stop.signal }
+    const syncing = (await testGraph({ store: fromNode })).sync({
+      ...options,
+      onProgress: () => how === 'ends' || stop.abort(),
+    })
+    expect((await Promise.allSettled([syncing]))[0].status).toBe(how === 'ends' ? 'fulfilled' : 'rejected')
+    await (await testGraph({ store: fromFile })).sync(upgraded.options)
+    const indexes = (store) => inStore(store, "SELECT name FROM sqlite_schema WHERE type = 'index' ORDER BY name")
+    expect(indexes(fromNode)).toEqual(indexes(fromFile))
+  },
+)
 
 test('a URL with a key is not saved, so it must be given again', async () => {
   const store = join(dirname(save('marker', '')), 'keyed')

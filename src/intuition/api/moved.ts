@@ -1,4 +1,4 @@
-import { getAddress } from 'viem'
+import { getAddress } from 'viem/utils'
 import type { Connection } from '../../store/connection.js'
 import type { Source } from '../../store/sources.js'
 import type { ApiTable } from './dialects.js'
