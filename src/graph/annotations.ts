@@ -1,12 +1,11 @@
-import { protocolNamed } from '../protocols.js'
 import type { Quad } from '../rdf/terms.js'
 import { rdf, sg } from '../rdf/vocabulary.js'
 import { claimedEdges } from '../store/claimed-edges.js'
 import type { Connection } from '../store/connection.js'
 import { allows, type Keys } from '../store/pattern.js'
 import type { QuadReader } from '../store/quad-reader.js'
-import { listSources, type Source } from '../store/sources.js'
-import type { View } from './snapshot.js'
+import { listSources } from '../store/sources.js'
+import { statementFilter, type View } from './snapshot.js'
 
 const REIFIES = rdf('reifies')
 const AMOUNTS = new Set([sg('support'), sg('opposition')])
@@ -23,7 +22,7 @@ export function* annotations(
   merged: boolean,
 ): Generator<Quad> {
   const sources = listSources(connection)
-  for (const [claim, edges] of claimedEdges(connection, edgeFilter(connection, sources, view))) {
+  for (const [claim, edges] of claimedEdges(connection, statementFilter(connection, view))) {
     const chosen = edges.filter((edge) => allows(graphs, edge[3]))
     const written = new Set<string>()
     for (const [s, p, o, g] of chosen) {
@@ -38,16 +37,4 @@ export function* annotations(
       if (staked && !graphs.has(graph)) yield [claim, property, amount, home]
     }
   }
-}
-
-/** SQL that is true for the edges in a view that `readQuads` has accepted. */
-function edgeFilter(connection: Connection, sources: readonly Source[], { asOf, lens }: View): string {
-  const bySource = sources.map((source) => {
-    const protocol = protocolNamed(source.protocol)
-    const block = asOf && ('block' in asOf ? asOf.block : protocol.blockAt(connection, source, asOf.time))
-    return [`r.source = ${source.id}`, asOf && `r.block <= ${block}`, lens && protocol.lens?.(source, lens, block)]
-      .filter(Boolean)
-      .join(' AND ')
-  })
-  return bySource.join(' OR ') || '0'
 }

@@ -25,27 +25,34 @@ export function connect(directory: string): Connection {
 }
 
 /** The store's records as quads, as the connection's open transaction sees them. */
-export function readQuads(connection: Connection, { asOf, lens, vocabulary }: View = {}): QuadReader {
-  const sources = listSources(connection)
-  const blocks = sources.map((source) => asOf && lastBlock(connection, source, asOf, sources))
-  const tables = sources.flatMap((source, i) => protocolNamed(source.protocol).tables(source, blocks[i]))
-  const bySource = (sql: (source: Source, i: number) => string | number | undefined): string =>
-    `CASE r.source WHEN 0 THEN NULL ${sources.map((source, i) => `WHEN ${source.id} THEN (${sql(source, i) ?? 1})`).join(' ')} END`
-  const cutoff = bySource((_, i) => blocks[i])
+export function readQuads(connection: Connection, view: View = {}): QuadReader {
+  const moments = sourcesAt(connection, view)
+  const tables = moments.flatMap(([source, block]) => protocolNamed(source.protocol).tables(source, block))
+  const filter = statementFilter(connection, view, moments)
+  return new QuadReader(connection, tables, filter, view.vocabulary ? vocabularyQuads() : [])
+}
+
+/** SQL that is true for the statements `r` that are in the view. */
+export function statementFilter(connection: Connection, view: View, moments = sourcesAt(connection, view)): string {
+  const { asOf, lens } = view
+  const bySource = (sql: (source: Source, block: number | undefined) => string | number | undefined): string =>
+    `CASE r.source WHEN 0 THEN NULL ${moments.map(([source, block]) => `WHEN ${source.id} THEN (${sql(source, block) ?? 1})`).join(' ')} END`
+  const cutoff = bySource((_, block) => block)
   const conditions = [
     // Without a condition, counting statements reads only an index.
     asOf
       ? `(r.block IS NULL OR r.block <= ${cutoff}) AND (r.until IS NULL OR r.until > ${cutoff})`
       : hasEndedStatements(connection) && 'r.until IS NULL',
     lens &&
-      `(r.claim IS NULL OR ${bySource((source, i) => protocolNamed(source.protocol).lens?.(source, lens, blocks[i]))})`,
+      `(r.claim IS NULL OR ${bySource((source, block) => protocolNamed(source.protocol).lens?.(source, lens, block))})`,
   ]
-  return new QuadReader(
-    connection,
-    tables,
-    conditions.filter(Boolean).join(' AND ') || '1',
-    vocabulary ? vocabularyQuads() : [],
-  )
+  return conditions.filter(Boolean).join(' AND ') || '1'
+}
+
+/** Each source, with the last of its blocks that a view of the past shows. */
+function sourcesAt(connection: Connection, { asOf }: View): [source: Source, block: number | undefined][] {
+  const sources = listSources(connection)
+  return sources.map((source) => [source, asOf && lastBlock(connection, source, asOf, sources)])
 }
 
 /** What a user should know about reading the store this way. */
