@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander'
 import { StakegraphError } from '../../errors.js'
 import type { FollowOptions, ServeOptions } from '../../server/options.js'
+import { feedOptions } from '../feed-options.js'
 import { examples, nonEmpty, repeatable, seconds, wholeNumber } from '../options.js'
 import { printLines } from '../output.js'
 import { count } from '../quantities.js'
@@ -9,7 +10,7 @@ import { withGraph } from '../with-graph.js'
 type Flags = Omit<ServeOptions, 'follow'> & FollowOptions & { follow?: boolean; maxQuads?: number }
 
 export function addServe(program: Command): void {
-  program
+  const command = program
     .command('serve')
     .summary('start a SPARQL endpoint and the workbench')
     .description('Serve the graph, read-only, until Ctrl-C: the workbench at / and the SPARQL 1.1 Protocol at /sparql.')
@@ -26,13 +27,6 @@ export function addServe(program: Command): void {
     .option('--max-quads <n>', 'the most quads for one query, and for idle workers (default: 7000000)', wholeNumber)
     .option('--follow', "keep syncing the store's sources meanwhile")
     .optionsGroup('With --follow, as for sync:')
-    .option('--rpc <url>', 'a JSON-RPC node, when its URL was not saved (repeat it for fallbacks)', repeatable)
-    .option('--graphql [url]', "an indexer's API, when its URL was not saved")
-    .option('--header <name: value>', 'sent to --rpc and --graphql (repeatable)', repeatable)
-    .option('--poll-interval <seconds>', 'how often to look (default: 1, or 10 for an API)', seconds)
-    .option('--confirmations <n>', 'stay this many blocks behind the head', wholeNumber)
-    .option('--ipfs-gateway <url>', 'in place of the default gateways (repeatable)', repeatable)
-    .option('--no-ipfs', 'leave ipfs:// atoms unresolved')
     .addHelpText(
       'after',
       examples({
@@ -42,6 +36,7 @@ export function addServe(program: Command): void {
       }),
     )
     .action(serve)
+  for (const option of feedOptions()) command.addOption(option)
 }
 
 async function serve(flags: Flags, command: Command): Promise<void> {

@@ -1,6 +1,7 @@
 import type { Command } from 'commander'
 import type { Change, SyncOptions, SyncReport } from '../../index.js'
-import { bigWholeNumber, examples, lowerCase, nonEmpty, repeatable, seconds, wholeNumber } from '../options.js'
+import { feedOptions } from '../feed-options.js'
+import { bigWholeNumber, examples, lowerCase, nonEmpty, repeatable, wholeNumber } from '../options.js'
 import { printLines } from '../output.js'
 import { count, counted } from '../quantities.js'
 import { withGraph } from '../with-graph.js'
@@ -8,12 +9,11 @@ import { withGraph } from '../with-graph.js'
 type Flags = Omit<SyncOptions, 'ipfs'> & { ipfs: boolean }
 
 export function addSync(program: Command): void {
-  program
+  const command = program
     .command('sync')
     .summary('bring the store up to date with a chain or a file of logs')
     .description('Sync a preset, any deployment or a file of logs. With none of these, sync every source in the store.')
     .argument('[network]', 'a preset: intuition, intuition-testnet, verax-linea, sample, ...', lowerCase)
-    .option('--rpc <url>', "a JSON-RPC node, in place of the preset's (repeat it for fallbacks)", repeatable)
     .option('--contract <address>', "the contract's address", nonEmpty)
     .option('--protocol <name>', "the contract's protocol: intuition (the default) or verax", lowerCase)
     .option('--schema-registry <address>', "Verax's schema registry (default: ask the contract's router)", nonEmpty)
@@ -22,23 +22,17 @@ export function addSync(program: Command): void {
     .option('--portal <address>', 'keep only those from this portal (repeatable, saved)', repeatable)
     .option('--subject <subject>', 'keep only those about this address, hex or text (repeatable, saved)', repeatable)
     .option('--logs <file>', 'eth_getLogs objects as NDJSON or a JSON array, gzipped or not', nonEmpty)
-    .option('--graphql [url]', "an indexer's API, or the preset's; beside --rpc or --logs it only fills in documents")
     .option('--reconcile', 'read everything again: from an API, or under a changed filter')
-    .option('--header <name: value>', 'sent to --rpc and --graphql, and never saved (repeatable)', repeatable)
     .option('--follow', 'keep syncing new blocks until Ctrl-C')
-    .option('--poll-interval <seconds>', 'how often --follow looks (default: 1, or 10 for an API)', seconds)
     .option('--chain-id <n>', 'the chain that the logs or the API are of', wholeNumber)
     .option('--from-block <n>', 'the first block of a first sync', wholeNumber)
     .option('--to-block <n>', 'the last block to sync', wholeNumber)
-    .option('--confirmations <n>', 'stay this many blocks behind the head', wholeNumber)
     .option('--max-range <n>', 'the most blocks to ask for in one eth_getLogs', wholeNumber)
     .option(
       '--triple-bonus <wei>',
       "EthMultiVault 1.0's bonus for a triple's atoms, which no log holds",
       bigWholeNumber,
     )
-    .option('--ipfs-gateway <url>', 'fetch URL/ipfs/CID, in place of the default gateways (repeatable)', repeatable)
-    .option('--no-ipfs', 'leave ipfs:// atoms unresolved')
     .addHelpText(
       'after',
       examples({
@@ -52,6 +46,7 @@ export function addSync(program: Command): void {
       }),
     )
     .action(sync)
+  for (const option of feedOptions()) command.addOption(option)
 }
 
 async function sync(network: string | undefined, { ipfs, ...flags }: Flags, command: Command): Promise<void> {
