@@ -1,6 +1,7 @@
 import { refuse } from '../errors.js'
 import { protocolNamed } from '../protocols.js'
 import { listSources } from '../store/sources.js'
+import { drainInBackground } from '../store/wal-drain.js'
 import { withWriter } from '../store/writer.js'
 import { type DocumentReport, Documents } from './documents.js'
 import { follow } from './follow.js'
@@ -38,6 +39,7 @@ export function sync(directory: string, given: SyncOptions): Promise<SyncReport>
     const feeds: Feed[] = []
     const apis: DocumentApi[] = []
     const documents = new Documents(run, apis)
+    const stopDraining = options.follow ? drainInBackground(writer.connection) : undefined
     try {
       await openTargets(run, files, feeds, apis)
       if (options.follow) await follow(run, feeds, documents)
@@ -48,6 +50,7 @@ export function sync(directory: string, given: SyncOptions): Promise<SyncReport>
       writer.rollback()
     } finally {
       documents.stop()
+      await stopDraining?.()
     }
     const sources = [...files, ...feeds.map((feed) => feed.report())]
     for (const source of listSources(writer.connection).filter(({ iri }) =>
