@@ -15,6 +15,12 @@ export interface Mapping {
   fields: Record<string, string>
 }
 
+/** A mapping as the store keeps it. */
+export interface StoredMapping extends Mapping {
+  /** The Hypergraph app that it was made from. Its `context` is then a class, whatever its letter case. */
+  app?: string | undefined
+}
+
 /** A mapping, ready to apply. */
 export interface Rule {
   name: string
@@ -26,7 +32,7 @@ export interface Rule {
   properties: ReadonlyMap<string, Term>
 }
 
-export function compileMapping({ name, applies, context: url, fields }: Mapping): Rule {
+export function compileMapping({ name, applies, context: url, fields, app }: StoredMapping): Rule {
   const context = url === undefined ? undefined : readContext(url)
   const properties = new Map<string, Term>()
   for (const [field, value] of Object.entries(fields)) {
@@ -37,7 +43,7 @@ export function compileMapping({ name, applies, context: url, fields }: Mapping)
     name,
     graph: iri(`${OWN_IRIS}mapping:${encodeURIComponent(name)}`),
     applies,
-    type: context?.type,
+    type: app && url ? iri(url) : context?.type,
     properties,
   }
 }

@@ -1,7 +1,7 @@
 import type { Connection } from '../store/connection.js'
-import { compileMapping, type Mapping, type Rule } from './mapping.js'
+import { compileMapping, type Rule, type StoredMapping } from './mapping.js'
 
-export function loadMappings(connection: Connection): Mapping[] {
+export function loadMappings(connection: Connection): StoredMapping[] {
   return connection.values<string>('SELECT json FROM mapping ORDER BY name').map((json) => JSON.parse(json))
 }
 
@@ -9,7 +9,7 @@ export function loadRules(connection: Connection): Rule[] {
   return loadMappings(connection).map(compileMapping)
 }
 
-export function saveMapping(connection: Connection, mapping: Mapping): void {
+export function saveMapping(connection: Connection, mapping: StoredMapping): void {
   connection.run('INSERT INTO mapping (name, json) VALUES (?, ?)', mapping.name, JSON.stringify(mapping))
 }
 

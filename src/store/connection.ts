@@ -71,6 +71,10 @@ export class Connection {
     return statement.iterate(...values) as IterableIterator<Row>
   }
 
+  hasTable(name: string): boolean {
+    return this.value("SELECT 1 FROM sqlite_schema WHERE type = 'table' AND name = ?", name) !== undefined
+  }
+
   get inTransaction(): boolean {
     return this.#db.inTransaction
   }

@@ -17,13 +17,13 @@ export interface DiagnosticSummary {
 export function addDiagnostic(
   connection: Connection,
   { subject, code, message }: Diagnostic,
-  origin: { source: number; block: number; raw?: string },
+  origin: { source?: number; block?: number; raw?: string | undefined },
 ): void {
   connection.run(
     'INSERT INTO diagnostic (subject, source, block, code, message, raw) VALUES (?, ?, ?, ?, ?, ?)',
     subject,
-    origin.source,
-    origin.block,
+    origin.source ?? null,
+    origin.block ?? null,
     code,
     message,
     origin.raw ?? null,

@@ -50,13 +50,13 @@ export function createImportTables(connection: Connection): void {
   connection.exec(SCHEMA)
 }
 
-function hasTable(connection: Connection, name: string): boolean {
-  return connection.value('SELECT 1 FROM sqlite_schema WHERE name = ?', name) !== undefined
+export function isIpfs(file: string): boolean {
+  return /^ipfs:\/\//i.test(file)
 }
 
 /** Takes back what this file stated in this graph before, and gives the owner of what it states now. */
 export function beginImport({ connection, statements }: Writer, file: string, graph: Term | undefined): Term {
-  const owner = iri(ensureImport(connection, resolve(file), graph ? iriOf(graph) : ''))
+  const owner = iri(ensureImport(connection, isIpfs(file) ? file : resolve(file), graph ? iriOf(graph) : ''))
   statements.remove(owner)
   for (const table of ['sheet', 'sheet_row']) connection.run(`DELETE FROM ${table} WHERE owner = ?`, owner)
   return owner
@@ -83,7 +83,7 @@ export function countImport(connection: Connection, owner: Term, quads: number):
 export function listImports(connection: Connection): ImportStatus[] {
   const files = "SELECT iif(graph = '', iri, graph) AS graph, quads FROM import ORDER BY rowid"
   const providers = 'SELECT graph, sum(quads) AS quads FROM artifact GROUP BY graph ORDER BY graph'
-  return (hasTable(connection, 'artifact') ? [files, providers] : [files]).flatMap((sql) =>
+  return (connection.hasTable('artifact') ? [files, providers] : [files]).flatMap((sql) =>
     connection.all<ImportStatus>(sql),
   )
 }
@@ -93,7 +93,7 @@ export function keepSheet(connection: Connection, { owner, columns, rows, spare 
 }
 
 export function listSheets(connection: Connection): StoredSheet[] {
-  if (!hasTable(connection, 'sheet')) return []
+  if (!connection.hasTable('sheet')) return []
   return connection
     .all<{ owner: Term; columns: string; rows: number; spare: string }>('SELECT * FROM sheet ORDER BY rowid')
     .map((sheet) => ({ ...sheet, columns: JSON.parse(sheet.columns), spare: JSON.parse(sheet.spare) }))

@@ -1,0 +1,110 @@
+import { refuse } from '../errors.js'
+import type { LongCall } from '../progress.js'
+import { iriOf } from '../rdf/terms.js'
+import { clearDiagnostics } from '../store/diagnostics.js'
+import type { Writer } from '../store/writer.js'
+import type { GraphqlClient } from '../transport/graphql.js'
+import { type Listing, readRows } from './api-pages.js'
+import { readRelationRow, readValueRow } from './api-rows.js'
+import type { Report, Unset } from './edit.js'
+import type { Id } from './ids.js'
+import { spaceGraph } from './iris.js'
+import { Problems } from './problems.js'
+import { BadOp, bad, type Fields, isFields } from './read/fields.js'
+import { Records } from './records.js'
+import { restate } from './restate.js'
+import { countEdits, ensureSpace } from './spaces.js'
+
+export interface SpaceSync extends LongCall {
+  client: GraphqlClient
+  space: Id
+  /** What to save for a later sync: the URL, or '' if it may hold a key. */
+  savedUrl: string
+  /** Lets the API's state replace imported edits, or empty the space. */
+  reconcile: boolean
+  warn(message: string): void
+}
+
+// The API has no list of deletions, so a pass notes every row that it sees. SQLite keeps that on disk once it is large.
+const SEEN = `CREATE TEMP TABLE IF NOT EXISTS grc20_seen (key TEXT PRIMARY KEY) WITHOUT ROWID; DELETE FROM grc20_seen`
+const unseen = (key: string): string => `space = ? AND NOT EXISTS (SELECT 1 FROM grc20_seen WHERE key = ${key})`
+
+/** Makes a space equal to what the API has, inside the writer's transaction. Gives how many rows changed. */
+export async function syncSpace(writer: Writer, sync: SpaceSync): Promise<number> {
+  const { connection } = writer
+  const { client, reconcile } = sync
+  const space = ensureSpace(connection, sync.space)
+  const records = new Records(connection, space)
+  if (countEdits(connection, space) > 0) {
+    if (!reconcile)
+      refuse(
+        `The space ${space.key} was built from imported edits. Add --reconcile to replace them with what the API has.`,
+      )
+    forgetEdits(writer, records)
+  }
+  connection.exec(SEEN)
+  const problems = new Problems()
+  let [rows, changes] = [0, 0]
+
+  /** `store` gives the row's key, and whether it changed anything. */
+  async function read(listing: Listing, store: (row: Fields, report: Report) => [string, boolean]): Promise<void> {
+    for await (const page of readRows(client, listing, space.key)) {
+      for (const row of page) {
+        const report: Report = (problem) => problems.add(`A row of ${listing} ${problem}.`, JSON.stringify(row))
+        try {
+          const [key, changed] = store(isFields(row) ? row : bad('id', 'an id', undefined), report)
+          if (connection.run('INSERT OR IGNORE INTO grc20_seen VALUES (?)', key).changes && changed) changes++
+        } catch (error) {
+          if (!(error instanceof BadOp)) throw error
+          report(`${error.message}, and is left out`)
+        }
+      }
+      rows += page.length
+      sync.onProgress?.({ phase: 'syncing', unit: 'rows', done: rows })
+    }
+  }
+
+  await read('valuesConnection', (row, report) => {
+    const [entity, value] = readValueRow(row, report)
+    records.addEntity(entity)
+    return [entity + value.property + value.language, records.setValue(entity, value)]
+  })
+  await read('relationsConnection', (row) => {
+    const relation = readRelationRow(row)
+    return [relation.id, records.putRelation({ ...relation, deleted: 0 })]
+  })
+  const removed = removeUnseen(writer, records)
+  // A mistyped id looks like this, and so does an indexer that starts again.
+  if (rows === 0 && (space.api === null || removed > 0) && !reconcile) {
+    refuse(
+      `${client.name} has nothing for the space ${space.key}. Check --space and --graphql. If it is empty, add --reconcile.`,
+    )
+  }
+  await restate(writer, records, sync)
+  connection.run('UPDATE grc20_space SET api = ? WHERE id = ?', sync.savedUrl, space.id)
+  clearDiagnostics(connection, iriOf(spaceGraph(space.key)))
+  problems.save(connection, space.key, sync.warn)
+  return changes + removed
+}
+
+function removeUnseen({ connection }: Writer, records: Records): number {
+  const space = records.space.id
+  const values = connection.all<Unset & { entity: Id }>(
+    `SELECT entity, property, language FROM grc20_value WHERE ${unseen('entity || property || language')}`,
+    space,
+  )
+  const relations = connection.values<Id>(`SELECT id FROM grc20_relation WHERE ${unseen('id')}`, space)
+  for (const value of values) records.unsetValue(value.entity, value)
+  for (const id of relations) records.removeRelation(id)
+  return values.length + relations.length
+}
+
+/** Drops what only edits have: their log, hidden entities and value refs. */
+function forgetEdits({ connection }: Writer, records: Records): void {
+  const space = records.space.id
+  for (const id of connection.values<Id>('SELECT id FROM grc20_entity WHERE space = ? AND deleted', space))
+    records.hideEntity(id, false)
+  for (const id of connection.values<Id>('DELETE FROM grc20_ref WHERE space = ? RETURNING id', space))
+    records.changed.add(id)
+  connection.run('DELETE FROM grc20_edit WHERE space = ?', space)
+}
