@@ -16,7 +16,11 @@ export function feedOptions(): Option[] {
       "an indexer's API, or the preset's; beside --rpc or --logs it only fills in documents",
     ),
     option('--header <name: value>', 'sent to --rpc and --graphql, and never saved (repeatable)', repeatable),
-    option('--poll-interval <seconds>', 'how often --follow looks (default: 1, or 10 for an API)', seconds),
+    option(
+      '--poll-interval <seconds>',
+      'how often --follow looks (default: 1; 10 for an API; 60 for a space)',
+      seconds,
+    ),
     option('--confirmations <n>', 'stay this many blocks behind the head', wholeNumber),
     option('--ipfs-gateway <url>', 'fetch URL/ipfs/CID, in place of the default gateways (repeatable)', repeatable),
     new Option('--no-ipfs', 'leave ipfs:// atoms unresolved'),

@@ -5,16 +5,7 @@ import { basename, dirname, join } from 'node:path'
 import type { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { createGzip } from 'node:zlib'
-import { StakegraphError } from '../errors.js'
-
-const CAUSES: Record<string, string> = {
-  ENOENT: 'its folder does not exist. Create the folder first',
-  ENOTDIR: 'a part of its path is not a folder. Choose another path',
-  EISDIR: 'it is a folder. Name a file',
-  EACCES: 'permission was denied. Choose another place',
-  EROFS: 'the disk is read-only. Choose another place',
-  ENOSPC: 'the disk is full. Free some space, or end the name in .gz',
-}
+import { explainWriteFailure } from '../files/write-failure.js'
 
 /** Writes a file whole or not at all: an earlier file stays until the new one is complete. `.gz` is compressed. */
 export async function writeOutputFile(path: string, content: Readable, signal: AbortSignal): Promise<void> {
@@ -37,7 +28,6 @@ export async function writeOutputFile(path: string, content: Readable, signal: A
       await rm(partial, { force: true })
     }
   } catch (error) {
-    const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? '']
-    throw cause ? new StakegraphError('input', `Cannot write ${path}: ${cause}.`, { cause: error }) : error
+    throw explainWriteFailure(error, path)
   }
 }

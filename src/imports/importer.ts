@@ -1,3 +1,4 @@
+import type { EditReport } from '../grc20/apply-edit.js'
 import type { LongCall } from '../progress.js'
 import type { Term } from '../rdf/terms.js'
 import type { Writer } from '../store/writer.js'
@@ -12,16 +13,19 @@ export interface ImportJob extends LongCall {
   /** The graph that the user chose. */
   graph: Term | undefined
   atom: string | undefined
+  space: string | undefined
+  strict: boolean
   onWarning(text: string): void
 }
 
 export interface Imported {
   /** `drafts` is a Data Populator file, and `rows` any other CSV. */
-  kind: 'rdf' | 'drafts' | 'rows' | 'enrichment'
+  kind: 'rdf' | 'drafts' | 'rows' | 'enrichment' | 'grc20'
   graphs: string[]
   quads: number
-  /** The rows of a CSV file, or the artifacts that were kept. */
+  /** The rows of a CSV file, the artifacts that were kept, or the ops of an edit. */
   records?: number
+  edit?: EditReport
 }
 
 /** Writes one file inside the writer's open transaction. */

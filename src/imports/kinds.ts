@@ -1,8 +1,9 @@
 import { extname } from 'node:path'
 import { StakegraphError } from '../errors.js'
 import { previewText } from '../files/text.js'
+import { binaryFormat, looksLikeOps } from '../grc20/read/detect.js'
 import { IMPORT_FORMATS as RDF_FORMATS } from '../rdf/read.js'
-import type { Importer } from './importer.js'
+import type { Importer, ImportJob } from './importer.js'
 
 /** The start of a file, gunzipped. */
 interface Head {
@@ -10,6 +11,8 @@ interface Head {
   extension: string
   bytes: Buffer
   text: string
+  /** Whether the user named a GRC-20 space. */
+  hasSpace: boolean
 }
 
 interface FileKind {
@@ -20,6 +23,7 @@ interface FileKind {
 }
 
 const STARTS_AS_JSON = /^[\s[]*\{\s*"(?!@)/
+const STARTS_AS_JSON_LD = /^[\s[]*\{\s*"@/
 const ENVELOPE_KEY = /"artifact[_-]?type"\s*:|"artifacts"\s*:\s*\[\s*\]/i
 const STARTS_AS_RDF = /^\s*(?:[<[{(#]|_:|@?(?:prefix|base|version|graph)\s)/i
 
@@ -27,6 +31,13 @@ async function isCsv({ extension, text }: Head): Promise<boolean> {
   if (['.csv', '.tsv', '.tab'].includes(extension)) return true
   if (!['', '.txt'].includes(extension) || STARTS_AS_RDF.test(text)) return false
   return (await import('./csv.js')).looksLikeTable(text)
+}
+
+/** With a space, a file that is not plainly something else is meant as an edit, and is refused as that. */
+function isEdit({ extension, bytes, text, hasSpace }: Head): boolean {
+  if (binaryFormat(bytes) || /^\.(grc2z?|pb)$/.test(extension)) return true
+  if (!['', '.json', '.txt', '.bin'].includes(extension)) return false
+  return !STARTS_AS_JSON_LD.test(text) && (hasSpace || looksLikeOps(text))
 }
 
 /** Adding a kind of file is adding its importer and naming it here. The first that recognises a file reads it. */
@@ -37,6 +48,7 @@ const KINDS = [
       extension !== '.jsonld' && STARTS_AS_JSON.test(text) && ENVELOPE_KEY.test(text),
     importer: async () => (await import('./enrichment.js')).importEnrichment,
   },
+  { formats: ['grc20'], recognises: isEdit, importer: async () => (await import('./grc20.js')).importEdit },
   { formats: ['csv'], recognises: isCsv, importer: async () => (await import('./csv.js')).importCsv },
   { formats: RDF_FORMATS, recognises: () => true, importer: async () => (await import('./rdf.js')).importRdf },
 ] as const satisfies readonly FileKind[]
@@ -44,10 +56,10 @@ const KINDS = [
 export type ImportFormat = (typeof KINDS)[number]['formats'][number]
 
 /** The importer for `format`, or else for the file that starts with these bytes. */
-export async function importerFor(file: string, bytes: Buffer, format: string | undefined): Promise<Importer> {
+export async function importerFor({ file, format, space }: ImportJob, bytes: Buffer): Promise<Importer> {
   const kinds: readonly FileKind[] = KINDS
   const extension = extname(file.toLowerCase().replace(/\.gz$/, ''))
-  const head = { extension, bytes, text: await previewText(file, bytes) }
+  const head = { extension, bytes, text: await previewText(file, bytes), hasSpace: space !== undefined }
   for (const kind of kinds) {
     if (format === undefined ? await kind.recognises(head) : kind.formats.includes(format)) return kind.importer()
   }

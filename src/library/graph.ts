@@ -3,6 +3,8 @@ import { Readable } from 'node:stream'
 import type * as RDF from '@rdfjs/types'
 import { Engine } from '../engine/engine.js'
 import { StakegraphError } from '../errors.js'
+import type { ExportedFile } from '../export/folder.js'
+import type { ExportFormat, ExportOptions, PartedFormat } from '../export/options.js'
 import type { Mapping } from '../mapping/mapping.js'
 import type { LongCall } from '../progress.js'
 import type { PushOptions, PushReport } from '../push/push.js'
@@ -10,13 +12,11 @@ import { checkFormat, type FormatOptions, formatResult, type ResultFormat } from
 import type { RawResult } from '../results/raw.js'
 import { type Row, type RowOptions, type RowShape, toRows } from '../results/rows.js'
 import { type QueryResult, toResult } from '../results/terms.js'
-import type { ServeOptions, Server } from '../server/serve.js'
 import { prepareStore } from '../store/open.js'
 import type { SyncOptions } from '../sync/options.js'
 import type { SyncReport } from '../sync/sync.js'
-import type { ExportOptions } from './export.js'
 import type { ImportOptions, ImportReport } from './import.js'
-import type { MappingReport } from './map.js'
+import type { GivenMappings, MappingOptions, MappingReport } from './map.js'
 import type { MatchOptions, Position } from './match.js'
 import { type QueryOptions, requestFor } from './query.js'
 import { makeScratch, removeScratch } from './scratch.js'
@@ -39,20 +39,27 @@ export interface TextOptions extends QueryOptions, FormatOptions {
   format: ResultFormat
 }
 
-export async function openGraph(options: GraphOptions = {}): Promise<Graph> {
-  return new Graph(options)
+/** What a front, such as the server, needs to read a graph's store beside it. */
+export interface SharedStore {
+  directory: string
+  maxQuads: number
+  closing: AbortSignal
+}
+
+interface Front {
+  close(): Promise<void>
 }
 
 /** A store, and the engine that queries it. What only a sync, an import or an export needs is loaded on first use. */
-export class Graph {
+export class LocalGraph {
   readonly #directory: string
   readonly #temporary: boolean
   readonly #engine: Engine
   readonly #closing = new AbortController()
   readonly #streams = new Set<Readable>()
-  readonly #servers = new Set<Server>()
+  readonly #fronts = new Set<Front>()
   readonly #maxQuads: number
-  #pushes: Promise<void> = Promise.resolve()
+  #reading: Promise<void> = Promise.resolve()
   #matching: Promise<typeof import('./match.js')> | undefined
   #following = false
   #writing: Promise<unknown> = Promise.resolve()
@@ -80,9 +87,9 @@ export class Graph {
     )
   }
 
-  /** Adds mappings, or replaces those of the same name: an object, a list, a JSON file, or `intuition`, which is shipped. */
-  async addMapping(mapping: string | Mapping | readonly Mapping[]): Promise<MappingReport[]> {
-    return this.#write({}, async () => (await import('./map.js')).addMappings(this.#directory, mapping))
+  /** Adds mappings, or replaces those of the same name: an object, a list, a Hypergraph mapping, a JSON file, or `intuition`, which is shipped. */
+  async addMapping(mapping: GivenMappings, options: MappingOptions = {}): Promise<MappingReport[]> {
+    return this.#write({}, async () => (await import('./map.js')).addMappings(this.#directory, mapping, options))
   }
 
   async removeMapping(name: string): Promise<void> {
@@ -118,12 +125,26 @@ export class Graph {
     return toRows(await this.#run(query, options), options) as Shape[]
   }
 
-  /** One snapshot of the graph as a stream of UTF-8, read from disk as it is consumed. */
-  export(options: ExportOptions = {}): Readable {
+  /** One snapshot of the graph as a stream of bytes, read from disk as it is consumed. It must fit in one file. */
+  export(options: ExportOptions<ExportFormat> = {}): Readable {
     const directory = this.#directory
     return this.#stream(false, async function* () {
-      yield* (await import('./export.js')).exportText(directory, options)
+      yield* (await import('../export/export.js')).exportStream(directory, options)
     })
+  }
+
+  /** Writes one snapshot into a folder, as GRC-20 edits or as one NextGraph document for each named graph. */
+  async exportFolder(
+    folder: string,
+    options: ExportOptions<PartedFormat> & { format: PartedFormat },
+  ): Promise<ExportedFile[]> {
+    this.#checkOpen()
+    const signal = this.#orClosing(options.signal)
+    const [{ exportParts }, { writeFolder }] = await Promise.all([
+      import('../export/export.js'),
+      import('../export/folder.js'),
+    ])
+    return this.#awaitedByClose(writeFolder(folder, exportParts(this.#directory, { ...options, signal }), signal))
   }
 
   /** The quads that match, from one snapshot. With `countQuads`, this makes a graph an RDF/JS Source. */
@@ -152,22 +173,11 @@ export class Graph {
     return (await this.#matcher()).countMatches(this.#directory, [subject, predicate, object, graph], options)
   }
 
-  /** Starts the SPARQL endpoint and the workbench. They stop when the graph closes. */
-  async serve(options: ServeOptions = {}): Promise<Server> {
-    this.#checkOpen()
-    const store = { directory: this.#directory, maxQuads: this.#maxQuads, closing: this.#closing.signal }
-    const server = await (await import('../server/serve.js')).startServer(this, store, options)
-    this.#servers.add(server)
-    return server
-  }
-
   /** Mirrors the graph into another triple store: in bulk the first time, and then only what changed. */
   async push(url: string, options: PushOptions = {}): Promise<PushReport> {
     this.#checkOpen()
     const { push } = await import('../push/push.js')
-    const pushing = push(this.#directory, url, { ...options, signal: this.#orClosing(options.signal) })
-    this.#pushes = Promise.allSettled([this.#pushes, pushing]).then(() => undefined)
-    return pushing
+    return this.#awaitedByClose(push(this.#directory, url, { ...options, signal: this.#orClosing(options.signal) }))
   }
 
   /** Compares the store with the contracts' view functions at the synced block. */
@@ -192,12 +202,20 @@ export class Graph {
     await Promise.all([
       this.#engine.close(),
       this.#writing,
-      this.#pushes,
-      ...[...this.#servers].map((server) => server.close()),
+      this.#reading,
+      ...[...this.#fronts].map((front) => front.close()),
     ])
     const matcher = await this.#matching
     matcher?.closeMatches(this.#directory)
     if (this.#temporary) removeScratch(this.#directory)
+  }
+
+  /** Starts a front that stops when the graph closes. */
+  protected async attach<Started extends Front>(start: (store: SharedStore) => Promise<Started>): Promise<Started> {
+    this.#checkOpen()
+    const front = await start({ directory: this.#directory, maxQuads: this.#maxQuads, closing: this.#closing.signal })
+    this.#fronts.add(front)
+    return front
   }
 
   async #run(query: string, options: QueryOptions): Promise<RawResult> {
@@ -245,6 +263,11 @@ export class Graph {
       })
     this.#writing = result.catch(() => undefined)
     return result
+  }
+
+  #awaitedByClose<Result>(call: Promise<Result>): Promise<Result> {
+    this.#reading = Promise.allSettled([this.#reading, call]).then(() => undefined)
+    return call
   }
 
   #orClosing(signal: AbortSignal | undefined): AbortSignal {

@@ -3,10 +3,10 @@ import { prepend, streamBytes } from '../files/bytes.js'
 import type { Imported } from '../imports/importer.js'
 import { type ImportFormat, importerFor } from '../imports/kinds.js'
 import type { LongCall } from '../progress.js'
+import { graphIri } from '../rdf/graph-iri.js'
 import { iri, type Term } from '../rdf/terms.js'
-import { createImportTables } from '../store/imports.js'
+import { createImportTables, isIpfs } from '../store/imports.js'
 import { type Writer, withWriter } from '../store/writer.js'
-import { graphIri } from './graph-iri.js'
 
 export interface ImportOptions extends LongCall {
   /**
@@ -18,6 +18,12 @@ export interface ImportOptions extends LongCall {
   format?: ImportFormat | undefined
   /** For enrichment envelopes: the id, IRI or label of the atom that they enrich. */
   atom?: string | undefined
+  /** For GRC-20 edits: the id of their space. */
+  space?: string | undefined
+  /** For GRC-20 edits: ignores an update of an entity that the space lacks, as the specification says. Geo creates it. */
+  strict?: boolean | undefined
+  /** For `ipfs://` addresses: replaces the default gateways. */
+  ipfsGateway?: string | readonly string[] | undefined
 }
 
 export interface ImportReport extends Imported {
@@ -55,19 +61,24 @@ async function importFile(
   writer: Writer,
   file: string,
   graph: Term | undefined,
-  { format, atom, signal, onProgress }: ImportOptions,
+  options: ImportOptions,
 ): Promise<ImportReport> {
-  const chunks = streamBytes(file, { signal, onProgress })
+  const { format, atom, space, strict = false, signal, onProgress } = options
+  const chunks = isIpfs(file)
+    ? (await import('../imports/from-ipfs.js')).ipfsBytes(file, options)
+    : streamBytes(file, options)
   try {
     const head = await chunks.next()
-    const importer = await importerFor(file, head.done ? Buffer.alloc(0) : head.value, format)
     const warnings: string[] = []
     const onWarning = (message: string): void => void warnings.push(message)
     const bytes = head.done ? chunks : prepend(head.value, chunks)
-    const job = { file, bytes, format, graph, atom: atom?.toString(), signal, onProgress, onWarning }
+    const job = { file, bytes, format, graph, atom: atom?.toString(), space, strict, signal, onProgress, onWarning }
+    const importer = await importerFor(job, head.done ? Buffer.alloc(0) : head.value)
     const imported = await importer(writer, job)
     if (atom !== undefined && imported.kind !== 'enrichment')
       onWarning(`${file} holds no enrichment envelopes, so --atom does not apply to it.`)
+    if (space !== undefined && imported.kind !== 'grc20')
+      onWarning(`${file} is no GRC-20 edit, so --space does not apply to it.`)
     return { file, ...imported, warnings }
   } finally {
     await chunks.return(undefined)

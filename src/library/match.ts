@@ -3,6 +3,7 @@ import type * as RDF from '@rdfjs/types'
 import { StakegraphError } from '../errors.js'
 import { viewWarnings } from '../graph/snapshot.js'
 import { SnapshotPool } from '../graph/snapshot-pool.js'
+import { type ViewOptions, viewOf } from '../graph/view.js'
 import { canonicalLiteral } from '../rdf/canonical.js'
 import { fromRdfJs, toRdfJsQuad } from '../rdf/rdfjs.js'
 import { iri, type Term, XSD_STRING } from '../rdf/terms.js'
@@ -10,7 +11,6 @@ import { normaliseIri } from '../rdf/vocabulary.js'
 import { explainFailure } from '../store/failure.js'
 import { storeFile } from '../store/open.js'
 import type { Pattern } from '../store/pattern.js'
-import { type ViewOptions, viewOf } from './view.js'
 
 export type MatchOptions = ViewOptions
 /** A variable matches anything, as does no term at all. */

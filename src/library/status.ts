@@ -1,4 +1,5 @@
 import { connect } from '../graph/snapshot.js'
+import { type SpaceStatus, summariseSpaces } from '../grc20/spaces.js'
 import type { SourceSummary } from '../protocol.js'
 import { protocolNamed } from '../protocols.js'
 import { type DiagnosticSummary, summariseDiagnostics } from '../store/diagnostics.js'
@@ -25,6 +26,8 @@ export interface Status {
   store: string | undefined
   bytes: number
   sources: SourceStatus[]
+  /** GRC-20 spaces. */
+  spaces: SpaceStatus[]
   imports: ImportStatus[]
   /** IPFS documents that the store still lacks. */
   unresolved: { count: number; examples: UnresolvedDocument[] }
@@ -52,6 +55,7 @@ export function readStatus(directory: string): Status {
       store: directory,
       bytes: storeBytes(directory),
       sources,
+      spaces: summariseSpaces(connection),
       imports: listImports(connection),
       unresolved: summariseUnresolved(connection, 5),
       diagnostics: summariseDiagnostics(connection, 3),

@@ -8,8 +8,8 @@ import { explainFailure } from '../store/failure.js'
 import { END_OF_BLOCK, listSources, type Source, sourceName } from '../store/sources.js'
 import { compareChains } from '../sync/fork.js'
 import { savedUrls } from '../sync/node-urls.js'
-import { headersOf, urls } from '../sync/options.js'
 import { linkAbort } from '../transport/linked-abort.js'
+import { headersOf, urls } from '../transport/options.js'
 import { RpcClient, type RpcOptions } from '../transport/rpc.js'
 
 export interface VerifyOptions extends LongCall {

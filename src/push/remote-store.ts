@@ -1,4 +1,5 @@
 import { iriOf, type Quad, type Term } from '../rdf/terms.js'
+import { inSparql } from '../sparql/escapes.js'
 import { askEndpoint, hasRows } from './answer.js'
 import { Batches, type Step } from './batches.js'
 import { type Call, type Service, ServiceFailure } from './service.js'
@@ -100,12 +101,6 @@ function text(steps: readonly Step[]): string {
     return `INSERT DATA { GRAPH ${graph} {\n${lines.join('')}} }`
   })
   return [...deletions, ...insertions].join(' ;\n')
-}
-
-/** SPARQL 1.1 decodes `\u` before it parses, so a text's own backslash must not come right before a `u`. */
-function inSparql(term: Term): string {
-  if (!term.includes('\\\\')) return term
-  return term.replace(/\\(?:\\([uU])|.)/g, (all, letter) => (letter ? `\\\\\\u00${letter === 'u' ? 75 : 55}` : all))
 }
 
 function byGraph(steps: readonly Step[]): Map<Term, Step[]> {

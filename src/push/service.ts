@@ -1,6 +1,6 @@
 import { StakegraphError } from '../errors.js'
-import { headersOf } from '../sync/options.js'
 import { linkAbort } from '../transport/linked-abort.js'
+import { headersOf } from '../transport/options.js'
 import { backoff, firstRetryMs, MAX_RETRY_AFTER_MS, pause, retryAfter, rootCause } from '../transport/retry.js'
 import { percentDecoded, ServiceUrl } from '../transport/service-url.js'
 import { type Credentials, digestSigner, type Signer } from './digest.js'

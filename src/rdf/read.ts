@@ -2,12 +2,13 @@ import { extname } from 'node:path'
 import { StakegraphError } from '../errors.js'
 import { prepend } from '../files/bytes.js'
 import { streamText, type TextOptions } from '../files/text.js'
+import { isDump, withDots } from './read-dump.js'
 import { ImportedTerms, type ReadQuad } from './read-terms.js'
 import { RDF_FORMATS } from './write.js'
 
 export type { ReadQuad }
 
-export const IMPORT_FORMATS = [...RDF_FORMATS, 'rdfxml'] as const
+export const IMPORT_FORMATS = [...RDF_FORMATS, 'rdfxml', 'nextgraph'] as const
 export type ImportFormat = (typeof IMPORT_FORMATS)[number]
 
 export interface ReadOptions extends TextOptions {
@@ -54,6 +55,7 @@ export async function* readRdf(path: string, options: ReadOptions): AsyncGenerat
     let count = 0
     const format =
       options.format ??
+      (isDump(head.value) ? 'nextgraph' : undefined) ??
       EXTENSIONS[extname(path.toLowerCase().replace(/\.gz$/, ''))] ??
       CONTENTS.find(([start]) => start.test(head.value))?.[1]
     for await (const quads of await parse(prepend(head.value, chunks), format, terms)) {
@@ -74,5 +76,7 @@ async function parse(
 ): Promise<AsyncIterable<ReadQuad[]>> {
   if (format === 'jsonld') return (await import('./read-jsonld.js')).readJsonLd(text, terms)
   if (format === 'rdfxml') return (await import('./read-rdfxml.js')).readRdfXml(text, terms)
-  return (await import('./read-turtle.js')).readTurtle(text, format ? TURTLE_SYNTAXES[format] : 'RDF', terms)
+  const { readTurtle } = await import('./read-turtle.js')
+  if (format === 'nextgraph') return readTurtle(withDots(text), 'N-Quads', terms)
+  return readTurtle(text, format ? TURTLE_SYNTAXES[format] : 'RDF', terms)
 }

@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises'
 import { connect, readQuads, viewWarnings } from '../graph/snapshot.js'
-import type { Graph } from '../library/graph.js'
-import { type ViewOptions, viewOf } from '../library/view.js'
+import { type ViewOptions, viewOf } from '../graph/view.js'
+import type { LocalGraph } from '../library/graph.js'
 import { iri } from '../rdf/terms.js'
 import type { RdfFormat } from '../rdf/write.js'
 import type { Exchange } from './exchange.js'
@@ -15,11 +15,11 @@ const OF_QUADS: readonly RdfFormat[] = ['nquads', 'trig', 'jsonld']
 
 /** The reads of the Graph Store Protocol: one graph, the default graph, or with neither named the whole dataset. */
 export class GraphStore {
-  readonly #graph: Graph
+  readonly #graph: LocalGraph
   readonly #directory: string
   readonly #reads = new Set<Promise<unknown>>()
 
-  constructor(graph: Graph, directory: string) {
+  constructor(graph: LocalGraph, directory: string) {
     this.#graph = graph
     this.#directory = directory
   }

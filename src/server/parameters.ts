@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import { MIMEType } from 'node:util'
-import type { ViewOptions } from '../library/view.js'
+import type { ViewOptions } from '../graph/view.js'
 import { isValidIri } from '../rdf/iris.js'
 import { normaliseIri } from '../rdf/vocabulary.js'
 import { quoted, Refusal } from './responses.js'

@@ -4,7 +4,7 @@ import { type AddressInfo, isIPv6 } from 'node:net'
 import { setImmediate } from 'node:timers/promises'
 import { Pool } from '../engine/pool.js'
 import { messageOf, StakegraphError } from '../errors.js'
-import type { Graph } from '../library/graph.js'
+import type { LocalGraph } from '../library/graph.js'
 import { shippedQueries } from '../queries/shipped.js'
 import { GraphStore } from './graph-store.js'
 import { type ServeOptions, type Settings, settingsOf } from './options.js'
@@ -42,7 +42,7 @@ const LISTEN_PROBLEMS: Record<string, string> = {
 
 /** `store` is the graph's folder. `closing` aborts when the graph closes. */
 export async function startServer(
-  graph: Graph,
+  graph: LocalGraph,
   { directory, maxQuads, closing }: { directory: string; maxQuads: number; closing: AbortSignal },
   options: ServeOptions,
 ): Promise<Server> {

@@ -1,10 +1,10 @@
 import { parentPort, workerData } from 'node:worker_threads'
 import { messageOf, StakegraphError } from '../errors.js'
-import { Graph } from '../library/graph.js'
+import { LocalGraph } from '../library/graph.js'
 import type { News, Task } from './sideline.js'
 
 const port = parentPort!
-const graph = new Graph({ store: workerData, create: false })
+const graph = new LocalGraph({ store: workerData, create: false })
 
 function tell(news: News): void {
   port.postMessage(news)

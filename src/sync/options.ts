@@ -1,15 +1,18 @@
 import { refuse } from '../errors.js'
 import type { LongCall } from '../progress.js'
+import { headersOf, urls } from '../transport/options.js'
 
 export interface Change {
   /** The preset's name, or the chain and contract. */
   source: string
-  /** The source's last block now. */
+  /** The source's last block now. A GRC-20 space has none, and gives 0. */
   block: number
   /** How many logs were applied, or how many records an API changed. */
   events: number
   /** Set after a reorg: everything after this block was undone. */
   rolledBackTo?: number | undefined
+  /** Set when the source is a GRC-20 space: its id. */
+  space?: string | undefined
 }
 
 /** The flags of `stakegraph sync`, in camelCase. With none, every source that the store knows is synced. */
@@ -41,6 +44,8 @@ export interface SyncOptions extends LongCall {
   schema?: string | readonly string[] | undefined
   portal?: string | readonly string[] | undefined
   subject?: string | readonly string[] | undefined
+  /** The ids of GRC-20 spaces, to be read from Geo's API or from `graphql`. */
+  space?: string | readonly string[] | undefined
   /** Replaces the default gateways. */
   ipfsGateway?: string | readonly string[] | undefined
   /** False leaves IPFS documents for a later sync, as does `noIpfs: true`. */
@@ -54,14 +59,14 @@ export interface SyncOptions extends LongCall {
   header?: string | readonly string[] | undefined
   /** Keeps syncing until `signal` aborts or the graph closes, and then resolves. */
   follow?: boolean | undefined
-  /** Seconds between two looks for news. By default 1 for a node and 10 for an API. */
+  /** Seconds between two looks for news. By default 1 for a node, 10 for an API and 60 for a space. */
   pollInterval?: number | undefined
   /** Called after each commit that changed a source. A query made from it sees the change. */
   onChange?: ((change: Change) => void) | undefined
   onWarning?: ((message: string) => void) | undefined
 }
 
-type Reshaped = 'rpc' | 'fromBlock' | 'toBlock' | 'tripleBonus' | 'ipfsGateway' | 'noIpfs' | 'header'
+type Reshaped = 'rpc' | 'fromBlock' | 'toBlock' | 'tripleBonus' | 'ipfsGateway' | 'noIpfs' | 'header' | 'space'
 
 /** The options, checked and each in one form. */
 export interface CheckedOptions extends Omit<SyncOptions, Reshaped> {
@@ -70,9 +75,12 @@ export interface CheckedOptions extends Omit<SyncOptions, Reshaped> {
   toBlock: number | undefined
   tripleBonus: bigint | undefined
   ipfsGateway: string[]
+  space: string[]
   ipfs: boolean
   headers: Record<string, string>
 }
+
+const CHAIN_OPTIONS = ['network', 'rpc', 'logs', 'contract', 'chainId', 'fromBlock', 'toBlock'] as const
 
 export function checkOptions(options: SyncOptions): CheckedOptions {
   const checked: CheckedOptions = {
@@ -80,6 +88,7 @@ export function checkOptions(options: SyncOptions): CheckedOptions {
     rpc: urls(options.rpc, '--rpc'),
     ipfsGateway: urls(options.ipfsGateway, '--ipfs-gateway'),
     graphql: options.graphql === true ? true : urls(options.graphql || undefined, '--graphql')[0],
+    space: [options.space ?? []].flat(),
     headers: headersOf(options.header),
     ipfs: options.ipfs !== false && !options.noIpfs,
     contract: address(options.contract, '--contract'),
@@ -94,31 +103,17 @@ export function checkOptions(options: SyncOptions): CheckedOptions {
   }
   if (checked.logs !== undefined && checked.rpc.length > 0)
     refuse('--logs and --rpc are two sources. Give one of them.')
+  const ofChain = CHAIN_OPTIONS.find((name) => [options[name] ?? []].flat().length > 0)
+  if (checked.space.length > 0 && ofChain) {
+    const given = ofChain === 'network' ? 'a network' : `--${ofChain.replace(/[A-Z]/g, '-$&').toLowerCase()}`
+    refuse(`--space reads the present state of a GRC-20 space from an API, so it does not go with ${given}.`)
+  }
   if ((checked.fromBlock ?? 0) > (checked.toBlock ?? Number.POSITIVE_INFINITY))
     refuse('--from-block is after --to-block.')
   if (options.pollInterval !== undefined && !(options.pollInterval > 0 && options.pollInterval <= 86_400)) {
     refuse(`--poll-interval takes seconds, above 0 and up to a day, not ${options.pollInterval}.`)
   }
   return checked
-}
-
-export function urls(given: string | readonly string[] | undefined, flag: string): string[] {
-  const list = typeof given === 'string' ? [given] : [...(given ?? [])]
-  // The URL stays out of the message: it may hold a key.
-  if (list.some((url) => !/^https?:\/\//i.test(url) || !URL.canParse(url)))
-    refuse(`${flag} takes an http:// or https:// URL.`)
-  return list
-}
-
-export function headersOf(given: string | readonly string[] | undefined): Record<string, string> {
-  const entries = [given ?? []].flat().map((line) => {
-    const [, name, value] = /^\s*([\w!#$%&'*+.^`|~-]+)\s*:\s*([\t\x20-\x7e]+?)\s*$/.exec(line) ?? []
-    // The line stays out of the message: it holds a key.
-    return name && value
-      ? [name.toLowerCase(), value]
-      : refuse('--header takes "Name: value", on one line and in ASCII.')
-  })
-  return Object.fromEntries(entries)
 }
 
 export function address(given: string | undefined, flag: string): string | undefined {

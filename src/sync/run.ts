@@ -18,6 +18,8 @@ export interface SourceReport {
   block: number | undefined
   /** How many logs this sync applied, or how many records an API changed. */
   events: number
+  /** Set when the source is a GRC-20 space: its id. */
+  space?: string | undefined
 }
 
 /** A source that can be asked for news again and again. */

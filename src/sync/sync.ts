@@ -11,7 +11,7 @@ import { openNodeFeed } from './from-node.js'
 import { checkOptions, type SyncOptions } from './options.js'
 import type { Feed, Run, SourceReport } from './run.js'
 import { checkSelection } from './selection.js'
-import { resolveTargets } from './targets.js'
+import { resolveSpaces, resolveTargets } from './targets.js'
 
 export interface SyncReport {
   sources: SourceReport[]
@@ -67,12 +67,17 @@ export function sync(directory: string, given: SyncOptions): Promise<SyncReport>
 /** Syncs each file, and opens each feed. Unless it is to be followed, a feed takes its one step here. */
 async function openTargets(run: Run, files: SourceReport[], feeds: Feed[], apis: DocumentApi[]): Promise<void> {
   const targets = await resolveTargets(run)
+  const spaces = resolveSpaces(run)
   checkSelection(
     run.options,
     targets.map(({ protocol }) => protocol),
   )
-  if (run.options.follow && targets.every(({ kind }) => kind === 'file')) {
+  if (run.options.follow && spaces.length === 0 && targets.every(({ kind }) => kind === 'file')) {
     refuse('--follow needs a node or an API. A file has no new blocks: give a network, --rpc or --graphql.')
+  }
+  const start = async (feed: Feed): Promise<void> => {
+    feeds.push(feed)
+    if (!run.options.follow) await feed.step()
   }
   for (const target of targets) {
     let feed: Feed | undefined
@@ -83,7 +88,8 @@ async function openTargets(run: Run, files: SourceReport[], feeds: Feed[], apis:
       apis.push(opened)
       feed = opened.feed
     }
-    if (feed) feeds.push(feed)
-    if (feed && !run.options.follow) await feed.step()
+    if (feed) await start(feed)
   }
+  if (spaces.length > 0)
+    for (const feed of (await import('./from-space.js')).openSpaceFeeds(run, spaces)) await start(feed)
 }

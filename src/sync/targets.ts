@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { refuse } from '../errors.js'
+import { listSpaces } from '../grc20/spaces.js'
 import type { Network } from '../protocol.js'
 import { NETWORKS, protocolNamed } from '../protocols.js'
 import { listSources, type Source, sourceName } from '../store/sources.js'
@@ -13,12 +14,23 @@ import type { Run } from './run.js'
 
 export type Target = FileTarget | NodeTarget | ApiTarget
 
+/** The GRC-20 spaces that the options name or, when they name no source at all, those that came from an API. */
+export function resolveSpaces({ writer, options }: Run): string[] {
+  const { space, network, rpc, logs, graphql, contract, chainId, protocol, toBlock } = options
+  const narrowed = [network, rpc[0], logs, graphql, contract, chainId, protocol, toBlock].some(
+    (given) => given !== undefined,
+  )
+  if (space.length > 0 || narrowed) return space
+  return listSpaces(writer.connection).flatMap(({ key, api }) => (api === null ? [] : key))
+}
+
 const SAMPLE = 'sample'
 const LOCAL_CHAIN = 31337
 
 /** What the options ask to sync. */
 export async function resolveTargets(run: Run): Promise<Target[]> {
   const { logs, rpc, graphql, network, ...options } = run.options
+  if (options.space.length > 0) return []
   if (network === SAMPLE) return [sampleTarget()]
   const preset = network === undefined ? undefined : presetNamed(network)
   for (const key of ['chainId', 'contract', 'protocol'] as const) {
@@ -70,9 +82,9 @@ export async function resolveTargets(run: Run): Promise<Target[]> {
       { kind: 'node', protocol, urls: (only && savedUrls(only)) ?? preset.rpc, contract: preset.contract, chainId },
     ]
   }
-  if (known.length === 0) {
+  if (known.length === 0 && resolveSpaces(run).length === 0) {
     refuse(
-      `Nothing to sync yet. Name a network (${networkNames()}), or give --rpc and --contract, or --logs and --chain-id.`,
+      `Nothing to sync yet. Name a network (${networkNames()}), or give --rpc and --contract, or --logs and --chain-id, or --space.`,
     )
   }
   return known.flatMap((source) => resume(run, source))

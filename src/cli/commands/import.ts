@@ -1,27 +1,31 @@
 import type { Command } from 'commander'
 import type { ImportOptions } from '../../index.js'
-import { examples, lowerCase, nonEmpty } from '../options.js'
+import { examples, lowerCase, nonEmpty, repeatable } from '../options.js'
 import { printLines, warn } from '../output.js'
 import { counted } from '../quantities.js'
 import { withGraph } from '../with-graph.js'
 
-const RECORDS: Record<string, string> = { drafts: 'draft', rows: 'row', enrichment: 'artifact' }
+const RECORDS: Record<string, string> = { drafts: 'draft', rows: 'row', enrichment: 'artifact', grc20: 'op' }
 
 export function addImport(program: Command): void {
   program
     .command('import')
-    .summary('add RDF, CSV or enrichment files to the store')
+    .summary('add RDF, CSV, enrichment files or GRC-20 edits to the store')
     .description(
-      'Add RDF, Data Populator or other CSV, or IIP-1 enrichment envelopes. Each file is imported whole or not at all.',
+      'Add RDF, a NextGraph dump, Data Populator or other CSV, IIP-1 enrichment envelopes, or GRC-20 edits. ' +
+        'Each file is imported whole or not at all.',
     )
-    .argument('<file...>', 'the files, gzipped or not')
+    .argument('<file...>', 'the files, gzipped or not, or ipfs:// addresses')
     .option('--graph <iri>', 'the named graph to import into (default: one named after the file or provider)', nonEmpty)
     .option(
       '-f, --format <format>',
-      'nquads, turtle, trig, ntriples, jsonld, rdfxml, csv or enrichment (default: detected)',
+      'nquads, turtle, trig, ntriples, jsonld, rdfxml, nextgraph, csv, enrichment or grc20 (default: detected)',
       lowerCase,
     )
     .option('--atom <atom>', 'the id, IRI or label of the atom that envelopes enrich', nonEmpty)
+    .option('--space <id>', 'the GRC-20 space of the edits, which are replayed in the order given', nonEmpty)
+    .option('--strict', 'ignore an update of an entity that the space lacks, as the GRC-20 specification says')
+    .option('--ipfs-gateway <url>', 'fetch URL/ipfs/CID, in place of the default gateways (repeatable)', repeatable)
     .addHelpText(
       'after',
       examples({
@@ -29,6 +33,7 @@ export function addImport(program: Command): void {
         'stakegraph import notes.nt --graph https://example.org/notes': 'Choose its graph',
         'stakegraph import atoms.csv && stakegraph query drafts-on-chain': 'Proofread drafts, and see which exist',
         'stakegraph import envelopes.json --atom Rust': 'Enrich an atom',
+        'stakegraph import first.grc2 ipfs://bafkrei... --space a19c...88a1': 'Replay two GRC-20 edits on a space',
       }),
     )
     .action(importFiles)
@@ -39,11 +44,12 @@ async function importFiles(files: string[], flags: ImportOptions, command: Comma
   const reports = await withGraph(command, access, (graph, { signal, onProgress }) =>
     graph.import(files, { ...flags, signal, onProgress }),
   )
-  for (const { file, kind, records, graphs, quads, warnings } of reports) {
+  for (const { file, kind, records, graphs, quads, warnings, edit } of reports) {
     for (const warning of warnings) warn(warning)
     const place = graphs.length === 1 ? graphs[0] : counted(graphs.length, 'graph')
     const noun = RECORDS[kind]
     const held = noun && records !== undefined ? `${counted(records, noun)}, ` : ''
-    await printLines([`${file}: ${held}${counted(quads, 'quad')} in ${place}`])
+    const outcome = edit?.applied === false ? 'already' : counted(quads, 'quad')
+    await printLines([`${file}: ${held}${outcome} in ${place}`])
   }
 }

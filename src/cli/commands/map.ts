@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
-import type { MappingReport } from '../../index.js'
-import { examples } from '../options.js'
+import type { MappingOptions, MappingReport } from '../../index.js'
+import { examples, nonEmpty } from '../options.js'
 import { print, printLines, warn } from '../output.js'
 import { counted } from '../quantities.js'
 import { withGraph } from '../with-graph.js'
@@ -23,10 +23,11 @@ export function addMap(program: Command): void {
   map
     .command('add')
     .description('add or replace mappings')
-    .argument('<file...>', 'a JSON file with a mapping or a list of them, or "intuition"')
-    .action((files: string[], _flags: object, command: Command) =>
+    .argument('<file...>', 'a JSON file with a mapping, a list of them or a Hypergraph mapping, or "intuition"')
+    .option('--name <name>', "a Hypergraph app's name, for its IRIs (default: the file's name)", nonEmpty)
+    .action((files: string[], flags: MappingOptions, command: Command) =>
       withGraph(command, { create: true }, async (graph) => {
-        for (const file of files) await show(await graph.addMapping(file))
+        for (const file of files) await show(await graph.addMapping(file, flags))
       }),
     )
   map
@@ -40,7 +41,7 @@ export function addMap(program: Command): void {
     })
   map
     .command('remove')
-    .description('remove a mapping and all that it stated')
+    .description("remove a mapping, or all of a Hypergraph app's, and all that it stated")
     .argument('<name>')
     .action((name: string, _flags: object, command: Command) =>
       withGraph(command, { create: false }, (graph) => graph.removeMapping(name)),
@@ -59,5 +60,7 @@ async function show(mappings: readonly MappingReport[]): Promise<void> {
   await printLines(
     mappings.map(({ name, statements, graph }) => `${name}: ${counted(statements, 'statement')} in ${graph}`),
   )
+  const namespaces = new Set(mappings.flatMap(({ namespace }) => namespace ?? []))
+  await printLines([...namespaces].map((namespace) => `Query the app's names with PREFIX app: <${namespace}>`))
   for (const warning of mappings.flatMap(({ warnings }) => warnings)) warn(warning)
 }

@@ -50,7 +50,8 @@ async function serve(flags: Flags, command: Command): Promise<void> {
       ...options,
       ...call,
       follow: follow && { ...syncing, ipfs },
-      onChange: ({ source, block }) => call.onNews(`${source}: serving block ${count(block)}`),
+      onChange: ({ source, block, space }) =>
+        call.onNews(`${source}: serving ${space ? 'its changes' : `block ${count(block)}`}`),
     })
     await printLines([`Workbench:       ${server.url}`, `SPARQL endpoint: ${server.endpoint}`])
     await server.closed

@@ -9,7 +9,9 @@ export function addStatus(program: Command): void {
   program
     .command('status')
     .summary('show what the store holds')
-    .description('Show the sources with their cursors and counts, the imports, unresolved atoms and diagnostics.')
+    .description(
+      'Show the sources with their cursors and counts, GRC-20 spaces, imports, unresolved atoms and diagnostics.',
+    )
     .option('--json', 'write JSON')
     .addHelpText(
       'after',
@@ -26,9 +28,18 @@ async function status({ json }: { json?: true }, command: Command): Promise<void
   await (json ? print(`${JSON.stringify(held, null, 2)}\n`) : printLines(statusLines(held)))
 }
 
-export function statusLines({ store, bytes: size, sources, imports, unresolved, diagnostics }: Status): string[] {
-  const sections = [[`Store ${store} (${bytes(size)})`], ...sources.map(sourceLines)]
-  if (sources.length + imports.length === 0) sections.push(['It is empty. Fill it with "stakegraph sync NETWORK".'])
+export function statusLines({
+  store,
+  bytes: size,
+  sources,
+  spaces,
+  imports,
+  unresolved,
+  diagnostics,
+}: Status): string[] {
+  const sections = [[`Store ${store} (${bytes(size)})`], ...sources.map(sourceLines), ...spaces.map(spaceLines)]
+  if (sources.length + spaces.length + imports.length === 0)
+    sections.push(['It is empty. Fill it with "stakegraph sync NETWORK".'])
   if (imports.length > 0) {
     sections.push(['Imports', ...imports.map(({ graph, quads }) => `  ${graph}: ${counted(quads, 'quad')}`)])
   }
@@ -62,6 +73,19 @@ function sourceLines(source: Status['sources'][number]): string[] {
     ),
     ...source.notes.map((note) => ['note', note] as const),
   ] as const
+  return section(`Source ${source.name}`, facts)
+}
+
+function spaceLines({ id, graph, from, counts }: Status['spaces'][number]): string[] {
+  const { edits, ...held } = counts
+  return section(`GRC-20 space ${id}`, [
+    ['graph', graph],
+    ['from', from === 'api' ? 'an API' : counted(edits, 'edit')],
+    ...Object.entries(held).map(([name, n]) => [name, count(n)] as const),
+  ])
+}
+
+function section(title: string, facts: readonly (readonly [name: string, value: string])[]): string[] {
   const width = Math.max(...facts.map(([name]) => name.length))
-  return [`Source ${source.name}`, ...facts.map(([name, value]) => `  ${name.padEnd(width)}  ${value}`)]
+  return [title, ...facts.map(([name, value]) => `  ${name.padEnd(width)}  ${value}`)]
 }

@@ -11,8 +11,10 @@ type Flags = Omit<SyncOptions, 'ipfs'> & { ipfs: boolean }
 export function addSync(program: Command): void {
   const command = program
     .command('sync')
-    .summary('bring the store up to date with a chain or a file of logs')
-    .description('Sync a preset, any deployment or a file of logs. With none of these, sync every source in the store.')
+    .summary('bring the store up to date with a chain, an API or a file of logs')
+    .description(
+      'Sync a preset, any deployment, a file of logs or a GRC-20 space. With none of these, sync every source in the store.',
+    )
     .argument('[network]', 'a preset: intuition, intuition-testnet, verax-linea, sample, ...', lowerCase)
     .option('--contract <address>', "the contract's address", nonEmpty)
     .option('--protocol <name>', "the contract's protocol: intuition (the default) or verax", lowerCase)
@@ -21,8 +23,9 @@ export function addSync(program: Command): void {
     .option('--schema <id>', 'keep only Verax attestations of this schema (repeatable, saved)', repeatable)
     .option('--portal <address>', 'keep only those from this portal (repeatable, saved)', repeatable)
     .option('--subject <subject>', 'keep only those about this address, hex or text (repeatable, saved)', repeatable)
+    .option('--space <id>', "a GRC-20 space, from Geo's API or from --graphql (repeatable)", repeatable)
     .option('--logs <file>', 'eth_getLogs objects as NDJSON or a JSON array, gzipped or not', nonEmpty)
-    .option('--reconcile', 'read everything again: from an API, or under a changed filter')
+    .option('--reconcile', "read everything again: from an API, under a changed filter, or over a space's edits")
     .option('--follow', 'keep syncing new blocks until Ctrl-C')
     .option('--chain-id <n>', 'the chain that the logs or the API are of', wholeNumber)
     .option('--from-block <n>', 'the first block of a first sync', wholeNumber)
@@ -42,6 +45,7 @@ export function addSync(program: Command): void {
         'stakegraph sync --rpc http://127.0.0.1:8545 --contract 0x5FbD...0aa3': 'Any deployment',
         'stakegraph sync verax-linea --graphql --schema 0x39d0...d23f':
           "One schema's attestations, from Verax's subgraph",
+        'stakegraph sync --space a19c...88a1': "A GRC-20 space, from Geo's API",
         'stakegraph sync --logs logs.ndjson.gz --chain-id 1155 --no-ipfs': 'Saved logs, offline',
       }),
     )
@@ -51,7 +55,7 @@ export function addSync(program: Command): void {
 
 async function sync(network: string | undefined, { ipfs, ...flags }: Flags, command: Command): Promise<void> {
   const access = {
-    create: Boolean(network ?? flags.rpc ?? flags.logs ?? flags.graphql ?? flags.contract),
+    create: Boolean(network ?? flags.rpc ?? flags.logs ?? flags.graphql ?? flags.contract ?? flags.space),
     whenStopped: 'What was synced is saved; run the command again to continue.',
   }
   const report = await withGraph(command, access, (graph, call) =>
@@ -66,13 +70,15 @@ async function sync(network: string | undefined, { ipfs, ...flags }: Flags, comm
   await printLines(summary(report))
 }
 
-function describe({ source, block, events, rolledBackTo }: Change): string {
+function describe({ source, block, events, rolledBackTo, space }: Change): string {
+  if (space) return `${source}: ${counted(events, 'change')}`
   const news = rolledBackTo === undefined ? `${counted(events, 'new event')}, at` : 'rolled back to'
   return `${source}: ${news} block ${count(block)}`
 }
 
 function summary({ sources, documents }: SyncReport): string[] {
-  const lines = sources.map(({ name, block, events }) => {
+  const lines = sources.map(({ name, block, events, space }) => {
+    if (space) return `${name}: ${counted(events, 'change')}`
     const position = block === undefined ? 'no block synced yet' : `synced to block ${count(block)}`
     return `${name}: ${counted(events, 'new event')}, ${position}`
   })

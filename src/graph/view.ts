@@ -1,6 +1,6 @@
-import { type AsOf, momentOf } from '../graph/as-of.js'
-import { type LensOptions, lensOf } from '../graph/lens.js'
-import type { View } from '../graph/snapshot.js'
+import { type AsOf, momentOf } from './as-of.js'
+import { type LensOptions, lensOf } from './lens.js'
+import type { View } from './snapshot.js'
 
 /** The options that choose what a query or an export sees. */
 export interface ViewOptions extends LensOptions {

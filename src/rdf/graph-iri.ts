@@ -1,6 +1,6 @@
 import { StakegraphError } from '../errors.js'
-import { isValidIri } from '../rdf/iris.js'
-import { normaliseIri } from '../rdf/vocabulary.js'
+import { isValidIri } from './iris.js'
+import { normaliseIri } from './vocabulary.js'
 
 /** A graph's name as a user gives it, with or without angle brackets, as a bare IRI. */
 export function graphIri(given: string): string {

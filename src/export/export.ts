@@ -1,0 +1,33 @@
+import { refuse } from '../errors.js'
+import { type ExportFormat, type ExportOptions, isParted, PARTED_FORMATS, type PartedFormat } from './options.js'
+import type { Part } from './part.js'
+import { writeRdf } from './rdf.js'
+import { fromSnapshot } from './snapshot.js'
+
+/** One snapshot of the store as one file's content, read from disk as the consumer asks for it. */
+export async function* exportStream(
+  directory: string,
+  options: ExportOptions<ExportFormat>,
+): AsyncGenerator<string | Uint8Array> {
+  const { format } = options
+  if (!isParted(format))
+    return yield* fromSnapshot(directory, options, (snapshot) => writeRdf(snapshot, { ...options, format }))
+  for await (const { isLast, content } of exportParts(directory, { ...options, format })) {
+    if (!isLast) {
+      const cause = format === 'grc20' ? 'needs several edits' : 'has several graphs, and each is a document'
+      refuse(`This export ${cause}. Name a folder with --output, or choose less with --graph.`)
+    }
+    yield* content
+  }
+}
+
+export function exportParts(directory: string, options: ExportOptions<PartedFormat>): AsyncGenerator<Part> {
+  const { format } = options
+  if (!isParted(format)) refuse(`Only ${PARTED_FORMATS.join(', ')} are written to a folder, not ${format}.`)
+  if (options.rdf12) refuse(`--format ${format} cannot hold the triple terms of --rdf12. Leave one of them out.`)
+  return fromSnapshot(directory, options, async function* (snapshot) {
+    const parts =
+      format === 'grc20' ? (await import('./grc20.js')).editParts : (await import('./nextgraph.js')).nextGraphParts
+    yield* parts(snapshot, options)
+  })
+}

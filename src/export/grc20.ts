@@ -1,0 +1,50 @@
+import { setImmediate } from 'node:timers/promises'
+import type { Op } from '@geoprotocol/grc-20'
+import { refuse } from '../errors.js'
+import { spaceGraph } from '../grc20/iris.js'
+import { MAX_EDIT_BYTES } from '../grc20/read/limits.js'
+import { listSpaces } from '../grc20/spaces.js'
+import { compressEdit, GEO_EDIT_BYTES, packEdits } from '../grc20/write/edits.js'
+import { spaceOps } from '../grc20/write/space-ops.js'
+import { allows } from '../store/pattern.js'
+import { termOps } from './grc20-terms.js'
+import type { ExportOptions, PartedFormat } from './options.js'
+import type { Part } from './part.js'
+import type { Snapshot } from './snapshot.js'
+
+const SMALLEST_LIMIT = 1024
+
+/** The synced terms with their direct edges, and the GRC-20 spaces, as numbered edits of the 2026 format. */
+export async function* editParts(snapshot: Snapshot, options: ExportOptions<PartedFormat>): AsyncGenerator<Part> {
+  const { maxEditBytes = GEO_EDIT_BYTES, compress, signal, onProgress, onWarning } = options
+  if (!(maxEditBytes >= SMALLEST_LIMIT && maxEditBytes <= MAX_EDIT_BYTES))
+    refuse(`--max-edit-bytes takes a number from ${SMALLEST_LIMIT} to ${MAX_EDIT_BYTES}, not ${maxEditBytes}.`)
+  const { connection, graphs } = snapshot
+  const spaces = listSpaces(connection).filter(({ key }) => allows(graphs, spaceGraph(key)))
+  if (spaces.length > 1)
+    onWarning?.(`An edit is for one space, so these ${spaces.length} are merged. --graph chooses one.`)
+  function* ops(): Generator<Op> {
+    if (!graphs || graphs.size > spaces.length) yield* termOps(snapshot)
+    for (const space of spaces) yield* spaceOps(connection, space)
+  }
+
+  const edits = packEdits(ops(), maxEditBytes)
+  try {
+    let next = edits.next()
+    if (next.done)
+      refuse('A GRC-20 export holds synced terms with their edges, and GRC-20 spaces. There are none to write.')
+    for (let number = 1, done = 0; !next.done; number++) {
+      const edit = compress ? await compressEdit(next.value) : next.value
+      done += edit.length
+      onProgress?.({ phase: 'exporting', unit: 'bytes', done })
+      await setImmediate()
+      signal?.throwIfAborted()
+      next = edits.next()
+      const name = `edit-${String(number).padStart(5, '0')}.grc2${compress ? 'z' : ''}`
+      yield { name, isLast: next.done === true, content: [edit] }
+    }
+  } finally {
+    // It may hold an open read of the store.
+    edits.return(undefined)
+  }
+}

@@ -1,0 +1,48 @@
+import { refuse } from '../errors.js'
+import { connect, readQuads, type View, viewWarnings } from '../graph/snapshot.js'
+import { viewOf } from '../graph/view.js'
+import { graphIri } from '../rdf/graph-iri.js'
+import { iri, iriOf, type Term } from '../rdf/terms.js'
+import type { Connection } from '../store/connection.js'
+import { explainFailure } from '../store/failure.js'
+import type { QuadReader } from '../store/quad-reader.js'
+import type { ExportFormat, ExportOptions } from './options.js'
+
+/** What one export reads. */
+export interface Snapshot {
+  connection: Connection
+  reader: QuadReader
+  view: View
+  /** Undefined for all of them. */
+  graphs: ReadonlySet<Term> | undefined
+}
+
+/** Holds one snapshot of the store open for as long as `write` yields. */
+export async function* fromSnapshot<Item>(
+  directory: string,
+  options: ExportOptions<ExportFormat>,
+  write: (snapshot: Snapshot) => AsyncIterable<Item>,
+): AsyncGenerator<Item> {
+  const connection = connect(directory)
+  try {
+    connection.run('BEGIN')
+    const view = viewOf(options)
+    const reader = readQuads(connection, view)
+    for (const warning of viewWarnings(connection, view)) options.onWarning?.(warning)
+    yield* write({ connection, reader, view, graphs: chosenGraphs(reader, options.graph) })
+  } catch (error) {
+    throw explainFailure(error, connection.file)
+  } finally {
+    connection.close()
+  }
+}
+
+function chosenGraphs(reader: QuadReader, given: ExportOptions['graph']): Set<Term> | undefined {
+  const chosen = [given ?? []].flat().map((name) => iri(graphIri(name)))
+  if (chosen.length === 0) return undefined
+  const known = reader.graphs()
+  const missing = chosen.find((graph) => !known.includes(graph))
+  if (!missing) return new Set(chosen)
+  const names = known.slice(0, 20).map((graph) => `\n  ${iriOf(graph)}`)
+  return refuse(`The store has no graph ${iriOf(missing)}. It has${names.join('') || ' none.'}`)
+}

@@ -1,0 +1,35 @@
+import { StakegraphError } from '../errors.js'
+import type { LongCall } from '../progress.js'
+import { DEFAULT_GATEWAYS, fetchDocuments } from '../transport/ipfs.js'
+import { ContentError, parseIpfsPath } from '../transport/ipfs-content.js'
+import { urls } from '../transport/options.js'
+
+const MAX_BYTES = 64 << 20
+const TIMEOUT_MS = 60_000
+
+/** The content of an `ipfs://` address, checked against its CID. */
+export async function* ipfsBytes(
+  address: string,
+  { ipfsGateway, signal }: LongCall & { ipfsGateway?: string | readonly string[] | undefined },
+): AsyncGenerator<Buffer> {
+  const path = address.replace(/^ipfs:\/\/(ipfs\/)?/i, '')
+  try {
+    parseIpfsPath(path)
+  } catch (error) {
+    throw error instanceof ContentError ? new StakegraphError('input', `${address}: ${error.message}.`) : error
+  }
+  const given = urls(ipfsGateway, '--ipfs-gateway')
+  const gateways = given.length > 0 ? given : DEFAULT_GATEWAYS
+  for await (const fetched of fetchDocuments([path], {
+    gateways,
+    signal,
+    maxBytes: MAX_BYTES,
+    timeoutMs: TIMEOUT_MS,
+  })) {
+    if ('error' in fetched) {
+      const message = `${address} could not be fetched (${fetched.error}). Try again, or name another --ipfs-gateway.`
+      throw new StakegraphError('network', message)
+    }
+    yield Buffer.from(fetched.content)
+  }
+}

@@ -1,0 +1,14 @@
+import { type GraphOptions, LocalGraph } from '../library/graph.js'
+import type { ServeOptions, Server } from './serve.js'
+
+/** The library's graph with the one method that needs the server, so that the library itself need not import it. */
+export class Graph extends LocalGraph {
+  /** Starts the SPARQL endpoint and the workbench. They stop when the graph closes. */
+  serve(options: ServeOptions = {}): Promise<Server> {
+    return this.attach(async (store) => (await import('./serve.js')).startServer(this, store, options))
+  }
+}
+
+export async function openGraph(options: GraphOptions = {}): Promise<Graph> {
+  return new Graph(options)
+}
