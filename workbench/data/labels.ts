@@ -33,6 +33,7 @@ export async function lookUpLabels(rows: readonly Row[]): Promise<Labels> {
   }
   const branches = [
     ...branch('<', '?node', '?node rdfs:label ?label'),
+    ...branch('<', '?node', '?node sg:entityId ?entity ; schema:name ?label FILTER (LANG(?label) = "")'),
     ...branch('"', '?id', '?node sg:termId ?id ; rdfs:label ?label'),
   ]
   // An answer is still worth showing without its labels.

@@ -9,7 +9,7 @@ const SHELVES: Record<string, string[]> = {
   Claims: ['top-claims', 'contested-claims', 'claims-about', 'largest-lists', 'list-members'],
   Markets: ['daily-activity', 'price-history', 'largest-stakers', 'portfolio'],
   People: ['following', 'follow-reach', 'stake-alike', 'attestations-about', 'attested-claims'],
-  Atoms: ['search', 'duplicate-atoms', 'same-things', 'same-as', 'drafts-on-chain'],
+  Atoms: ['search', 'duplicate-atoms', 'same-things', 'same-as', 'drafts-on-chain', 'entities-on-chain'],
 }
 
 function shelve(queries: readonly ShippedQuery[]): [string, ShippedQuery[]][] {

@@ -2,13 +2,12 @@ import { fetchQueries, fetchStatus } from '../data/endpoint.js'
 import { h, setTitle } from '../ui/dom.js'
 import { eventually } from '../ui/states.js'
 import { galleryCards, newQueryLink } from './gallery.js'
-import { countTiles, nothingSynced } from './status.js'
+import { overview } from './status.js'
 
 export async function homePage(): Promise<Node> {
   setTitle()
   // The counts of a large store take a while, and the gallery should not wait for them.
-  const counts = fetchStatus().then(({ sources }) => (sources.length > 0 ? countTiles(sources) : nothingSynced()))
-  const overview = h('div', { class: 'overview' }, eventually(counts))
+  const counts = fetchStatus().then(overview)
   const heading = h(
     'div',
     {},
@@ -19,7 +18,7 @@ export async function homePage(): Promise<Node> {
     'div',
     { class: 'page roomy' },
     h('div', { class: 'heading' }, heading, newQueryLink('button primary')),
-    overview,
+    h('div', { class: 'overview' }, eventually(counts)),
     ...galleryCards(await fetchQueries()),
     h('footer', {}, h('a', { class: 'muted', href: 'licences.txt' }, 'Licences')),
   )

@@ -1,4 +1,4 @@
-import type { SourceStatus } from '../../src/library/status.js'
+import type { SourceStatus, Status } from '../../src/library/status.js'
 import { fetchStatus } from '../data/endpoint.js'
 import { formatBytes, formatCount, formatTime, inWords } from '../data/figures.js'
 import { card, facts, tiles } from '../ui/cards.js'
@@ -10,7 +10,7 @@ const grouped = (count: number): string => count.toLocaleString('en-US')
 
 export async function statusPage(): Promise<Node> {
   setTitle('Sync status')
-  const { bytes, sources, imports, unresolved, diagnostics } = await fetchStatus()
+  const { bytes, sources, spaces, imports, unresolved, diagnostics } = await fetchStatus()
   const problems = facts([
     ['IPFS documents not fetched', unresolved.count > 0 && grouped(unresolved.count)],
     ...Object.entries(diagnostics.byCode).map(([code, count]): [string, string] => [code, grouped(count)]),
@@ -23,24 +23,26 @@ export async function statusPage(): Promise<Node> {
     'div',
     { class: 'page' },
     h('div', {}, h('h1', {}, 'Sync status'), h('p', { class: 'muted' }, `The store takes ${formatBytes(bytes)}.`)),
-    sources.length > 0 ? countTiles(sources) : nothingSynced(),
+    overview({ sources, spaces }),
     ...sources.map(sourceCard),
+    ...spaces.map(spaceCard),
     imports.length > 0 &&
       card('Imports', false, facts(imports.map(({ graph, quads }) => [graph, formatCount(quads, 'quad')]))),
     card('Problems', false, problems.hasChildNodes() ? problems : empty('None', 'Every record was read.')),
   )
 }
 
-/** Each count, summed over the sources. */
-export function countTiles(sources: readonly SourceStatus[]): HTMLElement {
+/** Each count, summed over the sources and spaces. */
+export function overview({ sources, spaces }: Pick<Status, 'sources' | 'spaces'>): HTMLElement {
+  if (sources.length + spaces.length === 0) return nothingSynced()
   const totals = new Map<string, number>()
-  for (const [name, count] of sources.flatMap(({ counts }) => Object.entries(counts))) {
+  for (const [name, count] of [...sources, ...spaces].flatMap(({ counts }) => Object.entries(counts))) {
     if (count > 0) totals.set(name, (totals.get(name) ?? 0) + count)
   }
   return tiles([...totals].map(([name, count]) => [inWords(name), grouped(count)]))
 }
 
-export function nothingSynced(): HTMLElement {
+function nothingSynced(): HTMLElement {
   const advice = ['Run ', h('code', {}, 'stakegraph sync sample'), ' for a small graph to explore.']
   return h('div', { class: 'card' }, empty('Nothing is synced yet', ...advice))
 }
@@ -55,6 +57,17 @@ function sourceCard({ name, protocol, generation, chainId, contract, block, time
       ['Newest event', time && formatTime(time)],
       ['Chain', String(chainId)],
       ['Contract', h('code', {}, contract)],
+    ]),
+  )
+}
+
+function spaceCard({ id, graph, from, counts }: Status['spaces'][number]): HTMLElement {
+  return card(
+    `Space ${id}`,
+    h('span', { class: 'chip' }, 'GRC-20'),
+    facts([
+      ['From', from === 'api' ? 'An API' : formatCount(counts.edits, 'edit')],
+      ['Graph', h('code', {}, graph)],
     ]),
   )
 }

@@ -51,10 +51,11 @@ function statusLink(): HTMLAnchorElement {
   const poll = async (): Promise<void> => {
     try {
       if (document.hidden) return
-      const { sources } = await fetchStatus()
-      const block = sources.length === 1 ? sources[0]!.block : undefined
+      const { sources, spaces } = await fetchStatus()
+      const count = sources.length + spaces.length
+      const block = count === 1 ? sources[0]?.block : undefined
       if (block !== undefined) show('ok', `Block ${block.toLocaleString('en-US')}`)
-      else show(sources.length > 0 ? 'ok' : '', formatCount(sources.length, 'source'))
+      else show(count > 0 ? 'ok' : '', formatCount(count, 'source'))
     } catch {
       show('down', 'No answer')
     } finally {
