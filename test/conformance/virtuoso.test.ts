@@ -4,6 +4,7 @@ import { afterAll, beforeAll, expect, test, vi } from 'vitest'
 import { type Graph, openGraph, shippedQueries } from '../../src/index.js'
 import { startAnvil } from '../support/anvil.js'
 import { CLI, scratchFolder, stakegraph, start } from '../support/cli.js'
+import { encoded, entity, NAME, relation, SPACE, WEBSITE } from '../support/grc20.js'
 import { MultiVault, TOKEN } from '../support/multivault.js'
 import { scratchFiles } from '../support/scratch-files.js'
 import { Verax } from '../support/verax.js'
@@ -121,6 +122,12 @@ test('a reorg, attestations and a changed import arrive too, in requests that st
     save('uris.csv', 'URI\nhttps://schema.org/keywords\n'),
     save('triples.csv', 'subject,predicate,object\nRust,is better than,C++\n'),
   ])
+  const entities = [
+    entity(1, [NAME, 'Golang'], [WEBSITE, 'www.go.dev']),
+    entity(2, [NAME, 'Rust']),
+    relation(3, 1, 4, 2),
+  ]
+  await graph.import(save('edit.grc2', encoded(entities)), { space: SPACE })
   await push('--batch-size', '10000')
   await expectSameStatements()
 

@@ -200,7 +200,7 @@ function linksOf({ text }) {
 const examplesOf = ({ params }) => Object.fromEntries(params.map((p) => [p.name, p.default ?? p.example]))
 const idOf = (label) => atoms.find((atom) => atom.label === label).id
 // These have their known answers beside the tests of the source or import that they read.
-const NEED_OTHER_DATA = ['attestations-about', 'attested-claims', 'drafts-on-chain']
+const NEED_OTHER_DATA = ['attestations-about', 'attested-claims', 'drafts-on-chain', 'entities-on-chain']
 const CASES = [
   ...shippedQueries()
     .filter(({ name }) => !NEED_OTHER_DATA.includes(name))
