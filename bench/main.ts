@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import { Job } from './job.js'
 import { type Cold, measureCold } from './measures/cold.js'
 import { measureExport, measureN3Writer } from './measures/export.js'
+import { measureGrc20 } from './measures/grc20.js'
 import { measureFollowing, measureRpc } from './measures/live.js'
 import { measureMapping } from './measures/mapping.js'
 import { measureServing } from './measures/serve.js'
@@ -36,7 +37,7 @@ const saved = join(WORK, `results-${results.date.replace(/\W/g, '').slice(0, 15)
 mkdirSync(WORK, { recursive: true })
 
 if (wants('sync', 'cold', 'warm', 'export', 'serve')) await prepare(small, options.scale)
-if (wants('sync', 'cold', 'full', 'export', 'live', 'mapping'))
+if (wants('sync', 'cold', 'full', 'export', 'live', 'mapping', 'grc20'))
   await prepare(large, Number((options.scale * 10).toPrecision(12)))
 const subjects = (small.dataset ?? large.dataset)?.ordinary
 const queries = subjects ? querySet(subjects) : []
@@ -61,6 +62,9 @@ if (wants('serve') && small.sync) {
 }
 if (wants('mapping') && large.sync) {
   await step('mapping', () => (results.mapped = measureMapping(large.dataset!, large.sync!.store)))
+}
+if (wants('grc20') && large.sync) {
+  await step('GRC-20', () => (results.grc20 = measureGrc20(large.dataset!, large.sync!.store)))
 }
 
 console.log(report(results))

@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander'
 
-const GROUPS = ['sync', 'cold', 'warm', 'full', 'export', 'live', 'serve', 'mapping'] as const
+const GROUPS = ['sync', 'cold', 'warm', 'full', 'export', 'live', 'serve', 'mapping', 'grc20'] as const
 
 export type Group = (typeof GROUPS)[number]
 

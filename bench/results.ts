@@ -2,6 +2,7 @@ import type { Dataset } from './dataset.js'
 import type { Followed } from './jobs/follower.js'
 import type { Cold } from './measures/cold.js'
 import type { Exported } from './measures/export.js'
+import type { Grc20Step } from './measures/grc20.js'
 import type { OverRpc } from './measures/live.js'
 import type { Mapped } from './measures/mapping.js'
 import type { Served } from './measures/serve.js'
@@ -34,6 +35,7 @@ export interface Results {
   followed?: Followed
   served?: Served
   mapped?: Mapped
+  grc20?: Grc20Step[]
   overRpc?: OverRpc[]
   /** Steps that failed. */
   failures: string[]

@@ -18,6 +18,10 @@ export function report(results: Results): string {
     'Following, at the large size': followingTables(results),
     'Sync over RPC': rpcTable(results),
     'The endpoint, at the small size': servingTable(results),
+    'GRC-20, at the large size': table(
+      ['Step', 'Time', 'Peak memory', 'Outcome'],
+      (results.grc20 ?? []).map(({ step, ms, peak, outcome }) => [step, duration(ms), size(peak), outcome]),
+    ),
     Answers: answers(results),
     Failures: failures(results),
   }
