@@ -107,6 +107,13 @@ export class Planner {
       const planned = this.#joined(next, context)
       ordered.push(planned.part)
       domains = narrowed(domains, planned.domains)
+      // With no row for one part there is none for the group, also of the parts that share no variable with it.
+      if ([...certain([next])].some((variable) => domains.get(variable)?.keys?.size === 0)) {
+        domains = narrowed(
+          domains,
+          [...sure].map((variable) => [variable, domainOf(new Set())]),
+        )
+      }
       for (const variable of inScope([next])) bound.add(variable)
     }
 
