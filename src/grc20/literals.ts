@@ -108,7 +108,8 @@ const OLDER_TYPES: Readonly<Record<string, ValueType>> = {
   RELATION: 'text',
 }
 
-export function olderType(name: string): ValueType | undefined {
+export function olderType(given: string): ValueType | undefined {
+  const name = given.trim().toUpperCase()
   return Object.hasOwn(OLDER_TYPES, name) ? OLDER_TYPES[name] : undefined
 }
 

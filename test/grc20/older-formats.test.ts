@@ -141,6 +141,7 @@ test('a space has one graph, however its id is spelled', async () => {
 test.each([
   ['with a byte-order mark', (text) => `\ufeff${text}`],
   ['in UTF-16 with Windows line ends', (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le')],
+  ['with data types in lower case', (text) => text.replaceAll('"NUMBER"', '"number "')],
   ['under "data"', (text) => `{"data": ${text}}`],
   ['under "ops"', (text) => `{"name": "An edit", "ops": ${text}}`],
 ])('an op list %s reads like a clean one', async (_, write) => {

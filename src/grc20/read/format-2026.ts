@@ -104,7 +104,7 @@ const READERS: Readonly<Partial<Record<ValueType, (given: Fields) => string>>> =
 
 function readValue(assignment: Fields): Value {
   const given = part(assignment, 'value')
-  const type = string(given, 'type') as ValueType
+  const type = string(given, 'type').trim().toLowerCase() as ValueType
   const read = Object.hasOwn(READERS, type) ? READERS[type]! : bad('type', 'a data type', given.type)
   return {
     property: id(assignment, 'property'),

@@ -77,7 +77,7 @@ async function parse(bytes: Buffer, { file, onWarning }: Reading): Promise<Envel
     yield bytes
   }
   const text = await readTextFile(file, { bytes: chunks(), maxBytes: MAX_EDIT_BYTES, onWarning })
-  const json = /^\s*[[{]/.test(text) ? parseJsonFile(file, text) : undefined
+  const json = /^\s*[[{]|"type"\s*:/.test(text) ? parseJsonFile(file, text) : undefined
   const fields = isFields(json) ? json : { ops: json }
   const ops = fields.ops ?? fields.data
   return Array.isArray(ops) ? { format: formatOf(ops), fields, ops, isJson: true } : notAnEdit()
