@@ -44,7 +44,7 @@ export function* termOps({ connection, reader, view, graphs }: Snapshot): Genera
   /** A class or a property that Geo lacks becomes an entity, named as its IRI ends. */
   function* define(term: Term, kind: Id): Generator<Op> {
     if (defined.size === defined.add(term).size) return
-    const name = /[^/#:]*$/.exec(iriOf(term))![0] || iriOf(term)
+    const name = iriOf(term).split(/[/#:]/).at(-1) || iriOf(term)
     yield { type: 'createEntity', id: binaryId(idOf(term)), values: [textValue(NAME, name)] }
     yield relation(deriveId(idOf(term), kind), idOf(term), TYPES, kind)
   }

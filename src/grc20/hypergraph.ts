@@ -20,10 +20,12 @@ const IDENTIFIER = /^[\p{L}_][\p{L}\p{N}_-]{0,44}$/u
 const keyed = (json: JsonObject, key: string): Json | undefined =>
   Object.entries(json).find(([other]) => other.trim().toLowerCase() === key.toLowerCase())?.[1]
 
+const typesOf = (type: Json): Json | undefined =>
+  isObject(type) ? (keyed(type, 'typeIds') ?? keyed(type, 'types')) : undefined
+const hasTypes = (type: Json): boolean => Array.isArray(typesOf(type))
+
 export function isHypergraph(json: Json): json is JsonObject {
-  const hasTypes = (type: Json): boolean =>
-    isObject(type) && Array.isArray(keyed(type, 'typeIds') ?? keyed(type, 'types'))
-  return isObject(json) && keyed(json, 'applies') === undefined && Object.values(json).some(hasTypes)
+  return isObject(json) && keyed(json, 'applies') === undefined && [json, ...Object.values(json)].some(hasTypes)
 }
 
 export function appNamespace(app: string): string {
@@ -77,9 +79,10 @@ export function fromHypergraph(json: JsonObject, name: string, origin: string): 
     })
   }
 
+  if (hasTypes(json)) fail('a Hypergraph mapping has each type under its name, as in { "Todo": { "types": […] } }.')
   for (const [type, given] of Object.entries(json).filter(([key]) => !/^[$@]/.test(key))) {
     const context = termFor(type)
-    const ids = isObject(given) ? (keyed(given, 'typeIds') ?? keyed(given, 'types')) : undefined
+    const ids = typesOf(given)
     if (!isObject(given) || !Array.isArray(ids) || ids.length === 0)
       return fail(`${type} must have "typeIds" or "types", a list of one id or more.`)
     const types = ids.map((id) => idAt(id, `each type of ${type}`))

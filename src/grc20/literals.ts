@@ -8,7 +8,7 @@ import { type Id, parseId } from './ids.js'
 import { resource } from './iris.js'
 
 const WKT = 'http://www.opengis.net/ont/geosparql#wktLiteral'
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i
+const NUMBER = /^[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
 
 type Literal = (value: string) => Term | undefined
 

@@ -153,7 +153,8 @@ describe('loading on demand', () => {
 test('a pattern with no match spares loading those beside it, until it has one', async () => {
   const graph = await testGraph()
   await graph.sync({ network: 'sample' })
-  const query = 'SELECT (COUNT(*) AS ?n) { ?flag <urn:example:on> ?since ; <urn:example:by> ?who . ?atom a sg:Atom ; rdfs:label ?label }'
+  const query =
+    'SELECT (COUNT(*) AS ?n) { ?flag <urn:example:on> ?since ; <urn:example:by> ?who . ?atom a sg:Atom ; rdfs:label ?label }'
   expect(await explained(graph, query)).toMatchObject({ rows: [{ n: 0 }], loaded: 0 })
   await graph.import(save('flag.ttl', '<urn:example:flag> <urn:example:on> "today" ; <urn:example:by> "us" .'))
   expect(await graph.rows(query)).toEqual([{ n: (await graph.status()).sources[0].counts.atoms }])

@@ -107,6 +107,7 @@ test("adding an app again replaces all its types, and removing it leaves the spa
 
 test.each([
   [{ Task: { typeIds: ['Task'] } }, /each type of Task must be an id/],
+  [SINCE_08.Team, /has each type under its name/],
   [{ Task: { types: [] } }, /Task must have "typeIds" or "types"/],
   [
     { Task: { types: [hex(TASK)], properties: { owners: { properties: {} } } } },

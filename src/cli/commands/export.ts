@@ -1,3 +1,4 @@
+import { existsSync, statSync } from 'node:fs'
 import { extname } from 'node:path'
 import { type Command, Option } from 'commander'
 import { refuse } from '../../errors.js'
@@ -23,8 +24,8 @@ const EXTENSIONS: Record<ExportFormat, string[]> = {
   ntriples: ['.nt', '.ntriples'],
   jsonld: ['.jsonld', '.json'],
   grc20: ['.grc2', '.grc2z'],
-  nextgraph: ['.ttl', '.turtle'],
-  'nextgraph-update': ['.ru', '.sparql', '.rq'],
+  nextgraph: ['.ttl'],
+  'nextgraph-update': ['.ru'],
 }
 const FORMATS = Object.keys(EXTENSIONS) as ExportFormat[]
 
@@ -62,7 +63,7 @@ async function exportGraph(flags: Flags, command: Command): Promise<void> {
   const output = flags.output === '-' ? undefined : flags.output
   const format = flags.format ?? formatOf(output ?? '')
   await withGraph(command, { create: false }, async (graph, { signal, onProgress, onWarning }) => {
-    if (output !== undefined && isParted(format) && !EXTENSIONS[format].includes(extensionOf(output))) {
+    if (output !== undefined && isParted(format) && namesFolder(output)) {
       const files = await graph.exportFolder(output, { ...flags, format, signal, onWarning, onProgress })
       return printLines(files.map((file) => (file.graph ? `${file.path} holds ${file.graph}` : file.path)))
     }
@@ -89,6 +90,10 @@ async function exportGraph(flags: Flags, command: Command): Promise<void> {
       await pipeline(content, process.stdout, { signal, end: false })
     }
   })
+}
+
+function namesFolder(path: string): boolean {
+  return existsSync(path) ? statSync(path).isDirectory() : extname(path) === '' || /[/\\]$/.test(path)
 }
 
 function extensionOf(path: string): string {

@@ -80,7 +80,7 @@ function decimal(given: Fields): string {
   if (!digits || !Number.isInteger(exponent) || Math.abs(exponent) > MAX_EXPONENT) return `${whole}e${exponent}`
   if (exponent >= 0) return `${sign}${digits}${'0'.repeat(exponent)}`
   const padded = digits.padStart(1 - exponent, '0')
-  return `${sign}${padded.slice(0, exponent)}.${padded.slice(exponent)}`.replace(/\.?0*$/, '')
+  return `${sign}${padded.slice(0, exponent)}.${padded.slice(exponent)}`.replace(/(?<!0)0+$/, '').replace(/\.$/, '')
 }
 
 const READERS: Readonly<Partial<Record<ValueType, (given: Fields) => string>>> = {
