@@ -1,4 +1,4 @@
-import { refuse } from '../errors.js'
+import { refuse, StakegraphError } from '../errors.js'
 import type { LongCall } from '../progress.js'
 import { iriOf } from '../rdf/terms.js'
 import { clearDiagnostics } from '../store/diagnostics.js'
@@ -74,9 +74,10 @@ export async function syncSpace(writer: Writer, sync: SpaceSync): Promise<number
     return [relation.id, records.putRelation({ ...relation, deleted: 0 })]
   })
   const removed = removeUnseen(writer, records)
-  // A mistyped id looks like this, and so does an indexer that starts again.
+  // A mistyped id looks like this. So does an indexer that starts again, which following must outlast.
   if (rows === 0 && (space.api === null || removed > 0) && !reconcile) {
-    refuse(
+    throw new StakegraphError(
+      space.api === null ? 'input' : 'network',
       `${client.name} has nothing for the space ${space.key}. Check --space and --graphql. If it is empty, add --reconcile.`,
     )
   }

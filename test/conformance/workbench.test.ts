@@ -8,6 +8,8 @@ import { encodeAbiParameters, encodeEventTopics, formatEther, getAbiItem, toHex 
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { type Graph, openGraph } from '../../src/index.js'
 import { launchBrowser } from '../support/browser.js'
+import { testGraph } from '../support/graphs.js'
+import { encoded, entity, NAME, relation, SPACE } from '../support/grc20.js'
 import { type Loopback, startLoopback } from '../support/loopback.js'
 import { atoms, events, holdersOf, labelOf, positions, stakedOn, triples } from '../support/sample-facts.js'
 import { scratchFiles } from '../support/scratch-files.js'
@@ -311,4 +313,17 @@ test('a token comes from the fragment or a dialog, and never stays in the addres
   await asked.getByLabel('Token').fill('open-sesame')
   await button(asked, 'Continue').click()
   await column(asked).toContain(labelOf(ranked[0].id))
+})
+
+test('a store with only a GRC-20 space shows its counts, and its entities by name', async () => {
+  const spaces = await testGraph()
+  const ops = [entity(1, [NAME, MARKUP]), entity(2, [NAME, 'Second']), relation(3, 1, 4, 2)]
+  await spaces.import(save('edit.grc2', encoded(ops)), { space: SPACE })
+  const { url } = await spaces.serve({ port: 0 })
+  const status = await open({ status: '' }, { url, viewport: { width: 375, height: 700 } })
+  expect(await region(status, `Space ${SPACE}`).textContent()).toContain('1 edit')
+  expect(await status.locator('.tiles dd').allTextContents()).toEqual(['1', '2', '2', '1'])
+  expect(await status.evaluate(() => document.documentElement.scrollWidth)).toBe(375)
+  const answer = await open({ query: 'SELECT ?from { ?relation sg:from ?from }' }, { url })
+  await column(answer).toEqual([MARKUP])
 })

@@ -98,6 +98,7 @@ test('the command writes a file or a folder by the name, and nothing when it fai
   expect((await run('--format', 'grc20', '-o', join(place, 'none'))).stderr).toMatch(/There are none to write/)
   expect(existsSync(join(place, 'none'))).toBe(false)
   await source.sync({ network: 'sample' })
+  expect((await run('--compress')).stderr).toMatch(/are for --format grc20/)
   await run('-o', join(place, 'sample.grc2z'))
   const packed = readFileSync(join(place, 'sample.grc2z'))
   expect(isCompressed(packed)).toBe(true)

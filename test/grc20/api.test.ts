@@ -137,7 +137,11 @@ test('a pass that fails, loops or finds nothing deletes nothing', async () => {
   Object.assign(api, { onPage: undefined, stuckCursor: 'AA==' })
   await expect(graph.sync()).rejects.toThrow(/cursor of valuesConnection that leads nowhere/)
   Object.assign(api, { stuckCursor: undefined, values: [], relations: [] })
-  await expect(graph.sync()).rejects.toThrow(/has nothing for the space.*--reconcile/)
+  await expect(graph.sync()).rejects.toMatchObject({
+    code: 'network',
+    message: expect.stringMatching(/has nothing for the space.*--reconcile/),
+  })
+  await expect(graph.sync({ space: OTHER_SPACE, graphql: api.url })).rejects.toMatchObject({ code: 'input' })
   expect(await exportedLines(graph)).toEqual(before)
   await graph.sync({ reconcile: true })
   expect(await exportedLines(graph)).toEqual([])

@@ -66,6 +66,20 @@ describe.each([
     }
   })
 
+  test('it writes a compressed GRC-20 edit and reads it back', async () => {
+    await bin('stakegraph', 'export', '--output', 'graph.grc2z')
+    await bin('stakegraph', 'import', 'graph.grc2z', '--space', 'a'.repeat(32), '--store', 'space')
+    const asked = [
+      'query',
+      'ASK { ?entity sg:entityId [] ; schema:name "Rust" }',
+      '--format',
+      'csv',
+      '--store',
+      'space',
+    ]
+    expect((await bin('stakegraph', ...asked)).trim()).toBe('true')
+  })
+
   test('a strict TypeScript program compiles against the library and gets the same answers', async () => {
     copyFileSync(new URL('consumer.mts', import.meta.url), join(app, 'consumer.mts'))
     const compilerOptions = { strict: true, skipLibCheck: false, module: 'NodeNext', target: 'ES2022', types: ['node'] }

@@ -62,6 +62,8 @@ export function addExport(program: Command): void {
 async function exportGraph(flags: Flags, command: Command): Promise<void> {
   const output = flags.output === '-' ? undefined : flags.output
   const format = flags.format ?? formatOf(output ?? '')
+  if (format !== 'grc20' && (flags.compress || flags.maxEditBytes !== undefined))
+    refuse('--compress and --max-edit-bytes are for --format grc20. To compress RDF, end the output in .gz.')
   await withGraph(command, { create: false }, async (graph, { signal, onProgress, onWarning }) => {
     if (output !== undefined && isParted(format) && namesFolder(output)) {
       const files = await graph.exportFolder(output, { ...flags, format, signal, onWarning, onProgress })
