@@ -4,8 +4,8 @@ import { buffer } from 'node:stream/consumers'
 import { decodeEditAuto, formatId, isCompressed } from '@geoprotocol/grc-20'
 import { expect, test } from 'vitest'
 import { scratchFolder, stakegraph } from '../support/cli.js'
-import { testGraph } from '../support/graphs.js'
-import { NAME, SPACE } from '../support/grc20.js'
+import { exportedLines, testGraph } from '../support/graphs.js'
+import { encoded, entity, NAME, SPACE } from '../support/grc20.js'
 import { atoms, labelOf, stakedOn, triples } from '../support/sample-facts.js'
 import { scratchFiles } from '../support/scratch-files.js'
 import { sampleGraph } from '../support/served.js'
@@ -88,6 +88,26 @@ test('it splits into edits within the limit, which replace those of an earlier e
   writeFileSync(join(place, 'notes.txt'), 'mine')
   await graph.exportFolder(place, { format: 'grc20' })
   expect(readdirSync(place)).toEqual(['edit-00001.grc2', 'notes.txt'])
+})
+
+test("a property's data types go to different edits, and embeddings to one that holds nothing else", async () => {
+  const [space, copy] = [await testGraph(), await testGraph()]
+  const embedding = { type: 'embedding', subType: 1, dims: 1, data: Uint8Array.of(7) }
+  const edits = [[entity(1, [11, 'text'], [12, embedding])], [entity(2, [11, { type: 'integer', value: 5n }])]]
+  await space.import(
+    edits.map((ops, i) => save(`typed-${i}`, encoded(ops))),
+    { space: SPACE },
+  )
+  const paths = (await space.exportFolder(folder(), { format: 'grc20' })).map(({ path }) => path)
+  const typesIn = (path) =>
+    decodeEditAuto(readFileSync(path)).then(({ ops }) => ops.map(({ values }) => values[0].value.type), String)
+  expect(await Promise.all(paths.map(typesIn))).toEqual([
+    ['text'],
+    ['integer'],
+    expect.stringContaining('invalid data type: 13'),
+  ])
+  expect((await copy.import(paths, { space: SPACE })).map(({ records }) => records)).toEqual([1, 1, 1])
+  expect(await exportedLines(copy)).toEqual(await exportedLines(space))
 })
 
 test('the command writes a file or a folder by the name, and nothing when it fails', async () => {

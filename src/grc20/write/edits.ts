@@ -16,7 +16,19 @@ const ID_OFFSET = 'GRC2'.length + 1
 
 /** The ops as edits of up to `maxBytes`. The same ops always give the same bytes. */
 export function* packEdits(ops: Iterable<Op>, maxBytes: number): Generator<Uint8Array> {
+  // They come last and alone: the reference decoder refuses an edit that has one, and so would lose all the rest.
+  const embeddings: Op[] = []
+  function* others(): Generator<Op> {
+    for (const op of ops) {
+      if (typesIn(op).some(([, type]) => type === 'embedding')) embeddings.push(op)
+      else yield op
+    }
+  }
   let count = 0
+  for (const group of [others(), embeddings]) for (const batch of batches(group, maxBytes)) yield encode(batch, ++count)
+}
+
+function* batches(ops: Iterable<Op>, maxBytes: number): Generator<Op[]> {
   // In one edit a property has one data type. An op that disagrees waits for another round.
   for (let round: Iterable<Op> | undefined = ops; round; ) {
     const waiting: Op[] = []
@@ -25,12 +37,7 @@ export function* packEdits(ops: Iterable<Op>, maxBytes: number): Generator<Uint8
     let room = maxBytes - HEADER_BYTES
     for (const op of round) {
       const claims = typesIn(op)
-      // Embeddings wait too: the reference decoder refuses an edit that has one, and so would lose all the rest.
-      if (
-        claims.some(
-          ([property, type]) => (types.get(property) ?? type) !== type || (type === 'embedding' && round === ops),
-        )
-      ) {
+      if (claims.some(([property, type]) => (types.get(property) ?? type) !== type)) {
         waiting.push(op)
         continue
       }
@@ -42,14 +49,14 @@ export function* packEdits(ops: Iterable<Op>, maxBytes: number): Generator<Uint8
           `${hexOf(op.id)} does not fit in an edit of ${maxBytes} bytes. Raise --max-edit-bytes.`,
         )
       if (size > room) {
-        yield encode(batch, ++count)
+        yield batch
         batch = []
         room = maxBytes - HEADER_BYTES
       }
       batch.push(op)
       room -= size
     }
-    if (batch.length > 0) yield encode(batch, ++count)
+    if (batch.length > 0) yield batch
     round = waiting.length > 0 ? waiting : undefined
   }
 }
