@@ -7,7 +7,7 @@ import { substituteParams } from '../sparql/params.js'
 import { checkLimits, parseQuery } from '../sparql/parse.js'
 import { someElement } from '../sparql/rewrite.js'
 import { QuerySyntaxError } from '../sparql/syntax-error.js'
-import { keyword, replaceIris, skeleton } from '../sparql/tokens.js'
+import { keyword, queryForm, replaceIris, skeleton } from '../sparql/tokens.js'
 import { projected } from '../sparql/variables.js'
 import type { Guard } from './guard.js'
 import type { QueryRequest } from './messages.js'
@@ -56,7 +56,7 @@ function unparsed(text: string, { params, limit, dataset }: QueryRequest): Prepa
   }
   return {
     text,
-    form: keyword('SELECT|ASK|CONSTRUCT|DESCRIBE').exec(code)![0].toUpperCase() as Query['form'],
+    form: queryForm(code)!,
     usesGraphs: keyword('GRAPH').test(code),
     warnings: [
       'This query goes beyond SPARQL 1.1, so it runs as written, on the whole graph. Put parentheses around each ' +

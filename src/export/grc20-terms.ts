@@ -7,7 +7,7 @@ import { iriOf, isIri, literalParts, type Term } from '../rdf/terms.js'
 import { rdf, rdfs, schema, sg } from '../rdf/vocabulary.js'
 import { claimedEdges } from '../store/claimed-edges.js'
 import { allows } from '../store/pattern.js'
-import { listSources } from '../store/sources.js'
+import { belongsToSource, listSources } from '../store/sources.js'
 import type { Snapshot } from './snapshot.js'
 
 const TERMS_AT_ONCE = 1000
@@ -38,7 +38,7 @@ function relation(id: Id, from: Id, type: Id, to: Id, entity?: Id): Op {
 /** Each synced term as an entity, and each direct edge as a relation whose entity is the triple that claims it. */
 export function* termOps({ connection, reader, view, graphs }: Snapshot): Generator<Op> {
   const sources = listSources(connection)
-  const own = new Set(reader.graphs().filter((graph) => sources.some(({ iri }) => graph.startsWith(`<${iri}:`))))
+  const own = new Set(reader.graphs().filter((graph) => belongsToSource(graph, sources)))
   const defined = new Set<Term>()
 
   /** A class or a property that Geo lacks becomes an entity, named as its IRI ends. */
@@ -83,7 +83,7 @@ export function* termOps({ connection, reader, view, graphs }: Snapshot): Genera
   for (const [claim, edges] of claimedEdges(connection, statementFilter(connection, view))) {
     const chosen = edges.filter((edge) => allows(graphs, edge[3]))
     for (const [p, [s, , o]] of new Map(chosen.map((edge) => [edge[1], edge]))) {
-      if (p !== RDF_TYPE && !sources.some(({ iri }) => p.startsWith(`<${iri}:`))) yield* define(p, PROPERTY)
+      if (p !== RDF_TYPE && !belongsToSource(p, sources)) yield* define(p, PROPERTY)
       yield relation(idOf(claim, p), idOf(s), p === RDF_TYPE ? TYPES : idOf(p), idOf(o), idOf(claim))
     }
   }

@@ -4,7 +4,7 @@ import { claimedEdges } from '../store/claimed-edges.js'
 import type { Connection } from '../store/connection.js'
 import { allows, type Keys } from '../store/pattern.js'
 import type { QuadReader } from '../store/quad-reader.js'
-import { listSources } from '../store/sources.js'
+import { belongsToSource, listSources } from '../store/sources.js'
 import { statementFilter, type View } from './snapshot.js'
 
 const REIFIES = rdf('reifies')
@@ -33,8 +33,7 @@ export function* annotations(
     if (!graphs || !home) continue
     for (const [, property, amount, graph] of reader.scan({ s: new Set([claim]), p: AMOUNTS })) {
       // What an import says about a claim is not its stake.
-      const staked = sources.some((source) => graph.startsWith(`<${source.iri}:`))
-      if (staked && !graphs.has(graph)) yield [claim, property, amount, home]
+      if (belongsToSource(graph, sources) && !graphs.has(graph)) yield [claim, property, amount, home]
     }
   }
 }

@@ -1,5 +1,5 @@
 import { refuse } from '../errors.js'
-import type { StoredMapping } from '../mapping/mapping.js'
+import { foldName, type StoredMapping } from '../mapping/mapping.js'
 import { isObject, type Json, type JsonObject } from '../rdf/jsonld/json.js'
 import { type Id, typedId } from './ids.js'
 
@@ -18,7 +18,7 @@ const MAX_MAPPINGS = 2000
 const IDENTIFIER = /^[\p{L}_][\p{L}\p{N}_-]{0,44}$/u
 
 const keyed = (json: JsonObject, key: string): Json | undefined =>
-  Object.entries(json).find(([other]) => other.trim().toLowerCase() === key.toLowerCase())?.[1]
+  Object.entries(json).find(([other]) => foldName(other) === foldName(key))?.[1]
 
 const typesOf = (type: Json): Json | undefined =>
   isObject(type) ? (keyed(type, 'typeIds') ?? keyed(type, 'types')) : undefined

@@ -1,18 +1,18 @@
-import { StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import { spaceGraph } from '../grc20/iris.js'
 import { listSpaces } from '../grc20/spaces.js'
 import type { Term } from '../rdf/terms.js'
 import type { Connection } from '../store/connection.js'
-import { listSources } from '../store/sources.js'
+import { belongsToSource, listSources } from '../store/sources.js'
 
 /** Gives a function that refuses the graph of a synced source or a space, so that no file changes what those say. */
 export function graphGuard(connection: Connection, file: string): (graph: Term) => void {
   const sources = listSources(connection)
   const spaces = listSpaces(connection).map(({ key }) => spaceGraph(key))
   return (graph) => {
-    if (!spaces.includes(graph) && !sources.some((source) => graph.startsWith(`<${source.iri}:`))) return
-    const keeper = spaces.includes(graph) ? 'a GRC-20 space' : 'a synced source'
-    const message = `${file} would write to ${graph}, which ${keeper} keeps. Choose another --graph or --store.`
-    throw new StakegraphError('input', message)
+    const isSpace = spaces.includes(graph)
+    if (!isSpace && !belongsToSource(graph, sources)) return
+    const keeper = isSpace ? 'a GRC-20 space' : 'a synced source'
+    refuse(`${file} would write to ${graph}, which ${keeper} keeps. Choose another --graph or --store.`)
   }
 }

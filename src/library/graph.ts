@@ -43,6 +43,7 @@ export interface TextOptions extends QueryOptions, FormatOptions {
 export interface SharedStore {
   directory: string
   maxQuads: number
+  /** Aborts when the graph closes. */
   closing: AbortSignal
 }
 

@@ -7,7 +7,7 @@ import type { Reply, Service } from './service.js'
 // A longer text does not fit in a JavaScript string.
 const MAX_BYTES = 500_000_000
 const RESULTS = 'application/sparql-results+json'
-const TRIPLES = 'application/n-triples, text/turtle;q=0.9'
+export const TRIPLES = 'application/n-triples, text/turtle;q=0.9'
 
 type JsonTerm = { type: string; value: unknown; datatype?: string }
 

@@ -13,7 +13,7 @@ import { substituteParams } from '../sparql/params.js'
 import { checkLimits, parseQuery } from '../sparql/parse.js'
 import { printQuery } from '../sparql/print.js'
 import { QuerySyntaxError } from '../sparql/syntax-error.js'
-import { keyword, replaceIris, skeleton } from '../sparql/tokens.js'
+import { keyword, queryForm, replaceIris, skeleton } from '../sparql/tokens.js'
 import { projected } from '../sparql/variables.js'
 import { linkAbort } from '../transport/linked-abort.js'
 import { askEndpoint, hasRows, readAnswer } from './answer.js'
@@ -105,7 +105,7 @@ function parse(
     query = parseQuery(text)
   } catch (error) {
     const problem = error instanceof QuerySyntaxError ? error : undefined
-    const form = keyword('SELECT|ASK|CONSTRUCT|DESCRIBE').exec(code)?.[0].toUpperCase() as Query['form'] | undefined
+    const form = queryForm(code)
     // Some stores run an update that is sent as a query.
     const writes = keyword('INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|MODIFY').test(code)
     if (!form || writes || !(problem || keyword('SERVICE').test(code))) throw error

@@ -1,6 +1,6 @@
 import { iriOf, type Quad, type Term } from '../rdf/terms.js'
 import { inSparql } from '../sparql/escapes.js'
-import { askEndpoint, hasRows } from './answer.js'
+import { askEndpoint, hasRows, TRIPLES } from './answer.js'
 import { Batches, type Step } from './batches.js'
 import { type Call, type Service, ServiceFailure } from './service.js'
 
@@ -63,7 +63,7 @@ export class RemoteStore {
     const answer = await (update && askEndpoint(update, query, 'select').catch(unless(404, ...unreadable)))
     const found = answer && hasRows(answer)
     if (found !== undefined || !graphStore) return found
-    const headers = { accept: 'application/n-triples, text/turtle;q=0.9' }
+    const headers = { accept: TRIPLES }
     const reply = await graphStore.call({ method: 'GET', ...about(graph), headers }).catch(unless(404, ...unreadable))
     return reply?.text.split('\n').some((line) => !/^\s*($|#|@?(prefix|base)\s)/i.test(line))
   }

@@ -4,7 +4,7 @@ import { isValidIri, isValidLanguageTag } from '../rdf/iris.js'
 import { iri, type Term, tagged, text, XSD_STRING } from '../rdf/terms.js'
 import { normaliseIri } from '../rdf/vocabulary.js'
 import type { ParamType, QueryParam } from './header.js'
-import { literal, lowerCaseHash, type ParamTerm, readAccount, readNumber } from './param-text.js'
+import { literal, lowerCaseHash, type ParamTerm, readAccount, readNumber, readParamText } from './param-text.js'
 import type { ShippedQuery } from './shipped.js'
 
 /** A string is text, never an IRI or a number, unless a shipped query declares another type for it. */
@@ -31,8 +31,7 @@ export function bindParams(given: Record<string, ParamValue>, query?: Declaratio
   return Object.fromEntries(terms.map(([name, term]) => [name, serialise(name, term)]))
 }
 
-/** As `bindParams`, but the terms are objects, which `graph.query` takes as parameters. */
-export function resolveParams(given: Record<string, ParamValue>, query?: Declaration): Record<string, ParamTerm> {
+function resolveParams(given: Record<string, ParamValue>, query?: Declaration): Record<string, ParamTerm> {
   const values = new Map(
     Object.entries(given)
       .filter(([, value]) => value !== undefined)
@@ -41,6 +40,12 @@ export function resolveParams(given: Record<string, ParamValue>, query?: Declara
   return Object.fromEntries(
     query ? declaredTerms(values, query) : [...values].map(([name, value]) => [name, termOf(name, value)]),
   )
+}
+
+/** Text from a flag or a URL as terms that `graph.query` takes: each as the query declares it, or by its spelling. */
+export function readParamTexts(given: Record<string, string>, query?: Declaration): Record<string, ParamTerm> {
+  if (query) return resolveParams(given, query)
+  return Object.fromEntries(Object.entries(given).map(([name, value]) => [name, readParamText(value)]))
 }
 
 function variableName(written: string): string {

@@ -4,7 +4,7 @@ import { type AddressInfo, isIPv6 } from 'node:net'
 import { setImmediate } from 'node:timers/promises'
 import { Pool } from '../engine/pool.js'
 import { messageOf, StakegraphError } from '../errors.js'
-import type { LocalGraph } from '../library/graph.js'
+import type { LocalGraph, SharedStore } from '../library/graph.js'
 import { shippedQueries } from '../queries/shipped.js'
 import { GraphStore } from './graph-store.js'
 import { type ServeOptions, type Settings, settingsOf } from './options.js'
@@ -40,10 +40,9 @@ const LISTEN_PROBLEMS: Record<string, string> = {
   EADDRNOTAVAIL: 'this machine does not have that address. Choose another --host.',
 }
 
-/** `store` is the graph's folder. `closing` aborts when the graph closes. */
 export async function startServer(
   graph: LocalGraph,
-  { directory, maxQuads, closing }: { directory: string; maxQuads: number; closing: AbortSignal },
+  { directory, maxQuads, closing }: SharedStore,
   options: ServeOptions,
 ): Promise<Server> {
   const settings = settingsOf(options)

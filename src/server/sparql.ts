@@ -2,12 +2,12 @@ import type { WrittenFormat } from '../engine/messages.js'
 import type { Pool } from '../engine/pool.js'
 import { requestFor } from '../library/query.js'
 import { parseHeader } from '../queries/header.js'
-import { type ParamTerm, readParamText } from '../queries/param-text.js'
-import { resolveParams } from '../queries/params.js'
+import type { ParamTerm } from '../queries/param-text.js'
+import { readParamTexts } from '../queries/params.js'
 import { shippedQuery } from '../queries/shipped.js'
 import { iri } from '../rdf/terms.js'
 import type { Dataset } from '../sparql/ast.js'
-import { keyword, skeleton } from '../sparql/tokens.js'
+import { queryForm, skeleton } from '../sparql/tokens.js'
 import type { Exchange } from './exchange.js'
 import { GRAPH_FORMATS, negotiate, SOLUTION_FORMATS } from './media-types.js'
 import type { Settings } from './options.js'
@@ -45,15 +45,14 @@ function textOf(parameters: Parameters): string {
 function paramsOf(text: string, parameters: Parameters): Record<string, ParamTerm> {
   const given = parameters.bindings()
   const { params } = parseHeader(text)
-  if (params.length > 0) return resolveParams(given, { name: parameters.one('name') ?? 'given', params })
-  return Object.fromEntries(Object.entries(given).map(([name, value]) => [name, readParamText(value)]))
+  return readParamTexts(given, params.length > 0 ? { name: parameters.one('name') ?? 'given', params } : undefined)
 }
 
 /** Read from the first keyword, so that an answer nobody accepts is not worked out. The worker reports bad syntax. */
 function formatsFor(text: string): readonly WrittenFormat[] {
-  const form = keyword('SELECT|ASK|CONSTRUCT|DESCRIBE').exec(skeleton(text))?.[0]
+  const form = queryForm(skeleton(text))
   if (form === undefined) return [...SOLUTION_FORMATS, ...GRAPH_FORMATS]
-  return /select|ask/i.test(form) ? SOLUTION_FORMATS : GRAPH_FORMATS
+  return form === 'SELECT' || form === 'ASK' ? SOLUTION_FORMATS : GRAPH_FORMATS
 }
 
 function datasetOf(parameters: Parameters): Dataset | undefined {

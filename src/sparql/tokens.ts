@@ -1,3 +1,5 @@
+import type { Query } from './ast.js'
+
 // Strings, IRIs and comments: the parts of a query's text in which a keyword or a bracket means nothing.
 const OPAQUE =
   /"""(?:[^"\\]|\\[\s\S]|"(?!""))*"""|'''(?:[^'\\]|\\[\s\S]|'(?!''))*'''|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|<[^<>"{}|^`\s]*>|\\.|#.*/g
@@ -14,6 +16,11 @@ export function replaceIris(text: string, replace: (iri: string) => string): str
 
 export function keyword(word: string): RegExp {
   return new RegExp(`(?<![\\w?$:@-])(?:${word})(?![\\w:-])`, 'gi')
+}
+
+/** Read from the first keyword of a skeleton, without parsing. */
+export function queryForm(code: string): Query['form'] | undefined {
+  return keyword('SELECT|ASK|CONSTRUCT|DESCRIBE').exec(code)?.[0].toUpperCase() as Query['form'] | undefined
 }
 
 export function nestingDepth(text: string): number {

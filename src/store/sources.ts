@@ -1,4 +1,5 @@
 import { StakegraphError } from '../errors.js'
+import type { Term } from '../rdf/terms.js'
 import { OWN_IRIS } from '../rdf/vocabulary.js'
 import type { Connection } from './connection.js'
 
@@ -111,6 +112,11 @@ export function saveSource(connection: Connection, { id, settings, cursor, state
 /** The preset's name, or the chain and contract. */
 export function sourceName(source: Source): string {
   return source.settings.network ?? `${source.chainId}:${source.contract}`
+}
+
+/** Whether the term is a resource or a graph of one of these sources. */
+export function belongsToSource(term: Term, sources: readonly Source[]): boolean {
+  return sources.some(({ iri }) => term.startsWith(`<${iri}:`))
 }
 
 /** A filter as the flags that give it. Equal filters give equal text. */

@@ -158,7 +158,7 @@ class NodeFeed implements Feed {
       const logs = waiting.flatMap((read) => read.logs)
       waiting = []
       await this.#recording.apply({ logs, through: { block: range.to, log: END_OF_BLOCK, hash }, settled })
-      if (idleMs() - (this.#idleAtStart ?? 0) > IDLE_MS) this.#buildIndexes()
+      if (this.#idleAtStart !== undefined && idleMs() - this.#idleAtStart > IDLE_MS) this.#buildIndexes()
       if (!follow || to - from > UNSETTLED_BLOCKS)
         onProgress?.({ phase: 'syncing', unit: 'blocks', done: range.to - from + 1, total: to - from + 1 })
     }

@@ -1,7 +1,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander'
 import { StakegraphError } from '../../errors.js'
-import { type ParamTerm, readParamText } from '../../queries/param-text.js'
-import { resolveParams } from '../../queries/params.js'
+import type { ParamTerm } from '../../queries/param-text.js'
+import { readParamTexts } from '../../queries/params.js'
 import { RESULT_FORMATS, type ResultFormat } from '../../results/format.js'
 import { examples, nonEmpty, seconds, wholeNumber } from '../options.js'
 import { print } from '../output.js'
@@ -85,7 +85,5 @@ async function query(
 function paramsOf(given: Assignment[], { name, params }: QuerySource): Record<string, ParamTerm> {
   const repeated = given.find(([key], i) => given.findIndex(([other]) => other === key) < i)
   if (repeated) throw new StakegraphError('input', `--param ${repeated[0]} is given twice. A parameter has one value.`)
-  return params
-    ? resolveParams(Object.fromEntries(given), { name, params })
-    : Object.fromEntries(given.map(([key, value]) => [key, readParamText(value)]))
+  return readParamTexts(Object.fromEntries(given), params && { name, params })
 }

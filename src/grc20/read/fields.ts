@@ -1,4 +1,5 @@
 import { quoted } from '../../rdf/jsonld/diagnostics.js'
+import { isObject, type Json } from '../../rdf/jsonld/json.js'
 import { PINS, type RelationDetails } from '../edit.js'
 import { hexOf, type Id, parseId } from '../ids.js'
 
@@ -15,7 +16,7 @@ export function bad(name: string, expected: string, found: unknown): never {
 }
 
 export function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
+  return isObject(value as Json)
 }
 
 export function part(fields: Fields, name: string): Fields {
