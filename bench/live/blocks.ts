@@ -16,6 +16,7 @@ export interface RawLog {
 /** The events that make up the graph. The generator also writes fee events, which no client asks for. */
 export const EVENTS = ['AtomCreated', 'TripleCreated', 'Deposited', 'Redeemed', 'SharePriceChanged'] as const
 
+const COMMA = Buffer.from(',')
 const WANTED = new Set<string>(EVENTS.map((name) => TOPICS[name]))
 
 interface Call {
@@ -29,21 +30,21 @@ export function clock(): number {
   return Number(process.hrtime.bigint()) / 1e6
 }
 
-/** Generated logs, served as a JSON-RPC node. It keeps them as text, so that it takes little of the CPU. */
+/** Generated logs, served as a JSON-RPC node. It keeps them as bytes: a real node takes none of its clients' CPU. */
 export class Blocks {
   head = 0
   events = 0
   /** When the logs of a range that ends with this block were last sent. */
   readonly sentAt = new Map<number, number>()
-  readonly #blocks = new Map<number, { hash: string; timestamp: string; lines: string[] }>()
+  readonly #blocks = new Map<number, { hash: string; timestamp: string; logs: Buffer[] }>()
 
   add(line: string): RawLog {
     const log: RawLog = JSON.parse(line)
     const number = Number(log.blockNumber)
     if (!this.#blocks.has(number))
-      this.#blocks.set(number, { hash: log.blockHash, timestamp: log.blockTimestamp, lines: [] })
+      this.#blocks.set(number, { hash: log.blockHash, timestamp: log.blockTimestamp, logs: [] })
     if (WANTED.has(log.topics[0]!)) {
-      this.#blocks.get(number)!.lines.push(line)
+      this.#blocks.get(number)!.logs.push(Buffer.from(line))
       this.events++
     }
     return log
@@ -69,26 +70,39 @@ export class Blocks {
         timestamp: this.#blocks.get(Number(number))?.timestamp ?? '0x1',
       }),
     }
-    const answer = ({ id, method, params }: Call): string => {
-      const result = method === 'eth_getLogs' ? this.#logs(params[0]!) : JSON.stringify(methods[method]!(...params))
-      return `{"jsonrpc":"2.0","id":${id},"result":${result}}`
+    const answer = ({ id, method, params }: Call): Buffer[] => {
+      const result =
+        method === 'eth_getLogs'
+          ? this.#logs(params[0]!)
+          : [Buffer.from(JSON.stringify(methods[method]!(...params)) ?? 'null')]
+      return [Buffer.from(`{"jsonrpc":"2.0","id":${id},"result":`), ...result, Buffer.from('}')]
     }
     const server = createServer(async (request, response) => {
       const body = (await json(request).catch(() => [])) as Call | Call[]
       if (latencyMs > 0) await setTimeout(latencyMs)
       response.setHeader('content-type', 'application/json')
-      response.end(Array.isArray(body) ? `[${body.map(answer)}]` : answer(body))
+      response.end(Buffer.concat(Array.isArray(body) ? jsonArray(body.map(answer)) : answer(body)))
     })
     await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve))
     return `http://127.0.0.1:${(server.address() as AddressInfo).port}`
   }
 
-  #logs({ fromBlock, toBlock }: Record<string, string>): string {
-    const lines: string[] = []
+  #logs({ fromBlock, toBlock }: Record<string, string>): Buffer[] {
+    const logs: Buffer[][] = []
     for (let block = Number(fromBlock); block <= Number(toBlock); block++) {
-      lines.push(...(this.#blocks.get(block)?.lines ?? []))
+      for (const log of this.#blocks.get(block)?.logs ?? []) logs.push([log])
     }
     this.sentAt.set(Number(toBlock), clock())
-    return `[${lines}]`
+    return jsonArray(logs)
   }
+}
+
+function jsonArray(items: readonly Buffer[][]): Buffer[] {
+  const parts: Buffer[] = [Buffer.from('[')]
+  for (const item of items) {
+    if (parts.length > 1) parts.push(COMMA)
+    for (const part of item) parts.push(part)
+  }
+  parts.push(Buffer.from(']'))
+  return parts
 }
