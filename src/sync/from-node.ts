@@ -22,8 +22,7 @@ export async function openNodeFeed(run: Run, target: NodeTarget): Promise<Feed> 
   const { signal, headers, rpc: given } = run.options
   // Headers go only to a node that was named with them, never to a preset's.
   const rpc = new RpcClient(target.urls, { signal, headers: given.length > 0 ? headers : {} })
-  const source = await connectSource(run, target, rpc)
-  const writing = await target.protocol.writing()
+  const [source, writing] = await Promise.all([connectSource(run, target, rpc), target.protocol.writing()])
   const companions = (await writing.companions?.(source, rpc, run.options, run.warn)) ?? []
   const afresh = applyFilter(run, target.protocol, source)
   return new NodeFeed(run, source, rpc, { writing, companions, afresh })

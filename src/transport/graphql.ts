@@ -2,6 +2,7 @@ import { ClientError, GraphQLClient } from 'graphql-request'
 import { diagnoseAnswer, GraphqlError, type GraphqlFailure, rateReset } from './graphql-failure.js'
 import { Pace } from './graphql-pace.js'
 import { linkAbort } from './linked-abort.js'
+import { measured, TooLarge } from './read-body.js'
 import { backoff, firstRetryMs, MAX_RETRY_AFTER_MS, pause, rootCause } from './retry.js'
 import { ServiceUrl } from './service-url.js'
 
@@ -22,8 +23,6 @@ export interface GraphqlOptions {
 
 /** A URL that has never answered is most likely mistyped or offline, and the user should hear so soon. */
 const FIRST_CONTACT_RETRIES = 2
-
-class TooLarge extends Error {}
 
 /** One GraphQL endpoint: paces requests, retries what may pass, and throws `GraphqlError` for the rest. */
 export class GraphqlClient {
@@ -84,7 +83,7 @@ export class GraphqlClient {
       redirect: 'manual',
       excludeOperationName: true,
       fetch: async (target, init) => {
-        const response = await buffered(await fetch(target, init), maxResponseBytes)
+        const response = await measured(await fetch(target, init), maxResponseBytes)
         whole = true
         return response
       },
@@ -112,17 +111,4 @@ export class GraphqlClient {
     if (headers.get('ratelimit-remaining') !== '0') return
     this.#pace.hold(performance.now() + Math.min(rateReset(headers) ?? 0, MAX_RETRY_AFTER_MS))
   }
-}
-
-/** The library reads a body of any size, so it gets one that has been measured. */
-async function buffered(response: Response, maxBytes: number): Promise<Response> {
-  if (!response.body) return response
-  const parts: Uint8Array[] = []
-  let room = maxBytes
-  for await (const part of response.body) {
-    room -= part.length
-    if (room < 0) throw new TooLarge(`the answer is larger than ${maxBytes} bytes`)
-    parts.push(part)
-  }
-  return new Response(Buffer.concat(parts), response)
 }

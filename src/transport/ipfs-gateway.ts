@@ -1,3 +1,4 @@
+import { readBody, TooLarge } from './read-body.js'
 import { backoff, MAX_RETRY_AFTER_MS, pause, retryAfter, rootCause } from './retry.js'
 import { ServiceUrl } from './service-url.js'
 
@@ -108,6 +109,8 @@ export class Gateway {
     } catch (error) {
       signal.throwIfAborted()
       if (error instanceof GatewayFailure) throw error
+      if (error instanceof TooLarge)
+        throw new GatewayFailure(`larger than the limit of ${error.maxBytes} bytes`, 'final')
       if (request.signal.aborted) throw new GatewayFailure(`no answer within ${timeoutMs / 1000} s`, 'silent')
       throw new GatewayFailure(this.#url.quote(rootCause(error)), 'passing')
     } finally {
@@ -158,15 +161,4 @@ function statusFailure({ status, headers }: Response): GatewayFailure {
   // 504 is how a gateway says that it found no provider.
   if (status === 504) return new GatewayFailure(message, 'silent')
   return new GatewayFailure(message, status >= 500 ? 'passing' : 'final')
-}
-
-async function readBody(response: Response, maxBytes: number): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = []
-  let bytes = 0
-  for await (const chunk of response.body ?? []) {
-    bytes += chunk.length
-    if (bytes > maxBytes) throw new GatewayFailure(`larger than the limit of ${maxBytes} bytes`, 'final')
-    chunks.push(chunk)
-  }
-  return Buffer.concat(chunks)
 }

@@ -1,6 +1,7 @@
 import type { HttpRequestError, RpcRequestError } from 'viem'
 import { getHttpRpcClient } from 'viem/utils'
 import { type Diagnosis, diagnose, type FailureKind } from './provider-errors.js'
+import { measured, TooLarge } from './read-body.js'
 import { retryAfter, rootCause } from './retry.js'
 import { ServiceUrl } from './service-url.js'
 
@@ -67,7 +68,8 @@ export class RpcNode {
       const body = await getHttpRpcClient(url.href).request({
         body: requests.length === 1 ? requests[0]! : requests,
         timeout: this.#limits.timeoutMs,
-        maxResponseBodySize: limit,
+        fetchFn: async (target, init) => measured(await fetch(target, init), limit),
+        maxResponseBodySize: false,
         fetchOptions: { headers, signal },
       })
       // A batch may be answered in any order.
@@ -80,7 +82,7 @@ export class RpcNode {
       return answers
     } catch (error) {
       signal?.throwIfAborted()
-      const failure = this.#requestFailure(error, limit)
+      const failure = this.#requestFailure(error)
       return calls.map(() => failure)
     }
   }
@@ -115,15 +117,13 @@ export class RpcNode {
     return new RpcFailure(this.#url.quote(what), { kind: 'passing' })
   }
 
-  #requestFailure(error: unknown, maxBytes: number): RpcFailure {
+  #requestFailure(error: unknown): RpcFailure {
     // Told by name, because the classes come only with all of viem, which takes twice as long to load as its utilities.
     const { name, cause: reply, details, status, headers } = error as HttpRequestError | RpcRequestError
     if (name === 'TimeoutError') {
       return new RpcFailure(`no answer within ${this.#limits.timeoutMs / 1000} s`, { kind: 'unclear' })
     }
-    if (name === 'ResponseBodyTooLargeError') {
-      return new RpcFailure(`the answer is larger than ${maxBytes} bytes`, { kind: 'size' })
-    }
+    if (reply instanceof TooLarge) return new RpcFailure(reply.message, { kind: 'size' })
     if (name === 'RpcRequestError') return this.#failure(errorText(reply), status, headers)
     if (name === 'HttpRequestError' && status) return this.#failure(details, status, headers)
     const cause = rootCause(error)
