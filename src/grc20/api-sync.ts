@@ -1,10 +1,11 @@
-import { refuse, StakegraphError } from '../errors.js'
+import { setImmediate } from 'node:timers/promises'
+import { StakegraphError } from '../errors.js'
 import type { LongCall } from '../progress.js'
 import { iriOf } from '../rdf/terms.js'
 import { clearDiagnostics } from '../store/diagnostics.js'
 import type { Writer } from '../store/writer.js'
-import type { GraphqlClient } from '../transport/graphql.js'
-import { type Listing, readRows } from './api-pages.js'
+import type { Listing } from './api-pages.js'
+import type { Pass } from './api-pass.js'
 import { readRelationRow, readValueRow } from './api-rows.js'
 import type { Report, Unset } from './edit.js'
 import type { Id } from './ids.js'
@@ -16,11 +17,13 @@ import { restate } from './restate.js'
 import { countEdits, ensureSpace } from './spaces.js'
 
 export interface SpaceSync extends LongCall {
-  client: GraphqlClient
   space: Id
+  pass: Pass
+  /** The API's name, for messages. */
+  api: string
   /** What to save for a later sync: the URL, or '' if it may hold a key. */
   savedUrl: string
-  /** Lets the API's state replace imported edits, or empty the space. */
+  /** Lets the API's state empty the space. */
   reconcile: boolean
   warn(message: string): void
 }
@@ -29,26 +32,20 @@ export interface SpaceSync extends LongCall {
 const SEEN = `CREATE TEMP TABLE IF NOT EXISTS grc20_seen (key TEXT PRIMARY KEY) WITHOUT ROWID; DELETE FROM grc20_seen`
 const unseen = (key: string): string => `space = ? AND NOT EXISTS (SELECT 1 FROM grc20_seen WHERE key = ${key})`
 
-/** Makes a space equal to what the API has, inside the writer's transaction. Gives how many rows changed. */
+/** Makes a space equal to a pass, in place of any edits, inside the writer's transaction. Gives how many rows changed. */
 export async function syncSpace(writer: Writer, sync: SpaceSync): Promise<number> {
   const { connection } = writer
-  const { client, reconcile } = sync
+  const { pass, reconcile } = sync
   const space = ensureSpace(connection, sync.space)
   const records = new Records(connection, space)
-  if (countEdits(connection, space) > 0) {
-    if (!reconcile)
-      refuse(
-        `The space ${space.key} was built from imported edits. Add --reconcile to replace them with what the API has.`,
-      )
-    forgetEdits(writer, records)
-  }
+  if (countEdits(connection, space) > 0) forgetEdits(writer, records)
   connection.exec(SEEN)
   const problems = new Problems()
   let [rows, changes] = [0, 0]
 
   /** `store` gives the row's key, and whether it changed anything. */
   async function read(listing: Listing, store: (row: Fields, report: Report) => [string, boolean]): Promise<void> {
-    for await (const page of readRows(client, listing, space.key)) {
+    for (const page of pass.pages(listing)) {
       for (const row of page) {
         const report: Report = (problem) => problems.add(`A row of ${listing} ${problem}.`, JSON.stringify(row))
         try {
@@ -60,7 +57,9 @@ export async function syncSpace(writer: Writer, sync: SpaceSync): Promise<number
         }
       }
       rows += page.length
-      sync.onProgress?.({ phase: 'syncing', unit: 'rows', done: rows })
+      sync.onProgress?.({ phase: 'comparing', unit: 'rows', done: rows, total: pass.rows })
+      await setImmediate()
+      sync.signal?.throwIfAborted()
     }
   }
 
@@ -78,7 +77,7 @@ export async function syncSpace(writer: Writer, sync: SpaceSync): Promise<number
   if (rows === 0 && (space.api === null || removed > 0) && !reconcile) {
     throw new StakegraphError(
       space.api === null ? 'input' : 'network',
-      `${client.name} has nothing for the space ${space.key}. Check --space and --graphql. If it is empty, add --reconcile.`,
+      `${sync.api} has nothing for the space ${space.key}. Check --space and --graphql. If it is empty, add --reconcile.`,
     )
   }
   await restate(writer, records, sync)

@@ -4,6 +4,7 @@ import type { Documents } from './documents.js'
 import type { Feed, Run } from './run.js'
 
 const MAX_PAUSE_MS = 60_000
+const READY_POLL_MS = 50
 // With no new events, documents are looked at again only for the sake of those that failed.
 const DOCUMENT_ROUND_MS = 60_000
 
@@ -25,6 +26,10 @@ export async function follow(run: Run, feeds: readonly Feed[], documents: Docume
 
   while (!feeds.every((feed) => (feed.report().block ?? -1) >= toBlock)) {
     for (const turn of turns.filter(({ dueAt }) => dueAt <= performance.now())) {
+      if (turn.feed.ready?.() === false) {
+        turn.dueAt = performance.now() + READY_POLL_MS
+        continue
+      }
       const [start, before] = [performance.now(), turn.feed.report().events]
       turn.failures = (await unlessOffline(() => turn.feed.step())) ? 0 : turn.failures + 1
       const interval = 1000 * (pollInterval ?? turn.feed.interval)

@@ -1,50 +1,108 @@
 import { refuse } from '../errors.js'
 import { DEFAULT_API } from '../grc20/api-pages.js'
+import { type Pass, readPass } from '../grc20/api-pass.js'
 import { syncSpace } from '../grc20/api-sync.js'
-import { spaceId } from '../grc20/ids.js'
+import { type Id, spaceId } from '../grc20/ids.js'
 import { spaceGraph } from '../grc20/iris.js'
-import { findSpace } from '../grc20/spaces.js'
+import { countEdits, findSpace } from '../grc20/spaces.js'
 import { iriOf } from '../rdf/terms.js'
 import { GraphqlClient } from '../transport/graphql.js'
-import type { Feed, Run } from './run.js'
+import type { Feed, Run, SourceReport } from './run.js'
 import { isPlainUrl } from './settings.js'
 
 /** Feeds for GRC-20 spaces. Those of one API share a client, and so its pace. */
 export function openSpaceFeeds(run: Run, spaces: readonly string[]): Feed[] {
-  const { writer, options } = run
-  const { graphql, signal, onProgress, onChange } = options
-  const headers = typeof graphql === 'string' ? options.headers : {}
+  const { connection } = run.writer
+  const { graphql, signal, reconcile } = run.options
+  const headers = typeof graphql === 'string' ? run.options.headers : {}
   const clients = new Map<string, GraphqlClient>()
   return [...new Set(spaces.map(spaceId))].map((space) => {
-    const url = typeof graphql === 'string' ? graphql : (findSpace(writer.connection, space)?.api ?? DEFAULT_API)
+    const known = findSpace(connection, space)
+    const url = typeof graphql === 'string' ? graphql : (known?.api ?? DEFAULT_API)
     if (url === '') {
       refuse(
         `The space ${space} was synced through a URL or header that may hold a key, so it was not saved. Give --space and --graphql again.`,
       )
     }
+    if (known && !reconcile && countEdits(connection, known) > 0)
+      refuse(`The space ${space} was built from imported edits. Add --reconcile to replace them with what the API has.`)
     const client = clients.get(url) ?? new GraphqlClient(url, { signal, headers })
     clients.set(url, client)
-    const savedUrl = Object.keys(headers).length === 0 && isPlainUrl(url) ? url : ''
-    const name = `space ${space}`
-    let reconcile = options.reconcile ?? false
-    let events = 0
-    return {
-      // Each pass reads the whole space.
-      interval: 60,
-      async step() {
-        let changed: number
-        try {
-          changed = await syncSpace(writer, { client, space, savedUrl, reconcile, signal, onProgress, warn: run.warn })
-          writer.commit()
-        } catch (error) {
-          writer.rollback()
-          throw error
-        }
-        reconcile = false
-        events += changed
-        if (changed > 0) onChange?.({ source: name, block: 0, events: changed, space })
-      },
-      report: () => ({ name, iri: iriOf(spaceGraph(space)), block: undefined, events, space }),
-    }
+    return new SpaceFeed(run, space, client, Object.keys(headers).length === 0 && isPlainUrl(url) ? url : '')
   })
+}
+
+/** Syncs one space by reading all of it, and then storing the difference in one transaction. */
+class SpaceFeed implements Feed {
+  readonly interval = 60
+  readonly #run: Run
+  readonly #space: Id
+  readonly #client: GraphqlClient
+  readonly #savedUrl: string
+  #reading: { pass: Promise<Pass>; ended: boolean } | undefined
+  /** The digest of the pass that was last stored. */
+  #stored: string | undefined
+  #events = 0
+
+  constructor(run: Run, space: Id, client: GraphqlClient, savedUrl: string) {
+    this.#run = run
+    this.#space = space
+    this.#client = client
+    this.#savedUrl = savedUrl
+  }
+
+  ready(): boolean {
+    return this.#read().ended
+  }
+
+  async step(): Promise<void> {
+    const reading = this.#read()
+    this.#reading = undefined
+    const pass = await reading.pass
+    try {
+      if (pass.digest !== this.#stored) await this.#store(pass)
+    } finally {
+      pass.close()
+    }
+  }
+
+  async close(): Promise<void> {
+    const pass = await this.#reading?.pass.catch(() => undefined)
+    pass?.close()
+  }
+
+  report(): SourceReport {
+    const space = this.#space
+    return { name: `space ${space}`, iri: iriOf(spaceGraph(space)), block: undefined, events: this.#events, space }
+  }
+
+  #read(): { pass: Promise<Pass>; ended: boolean } {
+    if (this.#reading) return this.#reading
+    const reading = { pass: readPass(this.#client, this.#space, this.#run.options), ended: false }
+    const end = (): void => {
+      reading.ended = true
+    }
+    reading.pass.then(end, end)
+    this.#reading = reading
+    return reading
+  }
+
+  async #store(pass: Pass): Promise<void> {
+    const { writer, options, warn } = this.#run
+    const { signal, onProgress, onChange } = options
+    const space = this.#space
+    const reconcile = (options.reconcile ?? false) && this.#stored === undefined
+    const origin = { api: this.#client.name, savedUrl: this.#savedUrl }
+    let events: number
+    try {
+      events = await syncSpace(writer, { ...origin, space, pass, reconcile, signal, onProgress, warn })
+      writer.commit()
+    } catch (error) {
+      writer.rollback()
+      throw error
+    }
+    this.#stored = pass.digest
+    this.#events += events
+    if (events > 0) onChange?.({ source: this.report().name, block: 0, events, space })
+  }
 }

@@ -26,9 +26,13 @@ export interface SourceReport {
 export interface Feed {
   /** Seconds between two steps, unless the options say otherwise. */
   interval: number
+  /** For a feed that reads long before it writes: starts that reading, and says whether it has ended. */
+  ready?(): boolean
   /** Catches up and commits. After a failure, the next step goes on from what was committed. */
   step(): Promise<void>
   report(): SourceReport
+  /** Frees what `ready` read and no step took. Called after the run's signal has aborted. */
+  close?(): Promise<void>
 }
 
 export function reportOn(source: Source, events: number): SourceReport {

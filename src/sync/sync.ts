@@ -3,6 +3,7 @@ import { protocolNamed } from '../protocols.js'
 import { listSources } from '../store/sources.js'
 import { drainInBackground } from '../store/wal-drain.js'
 import { withWriter } from '../store/writer.js'
+import { linkAbort } from '../transport/linked-abort.js'
 import { type DocumentReport, Documents } from './documents.js'
 import { follow } from './follow.js'
 import type { DocumentApi } from './from-api.js'
@@ -32,7 +33,9 @@ export function sync(directory: string, given: SyncOptions): Promise<SyncReport>
     options.onWarning?.(message)
   }
   return withWriter(directory, async (writer) => {
-    const run: Run = { writer, options, warn }
+    // Also aborts when the sync fails, so that no request outlives it.
+    const { controller: ending, release } = linkAbort(options.signal)
+    const run: Run = { writer, options: { ...options, signal: ending.signal }, warn }
     const diagnostics = (): number => writer.connection.value<number>('SELECT count(*) FROM diagnostic')!
     const before = diagnostics()
     const files: SourceReport[] = []
@@ -50,6 +53,9 @@ export function sync(directory: string, given: SyncOptions): Promise<SyncReport>
       writer.rollback()
     } finally {
       documents.stop()
+      release()
+      ending.abort()
+      for (const feed of feeds) await feed.close?.()
       await stopDraining?.()
     }
     const sources = [...files, ...feeds.map((feed) => feed.report())]

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { languageId } from '@geoprotocol/grc-20'
-import { expect, test, vi } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { scratchFolder, stakegraph } from '../support/cli.js'
 import { startGeoApi } from '../support/geo-api.js'
 import { exportedLines, testGraph } from '../support/graphs.js'
@@ -19,6 +19,8 @@ import {
   shortTriples,
   TYPES,
 } from '../support/grc20.js'
+import { recordedChain, serveChain } from '../support/recorded-node.js'
+import { recording } from '../support/recordings.js'
 import { scratchFiles } from '../support/scratch-files.js'
 
 const save = scratchFiles()
@@ -223,4 +225,34 @@ test('the command sends a key and never saves it, and refuses the flags of a cha
   expect((await stakegraph(['status', '--store', store])).stdout).toMatch(
     /GRC-20 space \w+\n.*\n +from +an API\n +entities +2\n/,
   )
+})
+
+test('a chain is followed while a space is being read, and stopping ends that reading', async () => {
+  const v2 = recording('v2')
+  const chain = recordedChain(v2)
+  chain.head = Number(v2.middle.lastBlock)
+  const [node, api] = [await serveChain(chain), await startGeoApi(names(2))]
+  onTestFinished(node.stop)
+  const graph = await testGraph()
+  await graph.sync({ rpc: node.url, contract: v2.last.address, ipfs: false })
+  await graph.sync({ space: SPACE, graphql: api.url })
+
+  const held = []
+  api.onPage = () => new Promise((release) => held.push(release))
+  api.values = names(3)
+  const stop = new AbortController()
+  const following = graph.sync({ follow: true, ipfs: false, pollInterval: 0.05, signal: stop.signal })
+  const eventually = (read) => expect.poll(read, { timeout: 20_000 })
+  await eventually(() => held.length).toBe(1)
+  chain.head = Number(v2.last.lastBlock)
+  await eventually(async () => (await graph.status()).sources[0].block).toBe(chain.head)
+  expect((await counts(graph)).values).toBe(2)
+
+  held[0]()
+  await eventually(() => held.length).toBe(2)
+  held[1]()
+  await eventually(async () => (await counts(graph)).values).toBe(3)
+  await eventually(() => held.length).toBe(3)
+  stop.abort()
+  expect((await following).sources.at(-1)).toMatchObject({ space: SPACE, events: 1 })
 })

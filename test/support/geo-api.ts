@@ -28,9 +28,9 @@ const schema = buildSchema(`
 export async function startGeoApi(values = [], relations = []) {
   const page =
     (table) =>
-    ({ filter, first, after = '' }) => {
+    async ({ filter, first, after = '' }) => {
       if (first > 1000) throw new Error('Pagination argument "first" cannot exceed 1000')
-      api.onPage?.({ table, first, after })
+      await api.onPage?.({ table, first, after })
       const rows = api[table]
         .filter((row) => row.spaceId === filter.spaceId.is && row.id > Buffer.from(after, 'base64').toString())
         .sort((a, b) => (a.id < b.id ? -1 : 1))
