@@ -1,4 +1,5 @@
 import type { JsonObject } from '../files/json-records.js'
+import { canonicalJson, type Json } from './jsonld/json.js'
 import type { ImportedTerms, ReadQuad } from './read-terms.js'
 import { type Term, typed, XSD_STRING } from './terms.js'
 import { PREFIXES, rdf } from './vocabulary.js'
@@ -53,7 +54,7 @@ export function expandedQuads(nodes: JsonObject[], terms: ImportedTerms): ReadQu
 function literal(item: JsonObject, terms: ImportedTerms): Term {
   const value = item['@value']
   const { '@type': datatype, '@language': language = '' } = item as Record<string, string | undefined>
-  if (datatype === '@json') return typed(canonicalJson(value), `${PREFIXES.rdf}JSON`)
+  if (datatype === '@json') return typed(canonicalJson(value as Json), `${PREFIXES.rdf}JSON`)
   if ('@direction' in item) terms.warn('direction', 'gives text an @direction, which was left out.')
   if (typeof value === 'string') return terms.literal(value, language, datatype ?? XSD_STRING)
   if (typeof value !== 'number') return terms.literal(String(value), '', datatype ?? `${PREFIXES.xsd}boolean`)
@@ -62,12 +63,4 @@ function literal(item: JsonObject, terms: ImportedTerms): Term {
   }
   const natural = Number.isInteger(value) && Math.abs(value) < 1e21 ? 'integer' : 'double'
   return terms.literal(String(value), '', datatype ?? PREFIXES.xsd + natural)
-}
-
-/** RFC 8785: no white space, and keys in order. */
-function canonicalJson(value: unknown): string {
-  if (typeof value !== 'object' || value === null) return JSON.stringify(value)
-  if (Array.isArray(value)) return `[${value.map(canonicalJson).join(',')}]`
-  const member = (key: string): string => `${JSON.stringify(key)}:${canonicalJson((value as JsonObject)[key])}`
-  return `{${Object.keys(value).sort().map(member).join(',')}}`
 }

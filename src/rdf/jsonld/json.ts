@@ -26,7 +26,7 @@ export function parseJson(text: string): Json {
   return JSON.parse(text.replace(STRING_OR_NUMBER, (token) => (isRounded(token) ? `"${token}"` : token)))
 }
 
-/** JSON with sorted keys, the lexical form of an `rdf:JSON` literal. */
+/** JSON with sorted keys and no white space (RFC 8785), the lexical form of an `rdf:JSON` literal. */
 export function canonicalJson(value: Json): string {
   if (Array.isArray(value)) return `[${value.map(canonicalJson).join(',')}]`
   if (!isObject(value)) return JSON.stringify(value)
