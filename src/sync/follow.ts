@@ -1,52 +1,82 @@
 import { setTimeout } from 'node:timers/promises'
 import { StakegraphError } from '../errors.js'
+import { linkAbort } from '../transport/linked-abort.js'
 import type { Documents } from './documents.js'
 import type { Feed, Run } from './run.js'
 
 const MAX_PAUSE_MS = 60_000
-const READY_POLL_MS = 50
 // With no new events, documents are looked at again only for the sake of those that failed.
 const DOCUMENT_ROUND_MS = 60_000
+
+/** Where one feed stands. Feeds share the writer, so they step one at a time, but they all prepare at once. */
+interface Turn {
+  feed: Feed
+  dueAt: number
+  failures: number
+  /** Set once its preparation has ended, well or not. */
+  prepared?: { outcome: Promise<void>; startedAt: number } | undefined
+}
 
 /** Keeps the feeds up to date until the signal aborts, or all have reached `toBlock`. A network failure only pauses. */
 export async function follow(run: Run, feeds: readonly Feed[], documents: Documents): Promise<void> {
   const { signal, pollInterval, toBlock = Number.POSITIVE_INFINITY } = run.options
-  const turns = feeds.map((feed) => ({ feed, dueAt: 0, failures: 0 }))
+  const turns = feeds.map((feed): Turn => ({ feed, dueAt: 0, failures: 0 }))
   let documentsDueAt = 0
-  const unlessOffline = async (work: () => Promise<void>): Promise<boolean> => {
-    try {
-      await work()
-      return true
-    } catch (error) {
-      if (!(error instanceof StakegraphError) || error.code !== 'network') throw error
-      run.warn(`${error.message} Still following: it is tried again shortly.`)
-      return false
+  let alarm: AbortController | undefined
+
+  function prepare(turn: Turn): void {
+    const [startedAt, outcome] = [performance.now(), turn.feed.prepare(turn.failures > 0)]
+    const ended = (): void => {
+      turn.prepared = { outcome, startedAt }
+      turn.dueAt = 0
+      alarm?.abort()
     }
+    turn.dueAt = Number.POSITIVE_INFINITY
+    outcome.then(ended, ended)
+  }
+
+  async function step(turn: Turn): Promise<void> {
+    const { feed } = turn
+    const { outcome, startedAt } = turn.prepared!
+    const before = feed.report().events
+    turn.prepared = undefined
+    turn.failures = (await unlessOffline(run, () => outcome.then(() => feed.step()))) ? 0 : turn.failures + 1
+    const interval = 1000 * (pollInterval ?? feed.interval)
+    turn.dueAt = turn.failures
+      ? performance.now() + Math.min(interval * 2 ** turn.failures, MAX_PAUSE_MS)
+      : startedAt + interval
+    if (feed.report().events > before) documentsDueAt = 0
   }
 
   while (!feeds.every((feed) => (feed.report().block ?? -1) >= toBlock)) {
     for (const turn of turns.filter(({ dueAt }) => dueAt <= performance.now())) {
-      if (turn.feed.ready?.() === false) {
-        turn.dueAt = performance.now() + READY_POLL_MS
-        continue
-      }
-      const [start, before] = [performance.now(), turn.feed.report().events]
-      turn.failures = (await unlessOffline(() => turn.feed.step())) ? 0 : turn.failures + 1
-      const interval = 1000 * (pollInterval ?? turn.feed.interval)
-      turn.dueAt = turn.failures
-        ? performance.now() + Math.min(interval * 2 ** turn.failures, MAX_PAUSE_MS)
-        : start + interval
-      if (turn.feed.report().events > before) documentsDueAt = 0
+      if (turn.prepared) await step(turn)
+      else prepare(turn)
     }
-    const wait = Math.min(...turns.map(({ dueAt }) => dueAt)) - performance.now()
+    const wait = Math.min(MAX_PAUSE_MS, ...turns.map(({ dueAt }) => dueAt - performance.now()))
+    const { controller, release } = linkAbort(signal)
+    alarm = controller
     // Even a feed that is behind leaves a moment for documents and for the caller's own work.
-    const deadline = setTimeout(Math.max(wait, documents.busy ? 50 : 1), undefined, { signal }).catch(() => {})
+    const pause = Math.max(wait, documents.busy ? 50 : 1)
+    const deadline = setTimeout(pause, undefined, { signal: controller.signal }).catch(() => {})
     if (documents.busy || documentsDueAt <= performance.now()) {
       if (!documents.busy) documentsDueAt = performance.now() + DOCUMENT_ROUND_MS
-      await unlessOffline(() => documents.work(deadline))
+      await unlessOffline(run, () => documents.work(deadline))
     }
     await deadline
+    release()
     signal?.throwIfAborted()
   }
   await documents.work()
+}
+
+async function unlessOffline({ warn }: Run, work: () => Promise<void>): Promise<boolean> {
+  try {
+    await work()
+    return true
+  } catch (error) {
+    if (!(error instanceof StakegraphError) || error.code !== 'network') throw error
+    warn(`${error.message} Still following: it is tried again shortly.`)
+    return false
+  }
 }

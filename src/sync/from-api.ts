@@ -62,6 +62,10 @@ export async function openApi(run: Run, target: ApiTarget): Promise<DocumentApi 
   const feed: Feed = {
     // A pass takes a few requests, and the public API allows 75 a minute.
     interval: 10,
+    async prepare(failed) {
+      // Any request costs quota, so only an API that has failed is asked whether it is back.
+      if (failed) await client.reach()
+    },
     async step() {
       try {
         // A failure before the first commit took the source's row with it.

@@ -49,6 +49,8 @@ class NodeFeed implements Feed {
   readonly #topics: readonly string[]
   readonly #recording: Recording
   #head = 0
+  /** Whether `prepare` has just read the head. */
+  #headIsFresh = false
   /** The event loop's idle time when the read indexes were put off, while they are. */
   #idleAtStart: number | undefined
 
@@ -73,6 +75,11 @@ class NodeFeed implements Feed {
     if (source.cursor) this.#recording.recorder.buildIndexes()
     else this.#idleAtStart = idleMs()
     this.#recording.commit()
+  }
+
+  async prepare(): Promise<void> {
+    this.#head = await this.#rpc.head()
+    this.#headIsFresh = true
   }
 
   async step(): Promise<void> {
@@ -114,8 +121,9 @@ class NodeFeed implements Feed {
   async #advance(): Promise<boolean> {
     const { toBlock, onProgress, follow } = this.#run.options
     const source = this.#source
-    const head = await this.#rpc.head()
-    this.#head = head
+    if (!this.#headIsFresh) await this.prepare()
+    this.#headIsFresh = false
+    const head = this.#head
     const to = Math.min(toBlock ?? head, head - (source.settings.confirmations ?? 0))
     // The target's hash is read before all else and again after each range. If it holds, all that was read in between
     // is of one chain.

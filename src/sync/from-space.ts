@@ -39,7 +39,7 @@ class SpaceFeed implements Feed {
   readonly #space: Id
   readonly #client: GraphqlClient
   readonly #savedUrl: string
-  #reading: { pass: Promise<Pass>; ended: boolean } | undefined
+  #pass: Pass | undefined
   /** The digest of the pass that was last stored. */
   #stored: string | undefined
   #events = 0
@@ -51,40 +51,27 @@ class SpaceFeed implements Feed {
     this.#savedUrl = savedUrl
   }
 
-  ready(): boolean {
-    return this.#read().ended
+  async prepare(): Promise<void> {
+    this.#pass = await readPass(this.#client, this.#space, this.#run.options)
   }
 
   async step(): Promise<void> {
-    const reading = this.#read()
-    this.#reading = undefined
-    const pass = await reading.pass
+    if (!this.#pass) await this.prepare()
     try {
-      if (pass.digest !== this.#stored) await this.#store(pass)
+      if (this.#pass!.digest !== this.#stored) await this.#store(this.#pass!)
     } finally {
-      pass.close()
+      this.close()
     }
   }
 
-  async close(): Promise<void> {
-    const pass = await this.#reading?.pass.catch(() => undefined)
-    pass?.close()
+  close(): void {
+    this.#pass?.close()
+    this.#pass = undefined
   }
 
   report(): SourceReport {
     const space = this.#space
     return { name: `space ${space}`, iri: iriOf(spaceGraph(space)), block: undefined, events: this.#events, space }
-  }
-
-  #read(): { pass: Promise<Pass>; ended: boolean } {
-    if (this.#reading) return this.#reading
-    const reading = { pass: readPass(this.#client, this.#space, this.#run.options), ended: false }
-    const end = (): void => {
-      reading.ended = true
-    }
-    reading.pass.then(end, end)
-    this.#reading = reading
-    return reading
   }
 
   async #store(pass: Pass): Promise<void> {

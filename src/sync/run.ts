@@ -26,13 +26,16 @@ export interface SourceReport {
 export interface Feed {
   /** Seconds between two steps, unless the options say otherwise. */
   interval: number
-  /** For a feed that reads long before it writes: starts that reading, and says whether it has ended. */
-  ready?(): boolean
+  /**
+   * While following, comes before each step and does not touch the store, so other feeds go on meanwhile. It is the
+   * place for a long read, and for finding out that a service is down. `failed` tells how the last turn ended.
+   */
+  prepare(failed: boolean): Promise<void>
   /** Catches up and commits. After a failure, the next step goes on from what was committed. */
   step(): Promise<void>
   report(): SourceReport
-  /** Frees what `ready` read and no step took. Called after the run's signal has aborted. */
-  close?(): Promise<void>
+  /** Frees what `prepare` read and no step took. */
+  close?(): void
 }
 
 export function reportOn(source: Source, events: number): SourceReport {

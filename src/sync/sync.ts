@@ -55,7 +55,7 @@ export function sync(directory: string, given: SyncOptions): Promise<SyncReport>
       documents.stop()
       release()
       ending.abort()
-      for (const feed of feeds) await feed.close?.()
+      for (const feed of feeds) feed.close?.()
       await stopDraining?.()
     }
     const sources = [...files, ...feeds.map((feed) => feed.report())]

@@ -62,6 +62,15 @@ export class GraphqlClient {
     }
   }
 
+  /** Waits, with the usual retries, for the server to answer. Even a refusal shows that it is there. */
+  async reach(): Promise<void> {
+    try {
+      await this.request('{ __typename }')
+    } catch (error) {
+      if (!(error instanceof GraphqlError) || (error.kind !== 'query' && error.kind !== 'refused')) throw error
+    }
+  }
+
   async #turn(): Promise<void> {
     let wait: number
     do {

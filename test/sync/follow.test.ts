@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
+import { text } from 'node:stream/consumers'
 import { expect, onTestFinished, test } from 'vitest'
 import { contractState, graphState } from '../support/contract-state.js'
 import { testGraph } from '../support/graphs.js'
@@ -90,4 +91,32 @@ test('a file cannot be followed', async () => {
   await expect((await testGraph()).sync({ ...upgraded.options, follow: true })).rejects.toThrow(
     /needs a node or an API/,
   )
+})
+
+test('a node that stops answering does not hold up another source', async () => {
+  const [silent, v2] = [await liveChain(), recording('v2')]
+  const chain = recordedChain(v2)
+  chain.head = Number(v2.middle.lastBlock)
+  const node = await serveChain(chain)
+  onTestFinished(node.stop)
+  let [hung, hangs] = [0, false]
+  const proxy = await startLoopback(async (request, response) => {
+    const body = await text(request)
+    if (hangs && body.includes('eth_blockNumber')) hung++
+    else response.end(await (await fetch(silent.rpc, { method: 'POST', body })).text())
+  })
+  onTestFinished(proxy.stop)
+  const graph = await testGraph()
+  await graph.sync({ rpc: node.url, contract: v2.last.address, ipfs: false })
+  await graph.sync({ rpc: proxy.url, contract: last.address, ipfs: false })
+
+  hangs = true
+  const following = graph.sync({ follow: true, ipfs: false, pollInterval: 0.02 })
+  await expect.poll(() => hung, { timeout: 60_000 }).toBe(1)
+  chain.head = Number(v2.last.lastBlock)
+  await reaches(graph, chain.head)
+  // That request has not even timed out.
+  expect(hung).toBe(1)
+  await graph.close()
+  await following
 })

@@ -64,6 +64,14 @@ describe('a failure that will not pass is reported at once', () => {
   })
 })
 
+test('a server is reached when it answers at all, and not while it is down', async () => {
+  const refusing = await scripted([reply(503, 'down'), reply(403, { message: 'query is not in the allow list' })])
+  await refusing.client.reach()
+  expect(refusing.requests).toHaveLength(2)
+  const down = await scripted([reply(503, 'down')], { retries: 1 })
+  await expect(down.client.reach()).rejects.toThrow(/HTTP 503/)
+})
+
 test('gives up after its retries, and sooner on a server that has never answered', async () => {
   const failing = await scripted([reply(503, 'down')], { retries: 4 })
   await expect(failing.client.request('{ n }')).rejects.toMatchObject({
