@@ -19,6 +19,8 @@ export const FOLLOWED_EVENTS = 100_000
 /** Range cap → blocks to sync. Alchemy's free plan has had the first and the last of these caps. */
 const CAPS = new Map([
   [10, 3000],
+  [25, 10_000],
+  [50, 10_000],
   [100, 10_000],
   [500, 10_000],
 ])
