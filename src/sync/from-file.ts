@@ -1,11 +1,12 @@
 import { resolve } from 'node:path'
 import { refuse, StakegraphError } from '../errors.js'
+import { prepend } from '../files/bytes.js'
 import type { Protocol, ProtocolWriting, SyncInput } from '../protocol.js'
 import { isStoreFailure } from '../store/failure.js'
 import { END_OF_BLOCK, listSources } from '../store/sources.js'
 import { type Log, orderLogs } from '../transport/log.js'
 import { readLogFile } from '../transport/log-file.js'
-import { inChainOrder } from './file-order.js'
+import { readInOrder } from './file-reading.js'
 import { logSource } from './node-source.js'
 import { isAfter, Recording } from './recording.js'
 import { type Run, reportOn, type SourceReport } from './run.js'
@@ -26,21 +27,34 @@ const BULK_EVENTS = 100_000
 /** Syncs one contract from a file of logs. Undefined when the file adds no source. */
 export async function syncFile(run: Run, target: FileTarget): Promise<SourceReport | undefined> {
   const writing = await target.protocol.writing()
-  const { signal, onProgress, fromBlock = 0, toBlock = Number.POSITIVE_INFINITY } = run.options
-  const read = readLogFile(target.file, { topics: writing.topics, signal, onProgress })
-  const chunks = ofOneContract(inChainOrder(read, target.contract), target.file)
-  const first = await chunks.next()
-  if (first.done) return nothingFound(run, target)
+  const { signal, onProgress } = run.options
+  const { file, contract } = target
+  const chunks = ofOneContract(readInOrder({ file, contract, topics: writing.topics }, { signal, onProgress }), file)
+  try {
+    const first = await chunks.next()
+    if (first.done) return nothingFound(run, target)
+    const recording = startRecording(run, target, writing, first.value[0]!.address)
+    return await record(run, target, recording, prepend(first.value, chunks))
+  } finally {
+    await chunks.return(undefined)
+  }
+}
 
-  const recording = startRecording(run, target, writing, first.value[0]!.address)
+async function record(
+  run: Run,
+  target: FileTarget,
+  recording: Recording,
+  chunks: AsyncIterable<Log[]>,
+): Promise<SourceReport> {
+  const { fromBlock = 0, toBlock = Number.POSITIVE_INFINITY } = run.options
   const { source, recorder } = recording
   const isNew = source.cursor === undefined
   let untimed = 0
   try {
     await recording.run(async () => {
-      for (let next: IteratorResult<Log[]> = first; !next.done; next = await chunks.next()) {
-        const last = next.value.at(-1)!
-        const logs = next.value.filter((log) => log.block >= fromBlock && log.block <= toBlock)
+      for await (const chunk of chunks) {
+        const last = chunk.at(-1)!
+        const logs = chunk.filter((log) => log.block >= fromBlock && log.block <= toBlock)
         const lost = logs.find((log) => !isAfter(log, source.cursor) && !recorder.has(log))
         if (lost) refuseGap(target.file, lost, source.cursor!.block)
         if (isNew && recording.applied < BULK_EVENTS && recording.applied + logs.length >= BULK_EVENTS)
@@ -61,8 +75,6 @@ export async function syncFile(run: Run, target: FileTarget): Promise<SourceRepo
     throw new StakegraphError('input', `${error.message} The ${recording.events} events before it are saved.`, {
       cause: error,
     })
-  } finally {
-    await chunks.return(undefined)
   }
   recording.recorder.buildIndexes()
   if (untimed > 0) {
