@@ -54,6 +54,7 @@ export function addSync(program: Command): void {
 }
 
 async function sync(network: string | undefined, { ipfs, ...flags }: Flags, command: Command): Promise<void> {
+  limitHeapGrowth()
   const access = {
     create: Boolean(network ?? flags.rpc ?? flags.logs ?? flags.graphql ?? flags.contract ?? flags.space),
     whenStopped: 'What was synced is saved; run the command again to continue.',
@@ -68,6 +69,14 @@ async function sync(network: string | undefined, { ipfs, ...flags }: Flags, comm
     }),
   )
   await printLines(summary(report))
+}
+
+/**
+ * V8 lets a heap grow to four times what it holds, and a long sync holds every term. The flag is set late because any
+ * flag makes Node compile its own modules anew, and here because the library does not own its process.
+ */
+function limitHeapGrowth(): void {
+  setTimeout(async () => (await import('node:v8')).setFlagsFromString('--heap-growing-percent=100'), 5000).unref()
 }
 
 function describe({ source, block, events, rolledBackTo, space }: Change): string {
