@@ -21,7 +21,8 @@ interface Turn {
 export async function follow(run: Run, feeds: readonly Feed[], documents: Documents): Promise<void> {
   const { signal, pollInterval, toBlock = Number.POSITIVE_INFINITY } = run.options
   const turns = feeds.map((feed): Turn => ({ feed, dueAt: 0, failures: 0 }))
-  let documentsDueAt = 0
+  // Not before the first step: a round of documents commits, and would save a new source that has not answered yet.
+  let documentsDueAt = Number.POSITIVE_INFINITY
   let alarm: AbortController | undefined
 
   function prepare(turn: Turn): void {
@@ -45,7 +46,7 @@ export async function follow(run: Run, feeds: readonly Feed[], documents: Docume
     turn.dueAt = turn.failures
       ? performance.now() + Math.min(interval * 2 ** turn.failures, MAX_PAUSE_MS)
       : startedAt + interval
-    if (feed.report().events > before) documentsDueAt = 0
+    if (feed.report().events > before || documentsDueAt === Number.POSITIVE_INFINITY) documentsDueAt = 0
   }
 
   while (!feeds.every((feed) => (feed.report().block ?? -1) >= toBlock)) {

@@ -120,3 +120,13 @@ test('a node that stops answering does not hold up another source', async () => 
   await graph.close()
   await following
 })
+
+test('following an API that never answers leaves no source in the store', async () => {
+  const api = await startLoopback((_request, response) => response.writeHead(404).end())
+  onTestFinished(api.stop)
+  const graph = await testGraph()
+  const stop = new AbortController()
+  const source = { graphql: api.url, chainId: 1155, contract: last.address, ipfs: false }
+  await graph.sync({ ...source, follow: true, signal: stop.signal, onWarning: () => stop.abort() })
+  expect((await graph.status()).sources).toEqual([])
+})
