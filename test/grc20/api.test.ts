@@ -228,13 +228,13 @@ test('the command sends a key and never saves it, and refuses the flags of a cha
 })
 
 test('a chain is followed while a space is being read, and stopping ends that reading', async () => {
-  const v2 = recording('v2')
-  const chain = recordedChain(v2)
-  chain.head = Number(v2.middle.lastBlock)
+  const upgraded = recording('v1-upgraded')
+  const chain = recordedChain(upgraded)
+  chain.head = Number(upgraded.middle.lastBlock)
   const [node, api] = [await serveChain(chain), await startGeoApi(names(2))]
   onTestFinished(node.stop)
   const graph = await testGraph()
-  await graph.sync({ rpc: node.url, contract: v2.last.address, ipfs: false })
+  await graph.sync({ rpc: node.url, contract: upgraded.last.address, ipfs: false })
   await graph.sync({ space: SPACE, graphql: api.url })
 
   const held = []
@@ -244,7 +244,7 @@ test('a chain is followed while a space is being read, and stopping ends that re
   const following = graph.sync({ follow: true, ipfs: false, pollInterval: 0.05, signal: stop.signal })
   const eventually = (read) => expect.poll(read, { timeout: 20_000 })
   await eventually(() => held.length).toBe(1)
-  chain.head = Number(v2.last.lastBlock)
+  chain.head = Number(upgraded.last.lastBlock)
   await eventually(async () => (await graph.status()).sources[0].block).toBe(chain.head)
   expect((await counts(graph)).values).toBe(2)
 

@@ -94,9 +94,9 @@ test('a file cannot be followed', async () => {
 })
 
 test('a node that stops answering does not hold up another source', async () => {
-  const [silent, v2] = [await liveChain(), recording('v2')]
-  const chain = recordedChain(v2)
-  chain.head = Number(v2.middle.lastBlock)
+  const silent = await liveChain()
+  const chain = recordedChain({ ...upgraded, last: { ...last, chainId: 999 } }, config)
+  chain.head = Number(middle.lastBlock)
   const node = await serveChain(chain)
   onTestFinished(node.stop)
   let [hung, hangs] = [0, false]
@@ -107,13 +107,13 @@ test('a node that stops answering does not hold up another source', async () => 
   })
   onTestFinished(proxy.stop)
   const graph = await testGraph()
-  await graph.sync({ rpc: node.url, contract: v2.last.address, ipfs: false })
+  await graph.sync({ rpc: node.url, contract: last.address, ipfs: false })
   await graph.sync({ rpc: proxy.url, contract: last.address, ipfs: false })
 
   hangs = true
   const following = graph.sync({ follow: true, ipfs: false, pollInterval: 0.02 })
   await expect.poll(() => hung, { timeout: 60_000 }).toBe(1)
-  chain.head = Number(v2.last.lastBlock)
+  chain.head = Number(last.lastBlock)
   await reaches(graph, chain.head)
   // That request has not even timed out.
   expect(hung).toBe(1)
