@@ -1,7 +1,9 @@
 import { StakegraphError } from '../errors.js'
-import { linkAbort } from '../transport/linked-abort.js'
+import { HttpClient, HttpFailure } from '../transport/http.js'
+import { POLICIES } from '../transport/http-policies.js'
 import { headersOf } from '../transport/options.js'
-import { backoff, firstRetryMs, MAX_RETRY_AFTER_MS, pause, retryAfter, rootCause } from '../transport/retry.js'
+import { textOf } from '../transport/read-body.js'
+import { pause } from '../transport/retry.js'
 import { percentDecoded, ServiceUrl } from '../transport/service-url.js'
 import { type Credentials, digestSigner, type Signer } from './digest.js'
 
@@ -29,31 +31,34 @@ export interface Reply {
   text: string
   /** Whether the answer went on past `maxBytes`. */
   cut: boolean
+  /** The pause that `Retry-After` asks for. */
+  waitMs: number | undefined
 }
 
-const RETRIES = 5
 const BUSY = new Set([408, 409, 429, 502, 503, 504])
-const MAX_BYTES = 1 << 16
 
 /** A request that failed. With no `status`, no answer came. */
 export class ServiceFailure extends StakegraphError {
   readonly status: number | undefined
   /** Whether the same request may well succeed later. */
   readonly passing: boolean
+  readonly #http: HttpClient
   readonly #waitMs: number | undefined
 
-  constructor(message: string, reply?: Reply) {
+  constructor(http: HttpClient, message: string, reply?: Reply) {
     const passing = !reply || BUSY.has(reply.status)
     super(passing || reply!.status >= 500 ? 'network' : 'input', message)
     this.status = reply?.status
     this.passing = passing
-    this.#waitMs = retryAfter(reply?.headers)
+    this.#waitMs = reply?.waitMs
+    this.#http = http
   }
 
   /** Waits before the next try, or throws this failure when there have been enough. */
   async waitOrThrow(failures: number, signal: AbortSignal | undefined): Promise<void> {
-    if (failures > RETRIES || (this.#waitMs ?? 0) > MAX_RETRY_AFTER_MS) throw this
-    await pause(this.#waitMs ?? backoff(failures, firstRetryMs()), signal)
+    const wait = this.#http.retryDelay(failures, this.#waitMs)
+    if (wait === undefined) throw this
+    await pause(this.#waitMs ?? wait, signal)
   }
 }
 
@@ -61,6 +66,7 @@ export class ServiceFailure extends StakegraphError {
 export class Service {
   readonly url: ServiceUrl
   readonly credentials: Credentials | undefined
+  readonly #http: HttpClient
   readonly #signal: AbortSignal | undefined
   #sign: Signer | undefined
 
@@ -79,6 +85,7 @@ export class Service {
     bare.username = encodeURIComponent(credentials?.user ?? '')
     bare.password = encodeURIComponent(credentials?.password ?? '')
     this.url = new ServiceUrl(bare.href, role, headers)
+    this.#http = new HttpClient(this.url, POLICIES.push)
     this.credentials = headers.authorization === undefined ? credentials : undefined
     this.#signal = options.signal
   }
@@ -99,11 +106,11 @@ export class Service {
   async once(call: Call): Promise<Reply> {
     // An empty request asks how to sign in: a password must not go as Basic to a server that wants Digest, and a
     // server that refuses a large request may hang up before it says why.
-    if (this.credentials && !this.#sign) this.#learn(await this.#fetch({ method: 'POST', timeoutMs: 60_000 }))
-    let reply = await this.#fetch(call)
-    if (reply.status === 401 && this.#learn(reply)) reply = await this.#fetch(call)
+    if (this.credentials && !this.#sign) this.#learn(await this.#send({ method: 'POST', timeoutMs: 60_000 }))
+    let reply = await this.#send(call)
+    if (reply.status === 401 && this.#learn(reply)) reply = await this.#send(call)
     if (reply.status >= 200 && reply.status < 300) return reply
-    throw new ServiceFailure(this.#describe(reply), reply)
+    throw new ServiceFailure(this.#http, this.#describe(reply), reply)
   }
 
   #learn(reply: Reply): boolean {
@@ -114,27 +121,20 @@ export class Service {
     return digest !== undefined
   }
 
-  async #fetch({ method, params = {}, body, maxBytes = MAX_BYTES, timeoutMs, ...call }: Call): Promise<Reply> {
+  async #send({ params = {}, ...call }: Call): Promise<Reply> {
     const { url, headers } = this.url.target()
     for (const [name, value] of Object.entries(params))
       url.search += `${url.search ? '&' : ''}${name}=${encodeURIComponent(value)}`
     if (this.credentials) delete headers.authorization
-    if (this.#sign) headers.authorization = this.#sign(method, url.pathname + url.search)
-    const { controller, release } = linkAbort(this.#signal)
-    const late = (): void => controller.abort(new Error(`no answer in ${timeoutMs! / 1000} s`))
-    const timer = timeoutMs === undefined ? undefined : setTimeout(late, timeoutMs)
+    if (this.#sign) headers.authorization = this.#sign(call.method, url.pathname + url.search)
     try {
-      // Following a redirect would turn a POST into a GET, or carry a key to another host.
-      const init = { method, body, headers: { ...call.headers, ...headers }, redirect: 'manual' } as const
-      return await read(await fetch(url, { ...init, signal: controller.signal }), maxBytes)
+      const { body, ...reply } = await this.#http.send({ ...call, url, secretHeaders: headers, signal: this.#signal })
+      return { ...reply, text: textOf(body) }
     } catch (error) {
-      this.#signal?.throwIfAborted()
+      if (!(error instanceof HttpFailure)) throw error
       this.#sign = undefined
-      const cause = this.url.quote(rootCause(error))
-      throw new ServiceFailure(`${this.url.name} did not answer: ${cause}. Check the URL, and that the store is up.`)
-    } finally {
-      clearTimeout(timer)
-      release()
+      const problem = `${this.url.name} did not answer: ${error.message}.`
+      throw new ServiceFailure(this.#http, `${problem} Check the URL, and that the store is up.`)
     }
   }
 
@@ -155,15 +155,4 @@ function credentialsOf(given: string | undefined): Credentials | undefined {
   const colon = given.indexOf(':')
   if (colon >= 0) return { user: given.slice(0, colon), password: given.slice(colon + 1) }
   return { user: given, password: process.env.STAKEGRAPH_REMOTE_PASSWORD ?? '' }
-}
-
-async function read({ status, headers, body }: Response, maxBytes: number): Promise<Reply> {
-  const chunks: Uint8Array[] = []
-  let size = 0
-  for await (const chunk of body ?? []) {
-    chunks.push(chunk)
-    size += chunk.length
-    if (size > maxBytes) break
-  }
-  return { status, headers, text: new TextDecoder().decode(Buffer.concat(chunks)), cut: size > maxBytes }
 }

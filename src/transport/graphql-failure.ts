@@ -1,4 +1,5 @@
 import { StakegraphError } from '../errors.js'
+import { wordsOf } from './read-body.js'
 import { retryAfter } from './retry.js'
 
 export type GraphqlFailureKind =
@@ -9,7 +10,7 @@ export type GraphqlFailureKind =
   | 'query' // the server does not accept the query
   | 'refused' // the URL or the key is wrong
 
-/** Why one request failed. It holds no cause, because the library's errors carry the whole request. */
+/** Why one request failed. */
 export interface GraphqlFailure {
   kind: GraphqlFailureKind
   /** Not yet fit for a message: the server may have echoed a key. */
@@ -63,7 +64,7 @@ export interface GraphqlAnswer {
 
 /** Reads an answer that has errors, or no data. A gateway's 429 has neither `data` nor `errors`. */
 export function diagnoseAnswer({ status, headers, body, errors }: GraphqlAnswer): GraphqlFailure {
-  const text = errors ? errorsText(errors) : /<(!doctype|html)/i.test(body) ? 'a web page' : body
+  const text = errors ? errorsText(errors) : wordsOf(body)
   const said = BY_WORDS.find(([pattern]) => pattern.test(text))?.[1]
   const kind = BY_STATUS[status] ?? otherKind(status, said, Boolean(errors))
   const words = status === 200 && errors ? text : `HTTP ${status}${text ? `: ${text}` : ''}`

@@ -1,9 +1,9 @@
-import { ClientError, GraphQLClient } from 'graphql-request'
 import { diagnoseAnswer, GraphqlError, type GraphqlFailure, rateReset } from './graphql-failure.js'
 import { Pace } from './graphql-pace.js'
-import { linkAbort } from './linked-abort.js'
-import { measured, TooLarge } from './read-body.js'
-import { backoff, firstRetryMs, MAX_RETRY_AFTER_MS, pause, rootCause } from './retry.js'
+import { HttpClient, HttpFailure } from './http.js'
+import { POLICIES } from './http-policies.js'
+import { jsonOf, NOT_JSON, textOf } from './read-body.js'
+import { MAX_RETRY_AFTER_MS, pause } from './retry.js'
 import { ServiceUrl } from './service-url.js'
 
 export interface GraphqlOptions {
@@ -21,28 +21,28 @@ export interface GraphqlOptions {
   maxResponseBytes?: number | undefined
 }
 
-/** A URL that has never answered is most likely mistyped or offline, and the user should hear so soon. */
-const FIRST_CONTACT_RETRIES = 2
+const HEADERS = { 'content-type': 'application/json', accept: 'application/graphql-response+json, application/json' }
+const KINDS = { timeout: 'slow', size: 'size', redirect: 'refused', connection: 'passing' } as const
 
 /** One GraphQL endpoint: paces requests, retries what may pass, and throws `GraphqlError` for the rest. */
 export class GraphqlClient {
   /** Safe to show. */
   readonly name: string
-  readonly #url: ServiceUrl
-  readonly #options: GraphqlOptions
+  readonly #http: HttpClient
+  readonly #signal: AbortSignal | undefined
   readonly #pace: Pace
   #reached = false
 
   constructor(url: string, options: GraphqlOptions = {}) {
-    this.#url = new ServiceUrl(url, 'The GraphQL URL', options.headers)
-    this.#options = options
+    const limits = { ...options, maxBytes: options.maxResponseBytes }
+    this.#http = new HttpClient(new ServiceUrl(url, 'The GraphQL URL', options.headers), POLICIES.graphql, limits)
+    this.#signal = options.signal
     this.#pace = new Pace(options.requestsPerMinute ?? 75)
-    this.name = this.#url.name
+    this.name = this.#http.url.name
   }
 
   /** With `canShrink`, a time-out is thrown at once, because the caller will ask again for less. */
   async request<T>(document: string, variables: object = {}, { canShrink = false } = {}): Promise<T> {
-    const { signal, retries = 8, retryDelayMs = firstRetryMs() } = this.#options
     for (let failures = 1; ; failures++) {
       await this.#turn()
       const outcome = await this.#send<T>(document, variables)
@@ -51,14 +51,13 @@ export class GraphqlClient {
 
       const { kind, words, waitMs = 0 } = outcome
       const mayPass = kind === 'rate' || kind === 'passing' || (kind === 'slow' && !canShrink)
-      const allowed = this.#reached ? retries : Math.min(retries, FIRST_CONTACT_RETRIES)
-      if (!mayPass || failures > allowed || waitMs > MAX_RETRY_AFTER_MS) {
+      const wait = mayPass ? this.#http.retryDelay(failures, waitMs, this.#reached) : undefined
+      if (wait === undefined) {
         const asked = waitMs > 0 ? `; it asks to wait ${Math.ceil(waitMs / 1000)} s` : ''
-        throw new GraphqlError(this.name, kind, this.#url.quote(words) + asked)
+        throw new GraphqlError(this.name, kind, this.#http.url.quote(words) + asked)
       }
-      const wait = Math.max(waitMs, backoff(failures, retryDelayMs))
       if (kind === 'rate') this.#pace.hold(performance.now() + wait)
-      else await pause(wait, signal)
+      else await pause(wait, this.#signal)
     }
   }
 
@@ -75,43 +74,25 @@ export class GraphqlClient {
     let wait: number
     do {
       wait = this.#pace.take(performance.now())
-      await pause(wait, this.#options.signal)
+      await pause(wait, this.#signal)
     } while (wait > 0)
   }
 
-  async #send<T>(document: string, variables: object): Promise<{ data: T } | GraphqlFailure> {
-    const { signal, timeoutMs = 60_000, maxResponseBytes = 64 << 20 } = this.#options
-    const { url, headers } = this.#url.target()
-    const { controller: request, release } = linkAbort(signal)
-    const timer = setTimeout(() => request.abort(), timeoutMs)
-    let whole = false
-    const client = new GraphQLClient(url.href, {
-      headers,
-      signal: request.signal,
-      // Following a redirect would hand the headers, and so the key, to whichever host it names.
-      redirect: 'manual',
-      excludeOperationName: true,
-      fetch: async (target, init) => {
-        const response = await measured(await fetch(target, init), maxResponseBytes)
-        whole = true
-        return response
-      },
-    })
+  async #send<T>(query: string, variables: object): Promise<{ data: T } | GraphqlFailure> {
     try {
-      const answer = await client.rawRequest<T>(document, { ...variables })
-      if (!answer.data) return diagnoseAnswer(answer)
-      this.#noteQuota(answer.headers)
+      const request = { method: 'POST', headers: HEADERS, body: JSON.stringify({ query, variables }) } as const
+      const { status, ok, headers, body: bytes } = await this.#http.send({ ...request, signal: this.#signal })
+      const body = textOf(bytes)
+      const answer = jsonOf(body) as { data?: T; errors?: unknown } | null | undefined
+      if (ok && answer === undefined && headers.get('content-type')?.includes('json'))
+        return { kind: 'passing', words: NOT_JSON, answered: false }
+      const errors = Array.isArray(answer?.errors) && answer.errors.length === 0 ? undefined : answer?.errors
+      if (!ok || errors || !answer?.data) return diagnoseAnswer({ status, headers, body, errors })
+      this.#noteQuota(headers)
       return { data: answer.data }
     } catch (error) {
-      signal?.throwIfAborted()
-      if (error instanceof ClientError) return diagnoseAnswer(error.response)
-      if (error instanceof TooLarge) return { kind: 'size', words: error.message, answered: true }
-      if (whole) return { kind: 'passing', words: 'the answer is cut short or is not JSON', answered: false }
-      if (!request.signal.aborted) return { kind: 'passing', words: rootCause(error), answered: false }
-      return { kind: 'slow', words: `no answer within ${timeoutMs / 1000} s`, answered: false }
-    } finally {
-      clearTimeout(timer)
-      release()
+      if (!(error instanceof HttpFailure)) throw error
+      return { kind: KINDS[error.kind], words: error.message, answered: error.kind === 'size' }
     }
   }
 

@@ -63,5 +63,6 @@ export function diagnose(fullText: string, status = 200): Diagnosis {
 function kindOfStatus(status: number): FailureKind {
   if (status === 413) return 'size'
   if (status === 502 || status === 503) return 'passing'
+  if (status >= 300 && status < 400) return 'refused'
   return status > 400 && status < 500 && status !== 408 ? 'refused' : 'unclear'
 }

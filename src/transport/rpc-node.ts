@@ -1,8 +1,7 @@
-import type { HttpRequestError, RpcRequestError } from 'viem'
-import { getHttpRpcClient } from 'viem/utils'
+import { HttpClient, HttpFailure, type HttpLimits, type HttpReply } from './http.js'
+import { POLICIES } from './http-policies.js'
 import { type Diagnosis, diagnose, type FailureKind } from './provider-errors.js'
-import { measured, TooLarge } from './read-body.js'
-import { retryAfter, rootCause } from './retry.js'
+import { jsonOf, NOT_JSON, textOf, wordsOf } from './read-body.js'
 import { ServiceUrl } from './service-url.js'
 
 export interface RpcCall {
@@ -10,7 +9,7 @@ export interface RpcCall {
   params: unknown[]
 }
 
-/** One failed request. It holds no cause, because viem's errors carry the URL and so the key. */
+/** One failed request. Its message is safe to show. */
 export class RpcFailure extends Error {
   readonly kind: FailureKind
   readonly blocks: number | undefined
@@ -24,17 +23,22 @@ export class RpcFailure extends Error {
   }
 }
 
-export interface NodeLimits {
-  timeoutMs: number
-  maxResponseBytes: number
-}
+type RpcReply = { id?: unknown; result?: unknown; error?: unknown } | null | undefined
 
+const KINDS: Readonly<Record<HttpFailure['kind'], FailureKind>> = {
+  timeout: 'unclear',
+  size: 'size',
+  redirect: 'refused',
+  connection: 'passing',
+}
+const HEADERS = { 'content-type': 'application/json' }
 const MAX_BATCH = 50
 const BATCH_PROBES = 5
 
 /** One RPC URL and what we have learnt about it. Sends each request once; `RpcClient` decides what follows a failure. */
 export class RpcNode {
   readonly name: string
+  readonly http: HttpClient
   chainId: number | undefined
   /** How many requests it has answered. */
   answered = 0
@@ -44,13 +48,10 @@ export class RpcNode {
   #maxBatch = MAX_BATCH
   #takesBatches: boolean | undefined
   #failedProbes = 0
-  readonly #url: ServiceUrl
-  readonly #limits: NodeLimits
 
-  constructor(url: string, limits: NodeLimits, headers?: Readonly<Record<string, string>>) {
-    this.#url = new ServiceUrl(url, 'The RPC URL', headers)
-    this.#limits = limits
-    this.name = this.#url.name
+  constructor(url: string, limits: HttpLimits, headers?: Readonly<Record<string, string>>) {
+    this.http = new HttpClient(new ServiceUrl(url, 'The RPC URL', headers), POLICIES.rpc, limits)
+    this.name = this.http.url.name
   }
 
   async send(call: RpcCall, signal: AbortSignal | undefined, maxBytes?: number): Promise<unknown> {
@@ -61,17 +62,9 @@ export class RpcNode {
 
   /** One HTTP request. Gives a result or an `RpcFailure` for each call, in the order of the calls. */
   async sendAll(calls: readonly RpcCall[], signal: AbortSignal | undefined, maxBytes?: number): Promise<unknown[]> {
-    const limit = Math.min(maxBytes ?? Number.POSITIVE_INFINITY, this.#limits.maxResponseBytes)
-    const { url, headers } = this.#url.target()
-    const requests = calls.map((call, id) => ({ ...call, id: id + 1 }))
+    const requests = calls.map((call, id) => ({ jsonrpc: '2.0', id: id + 1, ...call }))
     try {
-      const body = await getHttpRpcClient(url.href).request({
-        body: requests.length === 1 ? requests[0]! : requests,
-        timeout: this.#limits.timeoutMs,
-        fetchFn: async (target, init) => measured(await fetch(target, init), limit),
-        maxResponseBodySize: false,
-        fetchOptions: { headers, signal },
-      })
+      const body = await this.#post(requests.length === 1 ? requests[0]! : requests, signal, maxBytes)
       // A batch may be answered in any order.
       const replies = Array.isArray(body) ? requests.map(({ id }) => body.find((r) => Number(r?.id) === id)) : [body]
       const answers = replies.map((reply) => {
@@ -81,8 +74,8 @@ export class RpcNode {
       if (answers.some((answer) => !(answer instanceof RpcFailure))) this.answered++
       return answers
     } catch (error) {
-      signal?.throwIfAborted()
-      const failure = this.#requestFailure(error)
+      const failure = error instanceof HttpFailure ? new RpcFailure(error.message, { kind: KINDS[error.kind] }) : error
+      if (!(failure instanceof RpcFailure)) throw failure
       return calls.map(() => failure)
     }
   }
@@ -114,26 +107,32 @@ export class RpcNode {
 
   /** For an answer that arrived whole but is not what the method returns. */
   malformed(what: string): RpcFailure {
-    return new RpcFailure(this.#url.quote(what), { kind: 'passing' })
+    return new RpcFailure(this.http.url.quote(what), { kind: 'passing' })
   }
 
-  #requestFailure(error: unknown): RpcFailure {
-    // Told by name, because the classes come only with all of viem, which takes twice as long to load as its utilities.
-    const { name, cause: reply, details, status, headers } = error as HttpRequestError | RpcRequestError
-    if (name === 'TimeoutError') {
-      return new RpcFailure(`no answer within ${this.#limits.timeoutMs / 1000} s`, { kind: 'unclear' })
-    }
-    if (reply instanceof TooLarge) return new RpcFailure(reply.message, { kind: 'size' })
-    if (name === 'RpcRequestError') return this.#failure(errorText(reply), status, headers)
-    if (name === 'HttpRequestError' && status) return this.#failure(details, status, headers)
-    const cause = rootCause(error)
-    return new RpcFailure(this.#url.quote(cause), { kind: cause.includes('batch') ? 'batch' : 'passing' })
+  async #post(request: object, signal: AbortSignal | undefined, limit?: number): Promise<RpcReply | RpcReply[]> {
+    const maxBytes = Math.min(limit ?? Number.POSITIVE_INFINITY, this.http.policy.maxBytes)
+    const reply = await this.http.send({
+      method: 'POST',
+      headers: HEADERS,
+      body: JSON.stringify(request),
+      maxBytes,
+      signal,
+    })
+    const text = textOf(reply.body)
+    const body = jsonOf(text) as RpcReply | RpcReply[]
+    const error = [body].flat().find((part) => part?.error)?.error
+    if (!reply.ok) throw this.#failure(error || body ? errorText(error ?? body) : text, reply)
+    if (!body || typeof body !== 'object') throw this.malformed(NOT_JSON)
+    if (Array.isArray(body) || !Array.isArray(request)) return body
+    throw error ? this.#failure(errorText(error)) : new RpcFailure('it answers a batch as one call', { kind: 'batch' })
   }
 
-  #failure(text: string, status?: number, headers?: Headers): RpcFailure {
-    const words = /<(!doctype|html)/i.test(text) ? 'a web page' : text
-    const message = this.#url.quote(status ? `HTTP ${status}: ${words}` : words)
-    return new RpcFailure(message, diagnose(words, status), retryAfter(headers))
+  #failure(text: string, reply?: HttpReply): RpcFailure {
+    const words = wordsOf(text)
+    const message = this.http.url.quote(reply ? `HTTP ${reply.status}${words && `: ${words}`}` : words)
+    const note = reply?.withheld ? '; it redirects to another host, which is sent no header or password' : ''
+    return new RpcFailure(message + note, diagnose(words, reply?.status), reply?.waitMs)
   }
 }
 

@@ -1,6 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import { linkAbort } from './linked-abort.js'
-import { backoff, firstRetryMs, MAX_RETRY_AFTER_MS, pause } from './retry.js'
+import { firstRetryMs, pause } from './retry.js'
 import { RpcFailure, RpcNode } from './rpc-node.js'
 
 export interface RpcOptions {
@@ -26,8 +26,6 @@ export interface Task<T> {
   signal?: AbortSignal | undefined
 }
 
-/** A URL that has never answered is most likely mistyped or offline, and the user should hear so soon. */
-const FIRST_CONTACT_RETRIES = 2
 const FAILURES_BEFORE_NEXT_URL = 3
 
 /** Runs a request against a list of nodes: retries, pauses, and falls over to the next node of the same chain. */
@@ -36,17 +34,15 @@ export class RpcPool {
   /** How many requests have failed in a way that a lighter load may cure. */
   setbacks = 0
   readonly #nodes: RpcNode[]
-  readonly #retries: number
   readonly #signal: AbortSignal | undefined
   #current = 0
   #chainId: number | undefined
 
   constructor(urls: readonly string[], options: RpcOptions) {
     if (urls.length === 0) throw new StakegraphError('input', 'There is no RPC URL to sync from. Give one with --rpc.')
-    const limits = { timeoutMs: options.timeoutMs ?? 30_000, maxResponseBytes: options.maxResponseBytes ?? 64 << 20 }
-    this.#nodes = urls.map((url) => new RpcNode(url, limits, options.headers))
-    this.#retries = options.retries ?? 8
     this.firstDelayMs = options.retryDelayMs ?? firstRetryMs()
+    const limits = { ...options, maxBytes: options.maxResponseBytes }
+    this.#nodes = urls.map((url) => new RpcNode(url, limits, options.headers))
     this.#signal = options.signal
   }
 
@@ -80,10 +76,10 @@ export class RpcPool {
         failures.set(node, count)
         answeredBefore.set(node, node.answered)
 
-        if (this.#isFinal(node, failure, count)) givenUp.set(node, failure)
+        const wait = retryDelay(node, failure, count)
+        if (wait === undefined) givenUp.set(node, failure)
         if (givenUp.has(node) || count % FAILURES_BEFORE_NEXT_URL === 0) this.#leave(node)
-        if (givenUp.has(node)) continue
-        const wait = Math.max(failure.waitMs ?? 0, backoff(count, this.firstDelayMs))
+        if (wait === undefined) continue
         if (failure.kind === 'rate' || failure.waitMs) node.pausedUntil = Math.max(node.pausedUntil, Date.now() + wait)
         else if (this.#pick(givenUp) === node) await pause(wait, signal)
       }
@@ -100,13 +96,6 @@ export class RpcPool {
     if (this.#nodes[this.#current] === node) this.#current = (this.#current + 1) % this.#nodes.length
   }
 
-  #isFinal(node: RpcNode, failure: RpcFailure, count: number): boolean {
-    if (['refused', 'reverted', 'range', 'size'].includes(failure.kind)) return true
-    if ((failure.waitMs ?? 0) > MAX_RETRY_AFTER_MS) return true
-    const reached = node.answered > 0 || failure.kind === 'rate' || failure.message.startsWith('HTTP 5')
-    return count > (reached ? this.#retries : Math.min(this.#retries, FIRST_CONTACT_RETRIES))
-  }
-
   /** The first node that answers decides which chain this is. */
   async #checkChain(node: RpcNode, signal: AbortSignal | undefined): Promise<void> {
     node.chainId ??= quantity(node, await node.send({ method: 'eth_chainId', params: [] }, signal))
@@ -115,6 +104,12 @@ export class RpcPool {
       throw new RpcFailure(`it serves chain ${node.chainId}, not chain ${this.#chainId}`, { kind: 'refused' })
     }
   }
+}
+
+/** Undefined when this node should not be asked again. */
+function retryDelay(node: RpcNode, { kind, message, waitMs }: RpcFailure, failures: number): number | undefined {
+  if (['refused', 'reverted', 'range', 'size'].includes(kind)) return undefined
+  return node.http.retryDelay(failures, waitMs, node.answered > 0 || kind === 'rate' || message.startsWith('HTTP 5'))
 }
 
 /** Reads a JSON-RPC quantity that is a block number, a time or a chain id. */

@@ -56,6 +56,12 @@ export class ServiceUrl {
     return { url: new URL(this.#url), headers: { ...this.#headers } }
   }
 
+  /** Whether a redirect to this URL would hand a key to another party. HTTPS on the same host, or a subdomain, is none. */
+  leaksTo({ hostname, port, href }: URL): boolean {
+    if (port === this.#url.port && `.${hostname}`.endsWith(`.${this.#url.hostname}`)) return false
+    return this.#secrets.some((secret) => href.includes(secret) || percentDecoded(href).includes(secret))
+  }
+
   /** Makes a server's words fit for a message: servers echo keys, and send whole pages and control characters. */
   quote(words: string): string {
     const hidden = this.#secrets.reduce((text, secret) => text.replaceAll(secret, '***'), words)

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib'
 import { expect, onTestFinished, test } from 'vitest'
-import { measured, readBody, TooLarge } from '../../src/transport/read-body.js'
+import { jsonOf, readBody, TooLarge, textOf } from '../../src/transport/read-body.js'
 import { startLoopback } from '../support/loopback.js'
 
 async function answer(handle) {
@@ -14,12 +14,11 @@ test.each([
   ['UTF-8', Buffer.from('{"a":"é 日本 🦀"}')],
   ['a byte order mark', Buffer.from('\ufeff{"a":1}')],
   ['bytes that are not UTF-8', Buffer.from('{"a":"\xe9"}', 'latin1')],
-])('a measured answer reads as fetch itself reads it: %s', async (_, bytes) => {
-  const ask = await answer((response) => response.writeHead(999, { 'retry-after': '3' }).end(bytes))
-  const response = await measured(await ask(), bytes.length)
-  expect([response.status, response.headers.get('retry-after')]).toEqual([999, '3'])
-  expect(await response.text()).toBe(await (await ask()).text())
-  expect(await response.json()).toEqual(await (await ask()).json())
+])('a body reads as fetch itself reads it: %s', async (_, bytes) => {
+  const ask = await answer((response) => response.end(bytes))
+  const text = textOf(await readBody(await ask(), bytes.length))
+  expect(text).toBe(await (await ask()).text())
+  expect(jsonOf(text)).toEqual(await (await ask()).json())
 })
 
 test.each([
