@@ -52,6 +52,8 @@ const BY_WORDS: readonly (readonly [RegExp, GraphqlFailureKind])[] = [
   [/time.?out|timed out|time.limit/i, 'slow'],
   [/(node|depth).limit|too (large|complex|expensive)|complexity/i, 'size'],
   [/access.denied|invalid.(jwt|headers)|unauthori[sz]ed|auth error/i, 'refused'],
+  // GraphQL Yoga's mask, behind which Geo hides its time-outs.
+  [/^Unexpected error\.( \[|$)/, 'slow'],
   [/\[unexpected\]|postgres.error|database|connection|unavailable|bad indexers|internal/i, 'passing'],
 ]
 
