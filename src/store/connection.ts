@@ -1,9 +1,6 @@
-import { createRequire } from 'node:module'
 import type Driver from 'better-sqlite3'
 import { toTokens, toWei } from '../rdf/amount.js'
-
-// `require` skips the scan for named exports that `import` makes of a CommonJS package, on every query's start-up.
-const Database: typeof Driver = createRequire(import.meta.url)('better-sqlite3')
+import { driver } from './driver.js'
 
 export type SqlValue = string | number | bigint | Uint8Array | null
 
@@ -23,6 +20,7 @@ export class Connection {
 
   constructor(file: string, options: { readonly: boolean; timeout?: number }) {
     this.file = file
+    const Database = driver()
     this.#db = new Database(file, { readonly: options.readonly, timeout: options.timeout ?? 10_000 })
     // SQLite's own sum would pass amounts through a double.
     this.#db.aggregate('sum_tokens', {

@@ -1,44 +1,13 @@
-import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
-import { pathToFileURL } from 'node:url'
+import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { beforeAll, describe, expect, test } from 'vitest'
-import { ROOT, scratchFolder, start } from '../support/cli.js'
+import { ROOT, scratchFolder } from '../support/cli.js'
+import { gitUrl, run, tarball } from './sources.js'
 
-// Where no prebuilt binary can be had, better-sqlite3 is compiled, and twice for a git URL.
+// Where no prebuilt binary can be had, better-sqlite3 12 is compiled, and twice for a git URL.
 const INSTALL_MS = 30 * 60_000
 const folder = scratchFolder()
 const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
-
-// `npm run` describes this checkout in variables that an inner npm would take for its own.
-const OF_THE_CHECKOUT = /^npm_(package_|lifecycle_|config_local_prefix$)/i
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !OF_THE_CHECKOUT.test(name)))
-
-async function run(cwd, command, ...args) {
-  const { code, stdout, stderr } = await start(command, args, { cwd, env }).finished
-  if (code !== 0) throw new Error(`${command} ${args.join(' ')} exited with ${code}:\n${stdout}${stderr}`)
-  return stdout
-}
-
-async function tarball() {
-  const destination = folder()
-  const printed = await run(ROOT, 'npm', 'pack', '--silent', '--pack-destination', destination)
-  return join(destination, printed.trim().split('\n').at(-1))
-}
-
-/** A new repository of the working tree's files, so that changes which are not committed yet are tested too. */
-async function gitUrl() {
-  const repository = folder()
-  const listed = await run(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard')
-  for (const file of listed.split('\0').filter((name) => name && existsSync(join(ROOT, name)))) {
-    mkdirSync(dirname(join(repository, file)), { recursive: true })
-    copyFileSync(join(ROOT, file), join(repository, file))
-  }
-  const git = (...args) => run(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.org', ...args)
-  await git('init')
-  await git('add', '--all')
-  await git('commit', '--no-gpg-sign', '--message', 'Snapshot')
-  return `git+${pathToFileURL(repository)}`
-}
 
 describe.each([
   ['npm pack', tarball],
@@ -51,7 +20,7 @@ describe.each([
   beforeAll(async () => {
     writeFileSync(join(app, 'package.json'), '{ "private": true }')
     const tools = ['typescript', '@types/node'].map((name) => `${name}@${devDependencies[name]}`)
-    await run(app, 'npm', 'install', '--no-audit', '--no-fund', await specifier(), ...tools)
+    await run(app, 'npm', 'install', '--no-audit', '--no-fund', await specifier(folder()), ...tools)
     await bin('stakegraph', 'sync', 'sample')
     await bin('stakegraph', 'export', '--output', 'graph.nq')
   }, INSTALL_MS)
