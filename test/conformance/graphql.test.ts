@@ -193,6 +193,55 @@ describe.each(EACH_VERSION)('%s', (version, generation) => {
   })
 })
 
+describe('price changes, whose id has no index', () => {
+  const BY_ID = /share_price_changes\(where: \$where, order_by: \[\{ id:/
+  const TIMED_OUT = { errors: [{ message: 'canceling statement due to statement timeout' }] }
+
+  /** The indexer handles events out of order, so ids do not follow blocks. */
+  async function setUpShuffled() {
+    const all = await setUp('2.x', 'v2-migrated', 'middle')
+    const { hasura } = all
+    const rows = hasura.tables.share_price_changes
+    for (const [i, row] of rows.entries()) row.id = String(rows.length - i)
+    hasura.tables.stats[0].last_processed_block_number = '9000'
+    hasura.intercept = ({ query }, response) =>
+      BY_ID.test(query) && response.setHeader('content-type', 'application/json').end(JSON.stringify(TIMED_OUT))
+    return { ...all, rows }
+  }
+
+  test('are paged by block, in a first sync and in an audit', async () => {
+    const { hasura, graph, rows, withReader } = await setUpShuffled()
+    hasura.caps.share_price_changes = 9
+    const late = rows.splice(5, 1)
+    await withReader((reader) => reader.pull())
+    rows.push(...late)
+    expect(await withReader((reader) => reader.pull())).toBe(1)
+    await expectChainQuads(graph, '2.x', 'v2-migrated', 'middle')
+  })
+
+  test('are all read when a store holds a place among them by id alone', async () => {
+    const { hasura, graph, rows, withReader } = await setUpShuffled()
+    hasura.tables.share_price_changes = []
+    await withReader(async (reader, connection) => {
+      await reader.pull()
+      const finished = ['atoms', 'triples', 'vaults', 'positions', 'deposits', 'redemptions']
+      const pass = { head: { block: 9000 }, finished, after: ['40'], done: 40 }
+      connection.run('UPDATE source SET state = ?', JSON.stringify({ generation: 'v2', pass }))
+    })
+    hasura.tables.share_price_changes = rows
+    const asked = []
+    const timeOut = hasura.intercept
+    hasura.intercept = (body, response) => {
+      if (body.query.includes('row on')) asked.push(body.variables.where)
+      return timeOut(body, response)
+    }
+    expect(await withReader((reader) => reader.pull())).toBe(rows.length)
+    // From the table's start, and with nothing left for the audit to find.
+    expect(asked).toEqual([{}])
+    await expectChainQuads(graph, '2.x', 'v2-migrated', 'middle')
+  })
+})
+
 test('a follower finds a row that appears a little behind its cursor', async () => {
   const { hasura, graph, withReader } = await setUp('2.x', 'v2-migrated')
   const late = hasura.tables.deposits.splice(-20, 1)

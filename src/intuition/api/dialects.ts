@@ -17,6 +17,8 @@ export interface ApiTable {
   cap: number
   /** The columns that are unique together. */
   key: readonly string[]
+  /** What to page by, where the indexer has no index on the key. */
+  order?: readonly string[]
   columns: Readonly<Partial<Record<Field, string>>>
 }
 
@@ -86,7 +88,11 @@ export const DIALECTS: readonly Dialect[] = [
       table('positions', 100, 'id', { ...IN_VAULT, ...HOLDING, block: BLOCK }),
       table('deposits', 250, 'id', { ...TRADE_V2, assets: 'assets_after_fees' }),
       table('redemptions', 250, 'id', { ...TRADE_V2, assets: 'assets', fee: 'fees' }),
-      table('share_price_changes', 100, 'id', { ...EVENT_1_0, ...VAULT, log: 'log_index', price: 'share_price' }),
+      {
+        ...table('share_price_changes', 100, 'id', { ...EVENT_1_0, ...VAULT, log: 'log_index', price: 'share_price' }),
+        // Its `id` has no index, and mainnet stops a statement after a minute.
+        order: [BLOCK, 'id'],
+      },
     ],
     lacks: 'ghost shares and no fees of deposits',
   },

@@ -10,7 +10,7 @@ export type Where = Readonly<Record<string, unknown>>
 export interface Walk {
   table: ApiTable
   where: Where
-  /** Columns that are unique together. Default: the table's key. */
+  /** Columns that are unique together. Default: the table's own order, or its key. */
   order?: readonly string[] | undefined
   /** The `order` columns of the last row that was already read. */
   after?: readonly string[] | undefined
@@ -35,7 +35,7 @@ const MIN_ROWS = 8
  * A short page proves nothing, so the walk ends only at an empty one or at the row that the server sorts last.
  */
 export async function* walk(client: GraphqlClient, { table, where, expected, ...given }: Walk): AsyncGenerator<Batch> {
-  const order = given.order ?? table.key
+  const order = given.order ?? table.order ?? table.key
   const selection = given.selection ?? [...new Set([...order, ...Object.values(table.columns)])].join(' ')
   const keyOf = (row: RawRow): string[] => order.map((column) => cellText(row[column], `${table.name}.${column}`) ?? '')
   const isSame = (a: RawRow | undefined, b: RawRow | undefined): boolean =>

@@ -135,13 +135,16 @@ export class IntuitionApiReader implements ApiReader {
 
   async #readTable(pass: Pass, table: ApiTable, total: number): Promise<void> {
     const { block } = table.columns
-    const { since, after } = pass
+    const { since } = pass
     // Only a pass over recent rows needs the closed positions. The audit finds those closed earlier.
     const all = table.name === 'positions' ? OPEN_POSITIONS : {}
     const rows =
       since === undefined
-        ? { where: all }
+        ? { where: all, order: table.order ?? table.key }
         : { where: { [block!]: { _gte: String(since) } }, order: [block!, ...table.key] }
+    // A store may hold a place among the price changes by `id` alone, which says nothing about this order.
+    if (pass.after?.length !== rows.order.length) Object.assign(pass, { after: undefined, done: 0 })
+    const { after } = pass
     for await (const batch of walk(this.#input.client, { table, ...rows, after, expected: total - pass.done })) {
       await this.#opened!.records.write(table, batch.rows)
       pass.after = batch.after
