@@ -10,6 +10,8 @@ export const DEFAULT_API = 'https://api-testnet.geobrowser.io/graphql'
 /** The API refuses more. */
 const PAGE_ROWS = 1000
 const SMALLEST_PAGE = 10
+/** Geo masks time-outs and outages alike, so a page that shrank must be able to grow again. */
+const PAGES_BEFORE_GROWING = 4
 
 const FIELDS = { valuesConnection: VALUE_FIELDS, relationsConnection: RELATION_FIELDS }
 
@@ -36,6 +38,7 @@ export async function* readRows(client: GraphqlClient, listing: Listing, space: 
   }
   const cursors = new Set<string>()
   let after: string | undefined
+  let [patience, answered] = [PAGES_BEFORE_GROWING, 0]
   for (let first = PAGE_ROWS; ; ) {
     const canShrink = first > SMALLEST_PAGE
     let page: Page | null | undefined
@@ -47,6 +50,9 @@ export async function* readRows(client: GraphqlClient, listing: Listing, space: 
       if (!(error instanceof GraphqlError) || !['size', 'slow', 'query'].includes(error.kind)) throw error
       if (error.kind === 'query' || !canShrink) fail(`does not answer ${listing} (${error.reason})`)
       first = Math.ceil(first / 4)
+      // Each try of a size that is too large costs a time-out, so they get rarer.
+      if (answered > 0) patience *= 2
+      answered = 0
       continue
     }
     const { hasNextPage, endCursor } = page?.pageInfo ?? {}
@@ -57,5 +63,6 @@ export async function* readRows(client: GraphqlClient, listing: Listing, space: 
       return fail(`gave a cursor of ${listing} that leads nowhere`)
     cursors.add(endCursor)
     after = endCursor
+    if (++answered % patience === 0) first = Math.min(first * 4, PAGE_ROWS)
   }
 }

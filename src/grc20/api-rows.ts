@@ -21,6 +21,8 @@ const COLUMNS: readonly ValueType[] = [
   'text',
 ]
 
+const BYTEA = /^\\x[\da-f]*$/i
+
 export const VALUE_FIELDS = `entityId propertyId language unit ${COLUMNS.join(' ')}`
 export const RELATION_FIELDS =
   'id entityId typeId fromEntityId toEntityId position fromSpaceId toSpaceId fromVersionId toVersionId verified'
@@ -43,6 +45,9 @@ export function readValueRow(row: Fields, report: Report): [entity: Id, value: V
 function textOf(row: Fields, type: ValueType): string {
   const given = row[type]
   if (type === 'float') return String(given)
+  // The API declares base64, and passes on its `bytea` column as Postgres writes it.
+  if (type === 'bytes' && typeof given === 'string' && BYTEA.test(given) && given.length % 2 === 0)
+    return Buffer.from(given.slice(2), 'hex').toString('base64')
   if (type !== 'embedding' || !isFields(given))
     return typeof given === 'object' ? JSON.stringify(given) : string(row, type)
   const data = Buffer.from(bytes(given, 'data')).toString('base64')

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { languageId } from '@geoprotocol/grc-20'
+import { GraphQLError } from 'graphql'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { scratchFolder, stakegraph } from '../support/cli.js'
 import { startGeoApi } from '../support/geo-api.js'
@@ -157,6 +158,50 @@ test('pages shrink when the API times out on large ones', async () => {
   const graph = await testGraph()
   await graph.sync({ space: SPACE, graphql: api.url })
   expect((await counts(graph)).values).toBe(300)
+})
+
+test.each([
+  ['\\x0102ff', 'AQL/'],
+  ['\\xDEADBEEF', '3q2+7w=='],
+  ['\\x', ''],
+  ['deadbeef', 'deadbeef'],
+])('the bytes %s are the base64 "%s"', async (bytes, base64) => {
+  const api = await startGeoApi([valueRow(1, 11, { bytes })])
+  const graph = await testGraph()
+  expect((await graph.sync({ space: SPACE, graphql: api.url })).warnings).toEqual([])
+  expect((await exportedLines(graph)).join('\n')).toContain(
+    `"${base64}"^^<http://www.w3.org/2001/XMLSchema#base64Binary>`,
+  )
+})
+
+const masked = (extensions) => new GraphQLError('Unexpected error.', { extensions })
+
+test.each([
+  ['a masked time-out', masked({ code: 'INTERNAL_SERVER_ERROR' })],
+  ['a masked time-out with no code', masked()],
+])('%s shrinks the page at once', async (_, error) => {
+  const api = await startGeoApi(names(300))
+  const asked = []
+  api.onPage = ({ table, first }) => {
+    if (table === 'values') asked.push(first)
+    if (first > 250) throw error
+  }
+  const graph = await testGraph()
+  await graph.sync({ space: SPACE, graphql: api.url })
+  expect(asked).toEqual([1000, 250, 250])
+  expect((await counts(graph)).values).toBe(300)
+})
+
+test('pages that an outage shrank grow again', async () => {
+  const api = await startGeoApi(names(1500))
+  const asked = []
+  api.onPage = ({ table, first }) => {
+    if (table === 'values' && asked.push(first) <= 2) throw masked({ code: 'INTERNAL_SERVER_ERROR' })
+  }
+  const graph = await testGraph()
+  await graph.sync({ space: SPACE, graphql: api.url })
+  expect([Math.min(...asked), asked.at(-1)]).toEqual([63, 1000])
+  expect((await counts(graph)).values).toBe(1500)
 })
 
 test('a bad row is reported once, and the rest arrive', async () => {
