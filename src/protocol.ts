@@ -63,6 +63,23 @@ export interface Protocol {
   writing(): Promise<ProtocolWriting>
   api(): Promise<ProtocolApi>
   verifier(): Promise<Verifier>
+  documents?(): Promise<ProtocolDocuments>
+}
+
+/** What a protocol knows of the IPFS documents that its records name. */
+export interface ProtocolDocuments {
+  /** Those of these CIDs that its records name, the most staked first. */
+  byStake(connection: Connection, cids: readonly string[]): string[]
+  /** The bytes that an indexer's copy may have been parsed from. */
+  pinnedForms(copy: Uint8Array): Iterable<Uint8Array>
+  /** How many atoms there are, and how many of them wait for no document. */
+  countNamed(connection: Connection): { named: number; total: number }
+}
+
+/** An indexer's copy of a document, not checked against its CID. */
+export interface DocumentCopy {
+  cid: string
+  content: Uint8Array
 }
 
 export interface ProtocolWriting {
@@ -109,13 +126,13 @@ export interface Recorder {
 /** A protocol's indexer API as a source. */
 export interface ProtocolApi {
   open(writer: Writer, source: Source, input: ApiInput): ApiReader
-  /** The API's copies of these documents of this source, as far as it has them. */
+  /** The API's copies of these documents of this source, as far as it has them, in batches. */
   documents(
     connection: Connection,
     source: Source,
     client: GraphqlClient,
     cids: readonly string[],
-  ): AsyncIterable<{ cid: string; content: Uint8Array }>
+  ): AsyncIterable<DocumentCopy[]>
 }
 
 export interface ApiInput extends LongCall {

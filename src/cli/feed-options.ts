@@ -11,10 +11,7 @@ export function feedOptions(): Option[] {
       "a JSON-RPC node, in place of the preset's or the saved one (repeat it for fallbacks)",
       repeatable,
     ),
-    new Option(
-      '--graphql [url]',
-      "an indexer's API, or the preset's; beside --rpc or --logs it only fills in documents",
-    ),
+    new Option('--graphql [url]', "an indexer's API, or the preset's; beside --rpc or --logs it only gives documents"),
     option('--header <name: value>', 'sent to --rpc and --graphql, and never saved (repeatable)', repeatable),
     option(
       '--poll-interval <seconds>',
@@ -22,7 +19,11 @@ export function feedOptions(): Option[] {
       seconds,
     ),
     option('--confirmations <n>', 'stay this many blocks behind the head', wholeNumber),
-    option('--ipfs-gateway <url>', 'fetch URL/ipfs/CID, in place of the default gateways (repeatable)', repeatable),
+    option(
+      '--ipfs-gateway <url>',
+      'fetch URL/ipfs/CID, in place of the default gateways (repeatable, saved; "default" undoes it)',
+      repeatable,
+    ),
     new Option('--no-ipfs', 'leave ipfs:// atoms unresolved'),
   ]
 }

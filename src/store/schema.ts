@@ -70,6 +70,9 @@ CREATE TABLE IF NOT EXISTS document (
 );
 CREATE INDEX IF NOT EXISTS document_wanted ON document (attempts, tried_at) WHERE verified = 0;
 
+-- What one sync tells the next about fetching documents. It holds no secret.
+CREATE TABLE IF NOT EXISTS document_setting (name TEXT PRIMARY KEY, json TEXT NOT NULL);
+
 CREATE TABLE IF NOT EXISTS diagnostic (
   subject TEXT NOT NULL,
   source INTEGER,

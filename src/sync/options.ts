@@ -46,14 +46,22 @@ export interface SyncOptions extends LongCall {
   subject?: string | readonly string[] | undefined
   /** The ids of GRC-20 spaces, to be read from Geo's API or from `graphql`. */
   space?: string | readonly string[] | undefined
-  /** Replaces the default gateways. */
+  /** Replaces the default gateways and the preset's API, and is remembered. `default` goes back to those. */
   ipfsGateway?: string | readonly string[] | undefined
+  /**
+   * Seconds to give gateways, or `all`. By default 30, which for gateways named in this call begin only once they were
+   * asked for every missing document.
+   */
+  ipfsWait?: number | 'all' | undefined
   /** False leaves IPFS documents for a later sync, as does `noIpfs: true`. */
   ipfs?: boolean | undefined
   noIpfs?: boolean | undefined
-  /** An indexer's GraphQL API, or true for the preset's. Beside `rpc` or `logs` it only fills in missing documents. */
+  /** An indexer's GraphQL API, or true for the preset's. Beside `rpc` or `logs` it only gives documents. */
   graphql?: string | true | undefined
-  /** Reads everything from the API again, and removes what it no longer has. It also lets a filter change. */
+  /**
+   * Reads everything from the API again, and removes what it no longer has. It also lets a filter change, and lets a
+   * reorg that reaches past every saved block empty the source.
+   */
   reconcile?: boolean | undefined
   /** `Name: value`, sent to the URLs in `rpc` and `graphql`, and never saved. */
   header?: string | readonly string[] | undefined
@@ -66,7 +74,8 @@ export interface SyncOptions extends LongCall {
   onWarning?: ((message: string) => void) | undefined
 }
 
-type Reshaped = 'rpc' | 'fromBlock' | 'toBlock' | 'tripleBonus' | 'ipfsGateway' | 'noIpfs' | 'header' | 'space'
+type Reshaped =
+  'rpc' | 'fromBlock' | 'toBlock' | 'tripleBonus' | 'ipfsGateway' | 'ipfsWait' | 'noIpfs' | 'header' | 'space'
 
 /** The options, checked and each in one form. */
 export interface CheckedOptions extends Omit<SyncOptions, Reshaped> {
@@ -75,10 +84,13 @@ export interface CheckedOptions extends Omit<SyncOptions, Reshaped> {
   toBlock: number | undefined
   tripleBonus: bigint | undefined
   ipfsGateway: string[]
+  ipfsWait: number | undefined
   space: string[]
   ipfs: boolean
   headers: Record<string, string>
 }
+
+export const DEFAULT_GATEWAY_WORD = 'default'
 
 const CHAIN_OPTIONS = ['network', 'rpc', 'logs', 'contract', 'chainId', 'fromBlock', 'toBlock'] as const
 
@@ -86,7 +98,8 @@ export function checkOptions(options: SyncOptions): CheckedOptions {
   const checked: CheckedOptions = {
     ...options,
     rpc: urls(options.rpc, '--rpc'),
-    ipfsGateway: urls(options.ipfsGateway, '--ipfs-gateway'),
+    ipfsGateway: gateways(options.ipfsGateway),
+    ipfsWait: wait(options.ipfsWait),
     graphql: options.graphql === true ? true : urls(options.graphql || undefined, '--graphql')[0],
     space: [options.space ?? []].flat(),
     headers: headersOf(options.header),
@@ -119,6 +132,16 @@ export function checkOptions(options: SyncOptions): CheckedOptions {
 export function address(given: string | undefined, flag: string): string | undefined {
   if (given === undefined || /^0x[0-9a-f]{40}$/i.test(given)) return given?.toLowerCase()
   return refuse(`${flag} takes an address: 0x and 40 hex digits, not ${JSON.stringify(given.slice(0, 80))}.`)
+}
+
+function gateways(given: SyncOptions['ipfsGateway']): string[] {
+  return String(given).toLowerCase() === DEFAULT_GATEWAY_WORD ? [DEFAULT_GATEWAY_WORD] : urls(given, '--ipfs-gateway')
+}
+
+function wait(given: SyncOptions['ipfsWait']): number | undefined {
+  if (given === 'all') return Number.POSITIVE_INFINITY
+  if (given === undefined || (typeof given === 'number' && given >= 0)) return given
+  return refuse(`--ipfs-wait takes seconds or "all", not ${given}.`)
 }
 
 function whole(given: number | bigint | undefined, flag: string, least: number): number | undefined {

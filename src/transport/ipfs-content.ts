@@ -9,6 +9,9 @@ import { percentDecoded } from './service-url.js'
 /** A fault of the address or of the content itself, which no other gateway can cure. */
 export class ContentError extends Error {}
 
+/** A trustless gateway's refusal to serve a file other than block by block. */
+export class BlocksOnly extends Error {}
+
 /** Fetches, unchecked, the file that a CID names or, with `raw`, its one block. */
 export type Download = (cid: string, form: 'file' | 'raw') => Promise<Uint8Array>
 
@@ -47,14 +50,19 @@ export async function readContent(path: IpfsPath, download: Download, maxBytes: 
   const reader = new BlockReader(download, maxBytes)
   requireSupported(cid)
   if (names.length === 0 && cid.multihash.code !== IDENTITY) {
-    // Every gateway serves this form, and nearly every document fits one block.
-    const content = await download(cid.toString(), 'file')
+    // Most gateways serve this form, and nearly every document fits one block.
+    const content = await download(cid.toString(), 'file').catch((error) => {
+      if (!(error instanceof BlocksOnly)) throw error
+    })
+    if (!content) return reader.file(cid)
     if (isWholeFile(cid, content)) return content
     if (cid.code === RAW) throw mismatch()
     // Either the content is wrong or the file has several blocks. Only its blocks can tell.
     return reader.file(cid).catch((error) => {
       if (error instanceof ContentError) throw error
-      throw new Error(`${mismatch().message} as one block, and reading its blocks failed (${messageOf(error)})`)
+      throw new Error(`${mismatch().message} as one block, and reading its blocks failed (${messageOf(error)})`, {
+        cause: error,
+      })
     })
   }
   let target = cid
@@ -64,6 +72,19 @@ export async function readContent(path: IpfsPath, download: Download, maxBytes: 
     target = entry
   }
   return reader.file(target)
+}
+
+/** The first candidate that is the content of `CID`. One under a path, or in several blocks, cannot be told. */
+export function findContent(address: string, candidates: Iterable<Uint8Array>): Uint8Array | undefined {
+  try {
+    const { cid, names } = parseIpfsPath(address)
+    requireSupported(cid)
+    if (names.length > 0 || cid.multihash.code === IDENTITY) return undefined
+    for (const candidate of candidates) if (isWholeFile(cid, candidate)) return candidate
+  } catch (error) {
+    if (!(error instanceof ContentError)) throw error
+  }
+  return undefined
 }
 
 function requireSupported({ code, multihash }: CID): void {

@@ -1,31 +1,25 @@
-import { readBody, TooLarge } from './read-body.js'
-import { backoff, MAX_RETRY_AFTER_MS, pause, retryAfter, rootCause } from './retry.js'
+import { HttpClient, HttpFailure, type HttpLimits, type HttpReply } from './http.js'
+import { POLICIES } from './http-policies.js'
+import { BlocksOnly } from './ipfs-content.js'
+import { backoff, firstRetryMs, MAX_RETRY_AFTER_MS, pause } from './retry.js'
 import { ServiceUrl } from './service-url.js'
 
-export interface GatewayLimits {
-  timeoutMs: number
-  maxBytes: number
-  retryDelayMs: number
-  signal: AbortSignal
-}
+/** The gateway is throttled or down, which says nothing of the document. */
+export class Unavailable extends Error {}
 
-class GatewayFailure extends Error {
-  constructor(
-    message: string,
-    readonly kind: 'rate' | 'passing' | 'silent' | 'final',
-    readonly waitMs = 0,
-  ) {
-    super(message)
-  }
+interface Failure {
+  message: string
+  kind: 'rate' | 'passing' | 'silent' | 'final'
+  status?: number
+  waitMs?: number | undefined
 }
 
 /** The empty file, held in the CID itself: a gateway that is up answers for it at once. */
 const PROBE_CID = 'bafkqaaa'
-const FAILURES_BEFORE_PROBE = 8
+const FAILURES_BEFORE_DROP = 8
+/** For so long after an answer, a gateway is taken to be up. */
+const ALIVE_MS = 1000
 const MAX_RATE_PAUSES = 7
-const MAX_REDIRECTS = 3
-/** The largest block that IPFS nodes exchange. */
-const MAX_BLOCK_BYTES = 2 << 20
 
 /** One HTTP gateway, and how it has behaved during this run. */
 export class Gateway {
@@ -35,130 +29,113 @@ export class Gateway {
   #pausedUntil = 0
   #ratePauses = 0
   #unanswered = 0
+  #answeredAt = 0
+  #probe: Promise<unknown> | undefined
+  #trustless = false
   /** Why we stopped asking it. */
   #down: string | undefined
-  readonly #url: ServiceUrl
-  readonly #limits: GatewayLimits
+  readonly #http: HttpClient
+  readonly #retryDelayMs: number
+  readonly #signal: AbortSignal
 
-  constructor(url: string, limits: GatewayLimits) {
-    this.#url = new ServiceUrl(url, 'The IPFS gateway')
-    this.#limits = limits
-    this.name = this.#url.name
+  constructor(url: string, limits: HttpLimits, signal: AbortSignal) {
+    this.#http = new HttpClient(new ServiceUrl(url, 'The IPFS gateway'), POLICIES.ipfs, limits)
+    this.#retryDelayMs = limits.retryDelayMs ?? firstRetryMs()
+    this.#signal = signal
+    this.name = this.#http.url.name
   }
 
   get paused(): boolean {
     return this.#pausedUntil > Date.now()
   }
 
+  get dropped(): boolean {
+    return this.#down !== undefined
+  }
+
   /** Throws an error whose message is safe to show and to store. */
   async download(cid: string, form: 'file' | 'raw'): Promise<Uint8Array> {
-    const { signal, retryDelayMs } = this.#limits
-    for (let retried = false, limited = 0; ; ) {
-      while (this.paused && !this.#down) await pause(this.#pausedUntil - Date.now(), signal)
-      if (this.#down) throw new Error(this.#down)
-      try {
-        const content = await this.#request(cid, form)
-        this.#ratePauses = 0
-        this.#unanswered = 0
-        return content
-      } catch (failure) {
-        if (!(failure instanceof GatewayFailure)) throw failure
-        if (failure.kind === 'rate' && ++limited <= 3 * MAX_RATE_PAUSES) this.#slowDown(failure)
-        else if (failure.kind === 'passing' && !retried) {
-          retried = true
-          await pause(backoff(1, retryDelayMs), signal)
-        } else {
-          if (failure.kind !== 'final') await this.#checkAlive(failure)
-          throw failure
-        }
+    for (let failures = 0, limited = 0; ; ) {
+      while (this.paused && !this.#down) await pause(this.#pausedUntil - Date.now(), this.#signal)
+      if (this.#down) throw new Unavailable(this.#down)
+      if (form === 'file' && this.#trustless) throw new BlocksOnly()
+      const outcome = await this.#request(cid, form)
+      if (outcome instanceof Uint8Array) return outcome
+      const { kind, status, message } = outcome
+      if (form === 'file' && (status === 406 || status === 400)) {
+        // Some trustless gateways say 400, but so may any gateway of one CID.
+        this.#trustless ||= status === 406
+        throw new BlocksOnly()
       }
+      if (kind === 'final') throw new Error(message)
+      if (kind === 'rate') {
+        if (++limited > 3 * MAX_RATE_PAUSES) throw new Unavailable(message)
+        this.#slowDown(outcome)
+        continue
+      }
+      const delay = kind === 'passing' ? this.#http.retryDelay(++failures) : undefined
+      if (delay === undefined) throw (await this.#isAlive(message)) ? new Error(message) : new Unavailable(message)
+      await pause(delay, this.#signal)
     }
   }
 
-  #slowDown({ message, waitMs }: GatewayFailure): void {
+  #slowDown({ message, waitMs = 0 }: Failure): void {
     // Requests that were in flight together count as one refusal.
     if (!this.paused) this.#ratePauses++
     if (this.#ratePauses > MAX_RATE_PAUSES || waitMs > MAX_RETRY_AFTER_MS) this.#down = message
-    const wait = Math.max(waitMs, backoff(this.#ratePauses, this.#limits.retryDelayMs))
+    const wait = Math.max(waitMs, backoff(this.#ratePauses, this.#retryDelayMs))
     this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + wait)
   }
 
   /** A gateway is just as silent about a CID that nobody provides as when it is down. The probe tells the two apart. */
-  async #checkAlive({ message }: GatewayFailure): Promise<void> {
-    if (++this.#unanswered !== FAILURES_BEFORE_PROBE) return
-    try {
-      await this.#request(PROBE_CID, 'file')
-    } catch (failure) {
-      if (!(failure instanceof GatewayFailure)) throw failure
-      if (failure.kind === 'passing' || failure.kind === 'silent') this.#down = message
+  async #isAlive(failure: string): Promise<boolean> {
+    const since = Date.now() - ALIVE_MS
+    this.#unanswered++
+    if (this.#answeredAt < since && !this.#down) {
+      this.#probe ??= this.#request(PROBE_CID, 'file').finally(() => {
+        this.#probe = undefined
+      })
+      await this.#probe
     }
-    this.#unanswered = 0
+    if (this.#answeredAt >= since) return true
+    if (this.#unanswered >= FAILURES_BEFORE_DROP) this.#down ??= failure
+    return false
   }
 
-  async #request(cid: string, form: 'file' | 'raw'): Promise<Uint8Array> {
-    const { signal, timeoutMs, maxBytes } = this.#limits
-    signal.throwIfAborted()
-    const request = new AbortController()
-    const stop = (): void => request.abort()
-    const timer = setTimeout(stop, timeoutMs)
-    signal.addEventListener('abort', stop)
-    try {
-      const response = await this.#follow(cid, form, request.signal)
-      if (!response.ok) throw statusFailure(response)
-      return await readBody(response, form === 'raw' ? MAX_BLOCK_BYTES : maxBytes)
-    } catch (error) {
-      signal.throwIfAborted()
-      if (error instanceof GatewayFailure) throw error
-      if (error instanceof TooLarge)
-        throw new GatewayFailure(`larger than the limit of ${error.maxBytes} bytes`, 'final')
-      if (request.signal.aborted) throw new GatewayFailure(`no answer within ${timeoutMs / 1000} s`, 'silent')
-      throw new GatewayFailure(this.#url.quote(rootCause(error)), 'passing')
-    } finally {
-      clearTimeout(timer)
-      signal.removeEventListener('abort', stop)
-      // Frees the connection of a body that was not read.
-      stop()
-    }
-  }
-
-  async #follow(cid: string, form: 'file' | 'raw', signal: AbortSignal): Promise<Response> {
-    const { url: first, headers } = this.#url.target()
+  async #request(cid: string, form: 'file' | 'raw'): Promise<Uint8Array | Failure> {
+    const { url } = this.#http.url.target()
     // People often copy a gateway's URL with its `/ipfs/`.
-    const root = `${first.pathname.replace(/(\/ipfs)?\/*$/, '')}/ipfs/`
-    first.pathname = root + cid
-    if (form === 'raw') {
-      first.searchParams.set('format', 'raw')
-      headers.accept = 'application/vnd.ipld.raw'
+    url.pathname = `${url.pathname.replace(/(\/ipfs)?\/*$/, '')}/ipfs/${cid}`
+    if (form === 'raw') url.searchParams.set('format', 'raw')
+    const block = { headers: { accept: 'application/vnd.ipld.raw' }, maxBytes: POLICIES.ipfs.maxBytes }
+    let outcome: Uint8Array | Failure
+    try {
+      const reply = await this.#http.send({ url, signal: this.#signal, ...(form === 'raw' && block) })
+      outcome = reply.ok ? reply.body : statusFailure(reply)
+    } catch (error) {
+      if (!(error instanceof HttpFailure)) throw error
+      const { maxBytes } = form === 'raw' ? block : this.#http.policy
+      const message = error.kind === 'size' ? `larger than the limit of ${maxBytes} bytes` : error.message
+      outcome = { message, kind: FAILURE_KINDS[error.kind] }
     }
-    let url = first
-    for (let redirects = 0; ; redirects++) {
-      const response = await fetch(url, { headers, signal, redirect: 'manual' })
-      const location = response.status >= 300 && response.status < 400 && response.headers.get('location')
-      if (!location) return response
-      await response.body?.cancel()
-      const next = URL.canParse(location, url.href) ? new URL(location, url) : undefined
-      if (!next || !staysOnGateway(first, root, next)) throw new GatewayFailure('redirects off the gateway', 'final')
-      if (redirects === MAX_REDIRECTS) throw new GatewayFailure('redirects too often', 'final')
-      url = next
+    if (outcome instanceof Uint8Array || outcome.kind === 'final') {
+      this.#answeredAt = Date.now()
+      this.#ratePauses = 0
+      this.#unanswered = 0
     }
+    return outcome
   }
 }
 
-/**
- * Content can make a gateway redirect anywhere, through a `_redirects` file. So we follow only within `/ipfs/`, or to
- * the gateway's own `CID.ipfs.` subdomain.
- */
-export function staysOnGateway(gateway: URL, root: string, next: URL): boolean {
-  if (next.protocol !== gateway.protocol || next.username || next.password) return false
-  if (next.host === gateway.host) return next.pathname.startsWith(root)
-  return next.host.replace(/^[a-z\d]+\.ipfs\./, '') === gateway.host
-}
+const FAILURE_KINDS = { timeout: 'silent', connection: 'passing', size: 'final', redirect: 'final' } as const
 
-function statusFailure({ status, headers }: Response): GatewayFailure {
+function statusFailure({ status, headers, waitMs }: HttpReply): Failure {
   const message = `HTTP ${status}`
-  const waitMs = retryAfter(headers)
-  if (status === 429 || (status === 503 && waitMs)) return new GatewayFailure(message, 'rate', waitMs)
+  if (status === 429 && Date.parse(headers.get('sunset') ?? '') < Date.now()) {
+    return { message: `${message}, and it says that it is retired`, kind: 'rate', waitMs: Number.POSITIVE_INFINITY }
+  }
+  if (status === 429 || (status === 503 && waitMs)) return { message, kind: 'rate', waitMs }
   // 504 is how a gateway says that it found no provider.
-  if (status === 504) return new GatewayFailure(message, 'silent')
-  return new GatewayFailure(message, status >= 500 ? 'passing' : 'final')
+  if (status === 504) return { message, kind: 'silent' }
+  return { message, kind: status >= 500 ? 'passing' : 'final', status }
 }

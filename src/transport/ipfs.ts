@@ -1,15 +1,11 @@
 import { setMaxListeners } from 'node:events'
 import { messageOf, StakegraphError } from '../errors.js'
+import { POLICIES } from './http-policies.js'
 import { ContentError, parseIpfsPath, readContent } from './ipfs-content.js'
-import { Gateway } from './ipfs-gateway.js'
+import { Gateway, Unavailable } from './ipfs-gateway.js'
 import { linkAbort } from './linked-abort.js'
-import { DEFAULT_RETRY_DELAY_MS } from './retry.js'
 
-export const DEFAULT_GATEWAYS: readonly string[] = [
-  'https://ipfs.io',
-  'https://dweb.link',
-  'https://gateway.pinata.cloud',
-]
+export const DEFAULT_GATEWAYS: readonly string[] = ['https://ipfs.filebase.io', 'https://gateway.pinata.cloud']
 
 export interface FetchOptions {
   gateways: readonly string[]
@@ -27,7 +23,16 @@ export interface FetchOptions {
   onWarning?: ((text: string) => void) | undefined
 }
 
-export type FetchedDocument = { cid: string; content: Uint8Array } | { cid: string; error: string }
+export type FetchedDocument = { cid: string; content: Uint8Array } | MissedDocument
+
+interface MissedDocument {
+  cid: string
+  error: string
+  /** False when every gateway was throttled or down, which says nothing of the document. */
+  attempted: boolean
+  /** True when no gateway is left to ask for any other. */
+  allDropped: boolean
+}
 
 /** A gateway that missed this many documents in a row is asked after the others. */
 const MISSES_BEFORE_DEMOTION = 3
@@ -37,15 +42,14 @@ const MISSES_BEFORE_DEMOTION = 3
  * before last: when failures have used up `patienceMs`, the CIDs not yet tried are left for another run.
  */
 export async function* fetchDocuments(cids: Iterable<string>, options: FetchOptions): AsyncGenerator<FetchedDocument> {
-  const { concurrency = 16, timeoutMs = 10_000, maxBytes = 2 << 20, patienceMs = 300_000 } = options
+  const { concurrency = 16, timeoutMs, retryDelayMs, maxBytes = POLICIES.ipfs.maxBytes, patienceMs = 300_000 } = options
   if (options.gateways.length === 0) {
     throw new StakegraphError('input', 'There is no IPFS gateway. Give one with --ipfs-gateway, or use --no-ipfs.')
   }
   const { controller: finished, release } = linkAbort(options.signal)
   const { signal } = finished
   setMaxListeners(2 * concurrency, signal)
-  const limits = { timeoutMs, maxBytes, signal, retryDelayMs: options.retryDelayMs ?? DEFAULT_RETRY_DELAY_MS }
-  const gateways = options.gateways.map((url) => new Gateway(url, limits))
+  const gateways = options.gateways.map((url) => new Gateway(url, { timeoutMs, maxBytes, retryDelayMs }, signal))
 
   const done: FetchedDocument[] = []
   let running = 0
@@ -94,18 +98,20 @@ export async function* fetchDocuments(cids: Iterable<string>, options: FetchOpti
 
 /** Never rejects. */
 async function fetchDocument(cid: string, gateways: readonly Gateway[], maxBytes: number): Promise<FetchedDocument> {
-  const rank = (gateway: Gateway): number => (gateway.misses >= MISSES_BEFORE_DEMOTION ? 2 : Number(gateway.paused))
+  const rank = (gateway: Gateway): number => (gateway.paused ? 2 : Number(gateway.misses >= MISSES_BEFORE_DEMOTION))
   const reasons: string[] = []
+  let attempted = false
   for (const gateway of gateways.toSorted((a, b) => rank(a) - rank(b))) {
     try {
       const content = await readContent(parseIpfsPath(cid), (block, form) => gateway.download(block, form), maxBytes)
       gateway.misses = 0
       return { cid, content }
     } catch (error) {
-      if (error instanceof ContentError) return { cid, error: error.message }
+      if (error instanceof ContentError) return { cid, error: error.message, attempted: true, allDropped: false }
+      attempted ||= !(error instanceof Unavailable || (error as Error).cause instanceof Unavailable)
       gateway.misses++
       reasons.push(`${gateway.name}: ${messageOf(error)}`)
     }
   }
-  return { cid, error: reasons.join('; ') }
+  return { cid, error: reasons.join('; '), attempted, allDropped: gateways.every(({ dropped }) => dropped) }
 }

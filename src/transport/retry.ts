@@ -1,7 +1,5 @@
 import { setTimeout } from 'node:timers/promises'
-import { messageOf } from '../errors.js'
 
-export const DEFAULT_RETRY_DELAY_MS: number = firstRetryMs()
 /** A server that asks for a longer pause has run out of quota: waiting would look like a hang. */
 export const MAX_RETRY_AFTER_MS = 120_000
 const MAX_GROWTH = 60
@@ -29,11 +27,4 @@ export function retryAfter(headers: Headers | undefined): number | undefined {
 export async function pause(ms: number, signal: AbortSignal | undefined): Promise<void> {
   if (ms > 0) await setTimeout(ms, undefined, { signal }).catch(() => {})
   signal?.throwIfAborted()
-}
-
-/** Why a request failed. `fetch` says only "fetch failed" and keeps the reason at the end of a chain of causes. */
-export function rootCause(error: unknown): string {
-  if (error instanceof AggregateError) return rootCause(error.errors[0])
-  if (error instanceof Error && error.cause) return rootCause(error.cause)
-  return error instanceof SyntaxError ? 'the answer is cut short or is not JSON' : messageOf(error)
 }

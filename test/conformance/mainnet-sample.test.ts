@@ -1,10 +1,13 @@
 import { readFileSync } from 'node:fs'
 import type { Hex } from 'viem'
-import { afterAll, beforeAll, describe, expect, it } from 'vitest'
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { type Graph, openGraph } from '../../src/index.js'
 import { startAnvil } from '../support/anvil.js'
 import { startGateway } from '../support/gateway.js'
+import { testGraph } from '../support/graphs.js'
+import { startIndexer } from '../support/hasura-rows.js'
 import { MultiVault } from '../support/multivault.js'
+import { atomLogs, indexedAtom } from '../support/pinned-atoms.js'
 
 function read<Row>(name: string): Row[] {
   const text = readFileSync(new URL(`../../../shared/data/intuition/mainnet/${name}`, import.meta.url), 'utf8')
@@ -75,4 +78,29 @@ describe('part of the real mainnet graph, created again on the real contracts', 
     expect(rows).toHaveLength(166)
     expect(byId(rows)).toEqual(byId(expected))
   })
+})
+
+// Postgres gives the keys of a jsonb value back shortest first.
+const asJsonb = (document) =>
+  Object.fromEntries(Object.entries(document).sort(([a], [b]) => a.length - b.length || (a < b ? -1 : 1)))
+
+it.each([
+  ['typed fields', ({ '@context': _, '@type': type, ...fields }) => ({ [type.toLowerCase()]: fields })],
+  ['JSON', (document) => ({ json_object: { data: asJsonb(document) } })],
+])("the 421 documents are resolved from the API's %s alone, with a gateway that never answers", async (_, indexed) => {
+  const rows = pinned.map(({ data, pinned }) => indexedAtom(data, indexed(JSON.parse(pinned!))))
+  const api = await startIndexer('2.x', { atoms: rows })
+  const gateway = await startGateway()
+  onTestFinished(gateway.stop)
+  gateway.intercept = () => true
+  const graph = await testGraph()
+  const logs = atomLogs(atoms.map(({ data }) => data))
+  const report = await graph.sync({ network: 'intuition', logs, graphql: api.url, ipfsGateway: gateway.url })
+
+  expect(report.documents).toEqual({ resolved: 421, unresolved: 0 })
+  const found = await graph.rows('SELECT ?id ?name { [] sg:resolution "resolved"; sg:termId ?id; schema:name ?name }')
+  expect(byId(found)).toEqual(byId(pinned.map((atom) => ({ id: atom.term_id, name: JSON.parse(atom.pinned!).name }))))
+  expect(gateway.requests).toEqual([])
+  // One to tell the API's version, and one for the copies.
+  expect(api.queries).toHaveLength(2)
 })

@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import type { Change, SyncOptions, SyncReport } from '../../index.js'
 import { feedOptions } from '../feed-options.js'
-import { bigWholeNumber, examples, lowerCase, nonEmpty, repeatable, wholeNumber } from '../options.js'
+import { bigWholeNumber, examples, lowerCase, nonEmpty, repeatable, seconds, wholeNumber } from '../options.js'
 import { printLines } from '../output.js'
 import { count, counted } from '../quantities.js'
 import { withGraph } from '../with-graph.js'
@@ -25,8 +25,12 @@ export function addSync(program: Command): void {
     .option('--subject <subject>', 'keep only those about this address, hex or text (repeatable, saved)', repeatable)
     .option('--space <id>', "a GRC-20 space, from Geo's API or from --graphql (repeatable)", repeatable)
     .option('--logs <file>', 'eth_getLogs objects as NDJSON or a JSON array, gzipped or not', nonEmpty)
-    .option('--reconcile', "read everything again: from an API, under a changed filter, or over a space's edits")
+    .option(
+      '--reconcile',
+      "read everything again: from an API, under a changed filter, over a space's edits, or after a reorg past every saved block",
+    )
     .option('--follow', 'keep syncing new blocks until Ctrl-C')
+    .option('--ipfs-wait <seconds|all>', 'how long to give IPFS gateways (default: 30)', secondsOrAll)
     .option('--chain-id <n>', 'the chain that the logs or the API are of', wholeNumber)
     .option('--from-block <n>', 'the first block of a first sync', wholeNumber)
     .option('--to-block <n>', 'the last block to sync', wholeNumber)
@@ -51,6 +55,11 @@ export function addSync(program: Command): void {
     )
     .action(sync)
   for (const option of feedOptions()) command.addOption(option)
+}
+
+function secondsOrAll(text: string): number | 'all' {
+  if (text.toLowerCase() === 'all') return 'all'
+  return text === '0' ? 0 : seconds(text)
 }
 
 async function sync(network: string | undefined, { ipfs, ...flags }: Flags, command: Command): Promise<void> {
