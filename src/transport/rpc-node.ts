@@ -2,6 +2,7 @@ import { HttpClient, HttpFailure, type HttpLimits, type HttpReply } from './http
 import { POLICIES } from './http-policies.js'
 import { type Diagnosis, diagnose, type FailureKind } from './provider-errors.js'
 import { jsonOf, NOT_JSON, textOf, wordsOf } from './read-body.js'
+import { limitKind } from './retry.js'
 import { ServiceUrl } from './service-url.js'
 
 export interface RpcCall {
@@ -89,6 +90,7 @@ export class RpcNode {
     // Several requests may probe at once, and one success settles it.
     if (this.#takesBatches || !failure) return true
     const busy = failure.kind === 'rate' || failure.kind === 'passing'
+    if (failure.kind === 'quota') throw failure
     if ((busy || failure.kind === 'unclear') && ++this.#failedProbes < BATCH_PROBES) {
       // Not as 'unclear', which would have the caller cut a range that is not at fault.
       throw busy ? failure : new RpcFailure(failure.message, { kind: 'passing' }, failure.waitMs)
@@ -132,7 +134,8 @@ export class RpcNode {
     const words = wordsOf(text)
     const message = this.http.url.quote(reply ? `HTTP ${reply.status}${words && `: ${words}`}` : words)
     const note = reply?.withheld ? '; it redirects to another host, which is sent no header or password' : ''
-    return new RpcFailure(message + note, diagnose(words, reply?.status), reply?.waitMs)
+    const { kind, blocks } = diagnose(words, reply?.status)
+    return new RpcFailure(message + note, { kind: limitKind(kind, reply?.waitMs), blocks }, reply?.waitMs)
   }
 }
 

@@ -1,5 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import { linkAbort } from './linked-abort.js'
+import type { FailureKind } from './provider-errors.js'
 import { firstRetryMs, pause } from './retry.js'
 import { RpcFailure, RpcNode } from './rpc-node.js'
 
@@ -27,6 +28,18 @@ export interface Task<T> {
 }
 
 const FAILURES_BEFORE_NEXT_URL = 3
+const RETRYABLE: readonly FailureKind[] = ['rate', 'passing', 'unclear', 'batch']
+
+const TOO_LARGE = 'The request cannot be made smaller: give a node with higher limits with --rpc.'
+const NEXT_STEPS: Readonly<Partial<Record<FailureKind, string>>> = {
+  range: TOO_LARGE,
+  size: TOO_LARGE,
+  pruned:
+    'A pruned node does not serve history that old, so asking again will not help. Give an archive node with --rpc ' +
+    "(most need a key), or sync a new store from the network's indexer with --graphql.",
+  quota: 'The quota is used up. Run the command again when it is renewed to continue, or give another node with --rpc.',
+}
+const CHECK_URL = 'Check the URL and the connection and run the command again, or give another node with --rpc.'
 
 /** Runs a request against a list of nodes: retries, pauses, and falls over to the next node of the same chain. */
 export class RpcPool {
@@ -108,7 +121,7 @@ export class RpcPool {
 
 /** Undefined when this node should not be asked again. */
 function retryDelay(node: RpcNode, { kind, message, waitMs }: RpcFailure, failures: number): number | undefined {
-  if (['refused', 'reverted', 'range', 'size'].includes(kind)) return undefined
+  if (!RETRYABLE.includes(kind)) return undefined
   return node.http.retryDelay(failures, waitMs, node.answered > 0 || kind === 'rate' || message.startsWith('HTTP 5'))
 }
 
@@ -120,13 +133,10 @@ export function quantity(node: RpcNode, value: unknown): number {
 }
 
 function exhausted(purpose: string, failures: ReadonlyMap<RpcNode, RpcFailure>): StakegraphError {
-  const reasons = [...failures].map(([node, { message, waitMs }]) => {
+  const reasons = [...failures].map(([node, { kind, message, waitMs }]) => {
     const wait = waitMs ? `; it asks to wait ${Math.ceil(waitMs / 1000)} s` : ''
-    return `${node.name} (${message}${wait})`
+    return `${kind === 'pruned' ? 'the pruned node ' : ''}${node.name} (${message}${wait})`
   })
-  const tooLarge = [...failures.values()].every(({ kind }) => kind === 'size' || kind === 'range')
-  const next = tooLarge
-    ? 'The request cannot be made smaller: give a node with higher limits with --rpc.'
-    : 'Check the URL and the connection and run the command again, or give another node with --rpc.'
+  const next = [...new Set([...failures.values()].map(({ kind }) => NEXT_STEPS[kind] ?? CHECK_URL))].join(' ')
   return new StakegraphError('network', `Could not ${purpose} from ${reasons.join(' or ')}. ${next}`)
 }

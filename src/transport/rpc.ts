@@ -167,9 +167,10 @@ export class RpcClient {
           failure ??= error
         }
       }
+      if (failure?.kind === 'pruned' || failure?.kind === 'quota') throw failure
       if (batch.length > 1 || !failure) node.adjustBatch(batch.length, failure)
       if (!failure) return
-      // A smaller batch may cure anything but a busy node, and getting part of a batch is progress.
+      // A smaller batch may cure anything else but a busy node, and getting part of a batch is progress.
       const busy = failure.kind === 'rate' || failure.kind === 'passing'
       if (batch.length > 1 && !busy) return
       if (batch.every((index) => open.has(index))) throw failure

@@ -7,9 +7,13 @@ export interface VeraxNetwork extends Network {
   portalRegistry: string
   /** Said before a first sync from a node. */
   advice?: string
+  /** Said too, when that node is the preset's. */
+  publicNodeAdvice?: string
 }
 
 const VERAX = { protocol: 'verax', confirmations: 10 }
+const ELSEWHERE = 'Use --graphql, or give another node with --rpc.'
+const PUBLICNODE = { publicNodeAdvice: `PublicNode is reported to serve old logs only with a token. ${ELSEWHERE}` }
 const STUDIO = 'https://api.studio.thegraph.com/query/67521'
 
 /** Addresses and start blocks are those of Verax's own subgraph. */
@@ -70,6 +74,7 @@ export const NETWORKS: Readonly<Record<string, VeraxNetwork>> = {
     portalRegistry: '0xcbf28432c25b400e645f0eac05f8954e8ee7c0d6',
     fromBlock: 13666866,
     rpc: ['https://mainnet.base.org'],
+    publicNodeAdvice: `Base's public node gives 500 blocks a request, so a first sync takes tens of thousands. ${ELSEWHERE}`,
     graphql: `${STUDIO}/verax-v2-base/v0.0.1`,
   },
   'verax-base-sepolia': {
@@ -81,6 +86,7 @@ export const NETWORKS: Readonly<Record<string, VeraxNetwork>> = {
     portalRegistry: '0x025531b655d9ee335b8e6cc4c118b313f26acc8f',
     fromBlock: 9174253,
     rpc: ['https://sepolia.base.org'],
+    publicNodeAdvice: `Base Sepolia's public node is reported to be pruned below block 46,000,000. ${ELSEWHERE}`,
     graphql: `${STUDIO}/verax-v2-base-sepolia/v0.0.2`,
   },
   'verax-bsc': {
@@ -92,6 +98,7 @@ export const NETWORKS: Readonly<Record<string, VeraxNetwork>> = {
     portalRegistry: '0xb2553a7e443dfa7c9dec01d327fddff1a5ef59b0',
     fromBlock: 39759713,
     rpc: ['https://bsc-rpc.publicnode.com'],
+    ...PUBLICNODE,
     graphql: `${STUDIO}/verax-v2-bsc/v0.0.1`,
   },
   'verax-bsc-testnet': {
@@ -103,6 +110,7 @@ export const NETWORKS: Readonly<Record<string, VeraxNetwork>> = {
     portalRegistry: '0xa4a7517f62216bd42e42a67df09c25adc72a5897',
     fromBlock: 41312659,
     rpc: ['https://bsc-testnet-rpc.publicnode.com'],
+    ...PUBLICNODE,
     graphql: `${STUDIO}/verax-v2-bsc-testnet/v0.0.1`,
   },
 }

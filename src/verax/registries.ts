@@ -30,8 +30,9 @@ export async function companions(
   const { settings, contract, cursor } = source
   if (!cursor && (await ask(rpc, contract, VIEWS.counter)) === undefined)
     refuse(`${contract} does not answer as a Verax attestation registry. Check --contract and --protocol.`)
-  const advice = presetOf(source)?.advice
-  if (advice && !cursor) warn(advice)
+  const { advice, publicNodeAdvice } = (!cursor && presetOf(source)) || {}
+  if (advice) warn(advice)
+  if (publicNodeAdvice && !settings.rpc) warn(publicNodeAdvice)
   for (const [registry, flag] of Object.entries(FLAGS) as [Registry, string][]) {
     const address = given[registry]
     if (address !== undefined && address !== settings[registry]) {
