@@ -1,9 +1,10 @@
 import { StakegraphError } from '../errors.js'
 import { wordsOf } from './read-body.js'
-import { retryAfter } from './retry.js'
+import { limitKind, retryAfter, SPENT_QUOTA } from './retry.js'
 
 export type GraphqlFailureKind =
   | 'rate' // wait, then ask again
+  | 'quota' // the allowance of a day or a month is used up
   | 'passing' // ask again
   | 'slow' // ask again, for less if that is possible
   | 'size' // only asking for less helps
@@ -36,6 +37,9 @@ export class GraphqlError extends StakegraphError {
 const AGAIN = 'Check the URL and the connection, and run the command again to continue.'
 const NEXT_STEPS: Readonly<Record<GraphqlFailureKind, string>> = {
   rate: 'Run the command again later to continue.',
+  quota:
+    'Its quota of queries is used up. What was read is saved: run the command again when the quota is renewed to ' +
+    'continue, or give a URL with a key of your own with --graphql.',
   passing: AGAIN,
   slow: AGAIN,
   size: 'The request cannot be made smaller: sync from a node with --rpc.',
@@ -43,14 +47,21 @@ const NEXT_STEPS: Readonly<Record<GraphqlFailureKind, string>> = {
   refused: 'Check the URL, and any key given with --header.',
 }
 
-const BY_STATUS: Readonly<Record<number, GraphqlFailureKind>> = { 408: 'slow', 413: 'size', 429: 'rate', 504: 'slow' }
+const BY_STATUS: Readonly<Record<number, GraphqlFailureKind>> = {
+  402: 'quota',
+  408: 'slow',
+  413: 'size',
+  429: 'rate',
+  504: 'slow',
+}
 
 /** Hasura and The Graph report these with HTTP 200. The first match wins, so a field's name cannot pass for a cause. */
 const BY_WORDS: readonly (readonly [RegExp, GraphqlFailureKind])[] = [
   [/not found in type|cannot query field|has no field/i, 'query'],
+  [SPENT_QUOTA, 'quota'],
   [/rate.?limit|too many requests/i, 'rate'],
   [/time.?out|timed out|time.limit/i, 'slow'],
-  [/(node|depth).limit|too (large|complex|expensive)|complexity/i, 'size'],
+  [/(node|depth).limit|too (large|complex|expensive)|complexity|response size.*exceeds/i, 'size'],
   [/access.denied|invalid.(jwt|headers)|unauthori[sz]ed|auth error/i, 'refused'],
   // GraphQL Yoga's mask, behind which Geo hides its time-outs.
   [/^Unexpected error\.( \[|$)/, 'slow'],
@@ -68,10 +79,10 @@ export interface GraphqlAnswer {
 export function diagnoseAnswer({ status, headers, body, errors }: GraphqlAnswer): GraphqlFailure {
   const text = errors ? errorsText(errors) : wordsOf(body)
   const said = BY_WORDS.find(([pattern]) => pattern.test(text))?.[1]
-  const kind = BY_STATUS[status] ?? otherKind(status, said, Boolean(errors))
+  const kind = said === 'quota' ? said : (BY_STATUS[status] ?? otherKind(status, said, Boolean(errors)))
   const words = status === 200 && errors ? text : `HTTP ${status}${text ? `: ${text}` : ''}`
   const waitMs = retryAfter(headers) ?? (kind === 'rate' ? rateReset(headers) : undefined)
-  return { kind, words, answered: true, waitMs }
+  return { kind: limitKind(kind, waitMs), words, answered: true, waitMs }
 }
 
 function otherKind(status: number, said: GraphqlFailureKind | undefined, hasErrors: boolean): GraphqlFailureKind {

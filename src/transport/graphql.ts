@@ -1,5 +1,12 @@
-import { diagnoseAnswer, GraphqlError, type GraphqlFailure, rateReset } from './graphql-failure.js'
+import {
+  diagnoseAnswer,
+  GraphqlError,
+  type GraphqlFailure,
+  type GraphqlFailureKind,
+  rateReset,
+} from './graphql-failure.js'
 import { Pace } from './graphql-pace.js'
+import { Quota, rateLeft } from './graphql-quota.js'
 import { HttpClient, HttpFailure } from './http.js'
 import { POLICIES } from './http-policies.js'
 import { jsonOf, NOT_JSON, textOf } from './read-body.js'
@@ -22,21 +29,28 @@ export interface GraphqlOptions {
 }
 
 const HEADERS = { 'content-type': 'application/json', accept: 'application/graphql-response+json, application/json' }
+/** A host with a daily quota that keeps refusing, with no word of how long, has none left. */
+const REFUSALS_OF_A_QUOTA = 3
+/** A spent quota is tried again this often at least, in case it was raised or renewed. */
+const QUOTA_RECHECK_MS = 900_000
 const KINDS = { timeout: 'slow', size: 'size', redirect: 'refused', connection: 'passing' } as const
 
 /** One GraphQL endpoint: paces requests, retries what may pass, and throws `GraphqlError` for the rest. */
 export class GraphqlClient {
   /** Safe to show. */
   readonly name: string
+  readonly quota: Quota
   readonly #http: HttpClient
   readonly #signal: AbortSignal | undefined
   readonly #pace: Pace
   #reached = false
+  #spent: { error: GraphqlError; until: number } | undefined
 
   constructor(url: string, options: GraphqlOptions = {}) {
     const limits = { ...options, maxBytes: options.maxResponseBytes }
     this.#http = new HttpClient(new ServiceUrl(url, 'The GraphQL URL', options.headers), POLICIES.graphql, limits)
     this.#signal = options.signal
+    this.quota = new Quota(this.#http.url.target().url.hostname)
     this.#pace = new Pace(options.requestsPerMinute ?? 75)
     this.name = this.#http.url.name
   }
@@ -44,18 +58,18 @@ export class GraphqlClient {
   /** With `canShrink`, a time-out is thrown at once, because the caller will ask again for less. */
   async request<T>(document: string, variables: object = {}, { canShrink = false } = {}): Promise<T> {
     for (let failures = 1; ; failures++) {
+      if (this.#spent && this.#spent.until > Date.now()) throw this.#spent.error
       await this.#turn()
       const outcome = await this.#send<T>(document, variables)
       this.#reached ||= 'data' in outcome || outcome.answered
       if ('data' in outcome) return outcome.data
 
-      const { kind, words, waitMs = 0 } = outcome
+      const { kind, words, waitMs } = outcome
+      const unexplained = kind === 'rate' && waitMs === undefined && this.quota.left !== undefined
+      if (kind === 'quota' || (unexplained && failures >= REFUSALS_OF_A_QUOTA)) throw this.#spend(words, waitMs)
       const mayPass = kind === 'rate' || kind === 'passing' || (kind === 'slow' && !canShrink)
       const wait = mayPass ? this.#http.retryDelay(failures, waitMs, this.#reached) : undefined
-      if (wait === undefined) {
-        const asked = waitMs > 0 ? `; it asks to wait ${Math.ceil(waitMs / 1000)} s` : ''
-        throw new GraphqlError(this.name, kind, this.#http.url.quote(words) + asked)
-      }
+      if (wait === undefined) throw this.#error(kind, words, waitMs)
       if (kind === 'rate') this.#pace.hold(performance.now() + wait)
       else await pause(wait, this.#signal)
     }
@@ -98,7 +112,22 @@ export class GraphqlClient {
 
   /** Other programs at this address may use up the quota too. */
   #noteQuota(headers: Headers): void {
-    if (headers.get('ratelimit-remaining') !== '0') return
-    this.#pace.hold(performance.now() + Math.min(rateReset(headers) ?? 0, MAX_RETRY_AFTER_MS))
+    this.quota.note(headers)
+    if (rateLeft(headers) !== 0) return
+    const waitMs = rateReset(headers) ?? 0
+    if (waitMs > MAX_RETRY_AFTER_MS) this.#spend('it has no queries left', waitMs)
+    else this.#pace.hold(performance.now() + waitMs)
+  }
+
+  /** Later requests fail alike without being sent, so that a follower does not keep knocking. */
+  #spend(words: string, waitMs: number | undefined): GraphqlError {
+    const error = this.#error('quota', words, waitMs)
+    this.#spent = { error, until: Date.now() + Math.min(waitMs ?? QUOTA_RECHECK_MS, QUOTA_RECHECK_MS) }
+    return error
+  }
+
+  #error(kind: GraphqlFailureKind, words: string, waitMs = 0): GraphqlError {
+    const asked = waitMs > 0 ? `; it asks to wait ${Math.ceil(waitMs / 1000)} s` : ''
+    return new GraphqlError(this.name, kind, this.#http.url.quote(words) + asked)
   }
 }

@@ -71,8 +71,9 @@ class SubgraphReader implements ApiReader {
 
   async #readRegistries(subgraph: Subgraph): Promise<void> {
     const book = this.#book
-    const schemas = this.#valid(await subgraph.all('Schema'), schemaOf)
-    const portals = this.#valid(await subgraph.all('Portal'), portalOf)
+    const rows = await subgraph.registries()
+    const schemas = this.#valid(rows.Schema, schemaOf)
+    const portals = this.#valid(rows.Portal, portalOf)
     const isNews = <Record extends object>(stored: Record | undefined, record: Record): boolean =>
       (!stored || differingFields(stored, record).length > 0) && ++this.#changed > 0
     for (const record of schemas) if (isNews(book.catalogue.get(record.key), record)) book.setSchema(record, NO_PLACE)
@@ -96,6 +97,7 @@ class SubgraphReader implements ApiReader {
 
   /** Every matching attestation. A stored one that falls between two of them is gone, or no longer matches. */
   async #readAll(subgraph: Subgraph, pass: NonNullable<ReaderState['pass']>): Promise<void> {
+    await this.#checkQuota(subgraph, pass.after)
     let done = 0
     for await (const rows of subgraph.attestations(this.#where, pass.after)) {
       const last = rows.at(-1)!.id
@@ -106,6 +108,20 @@ class SubgraphReader implements ApiReader {
       this.#input.onProgress?.({ phase: 'reading attestations', unit: 'rows', done })
     }
     this.#save([], this.#keys('attestation WHERE key > ?', pass.after))
+  }
+
+  /** How many attestations match a filter is not known beforehand. */
+  async #checkQuota(subgraph: Subgraph, after: string): Promise<void> {
+    const { client, warn } = this.#input
+    if (client.quota.left === undefined || Object.values(this.#where).some(Boolean)) return
+    const needed = await subgraph.queriesAfter(after)
+    const { left = needed } = client.quota
+    if (needed <= left) return
+    warn(
+      `Reading every attestation takes at least ${needed} more queries, and the quota at ${client.name} leaves ${left}. ` +
+        'The sync will stop there, and a later one goes on. To finish sooner, narrow it with --schema, --portal or ' +
+        '--subject, or give a URL with a key of your own with --graphql.',
+    )
   }
 
   /** An id cursor would miss revocations, so this asks for whatever changed from block `since` on. */

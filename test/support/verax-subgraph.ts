@@ -9,7 +9,7 @@ const list = (name: string) => `${name.toLowerCase()}s(where: ${name}_filter, fi
   orderDirection: OrderDirection, block: Block_height): [${name}!]!`
 
 /** The part of the v2 subgraph's API that a sync uses, with the names that graph-node derives. */
-const SCHEMA = buildSchema(`
+export const SCHEMA = buildSchema(`
 scalar Bytes scalar BigInt
 enum Order_by { id } enum OrderDirection { asc desc }
 input Block_height { number: Int } input BlockChangedFilter { number_gte: Int! }

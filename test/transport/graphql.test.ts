@@ -3,6 +3,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { GraphqlClient } from '../../src/transport/graphql.js'
 import { diagnoseAnswer } from '../../src/transport/graphql-failure.js'
 import { Pace } from '../../src/transport/graphql-pace.js'
+import { Quota } from '../../src/transport/graphql-quota.js'
 import { startLoopback } from '../support/loopback.js'
 
 const JSON_TYPE = { 'content-type': 'application/json' }
@@ -137,4 +138,37 @@ test('lets 75 requests out at once, and never more in any minute', () => {
   expect(sent[74]).toBe(74 * 7)
   expect(Math.min(...sent.slice(75).map((time, i) => time - sent[i]))).toBeGreaterThan(60_000)
   expect(sent.at(-1)).toBeLessThan(5.2 * 60_000)
+})
+
+describe('a daily quota', () => {
+  test.each([
+    reply(429, 'Too many requests, please try again later.', { 'retry-after': '40000' }),
+    reply(429, { message: 'Daily query limit reached' }),
+    reply(200, { errors: [{ message: 'auth error: payment required for subsequent requests for this API key' }] }),
+  ])('that is spent is named, and its server is left alone: %#', async (spent) => {
+    const { client, requests } = await scripted([spent])
+    await expect(client.request('{ n }')).rejects.toThrow(/quota of queries is used up.*run the command again/)
+    await expect(client.reach()).rejects.toMatchObject({ kind: 'quota', code: 'network' })
+    expect(requests).toHaveLength(1)
+  })
+
+  test('is taken for spent after three refusals that name no pause', async () => {
+    const metered = reply(200, { data: { n: 1 } }, { 'x-ratelimit-remaining': '9', 'x-ratelimit-reset': '3600' })
+    const { client, requests } = await scripted([metered, reply(429, '')])
+    await client.request('{ n }')
+    await expect(client.request('{ n }')).rejects.toMatchObject({ kind: 'quota' })
+    expect(requests).toHaveLength(4)
+  })
+
+  test('is spread over the time that it must last, and a limit by the minute is none', () => {
+    const interval = (host, left, reset) => {
+      const quota = new Quota(host)
+      if (reset) quota.note(new Headers({ 'ratelimit-remaining': left, 'ratelimit-reset': reset }))
+      return Math.round(quota.interval(5))
+    }
+    expect(interval('api.studio.thegraph.com')).toBe((86_400 * 5) / 3000)
+    expect(interval('api.studio.thegraph.com', 100, 36_000)).toBe(1800)
+    expect(interval('other.invalid', 0, 36_000)).toBe(36_000)
+    expect(interval('other.invalid', 74, 60)).toBe(0)
+  })
 })
