@@ -6,12 +6,25 @@ import { referenceTerm } from '../rdf/jsonld/values.js'
 import { PROPERTIES, schemaName } from '../rdf/schemaorg/terms.js'
 import { type Term, type Triple, text } from '../rdf/terms.js'
 import { schema } from '../rdf/vocabulary.js'
-import { accountFromJson, accountFromText } from './atom-accounts.js'
+import { accountFromContext, accountFromJson, accountFromText } from './atom-accounts.js'
+import { distinct, identifierFromText, namesAccount, withIdentifiers } from './atom-identifiers.js'
 import { bytesLabel, jsonLabel, statementsLabel, termLabel, toLabel } from './atom-label.js'
 import { atomText, cidOfUri, isGuessedText } from './atom-text.js'
 
 /** The values of `sg:kind`. */
-export const ATOM_KINDS = ['jsonld', 'json', 'account', 'contract', 'erc20', 'url', 'text', 'binary', 'ipfs'] as const
+export const ATOM_KINDS = [
+  'jsonld',
+  'json',
+  'account',
+  'contract',
+  'erc20',
+  'nft',
+  'identifier',
+  'url',
+  'text',
+  'binary',
+  'ipfs',
+] as const
 export type AtomKind = (typeof ATOM_KINDS)[number]
 
 export interface AtomDescription {
@@ -34,15 +47,24 @@ function bare(kind: AtomKind, label: string, ...diagnostics: Diagnostic[]): Atom
 function describeJson(atom: Term, json: Json, fallback: string): Described {
   if (!isJsonLd(json)) {
     const account = accountFromJson(atom, json)
-    return account ? { ...account, diagnostics: [] } : bare('json', jsonLabel(json) ?? fallback)
+    if (account) return { ...account, diagnostics: [] }
+    return { ...bare('json', jsonLabel(json) ?? fallback), statements: withIdentifiers(atom, json, []) }
   }
-  const finish = ({ statements, diagnostics }: DocumentStatements): AtomDescription => ({
-    kind: statements.length === 0 && diagnostics.length > 0 ? 'json' : 'jsonld',
-    label: statementsLabel(atom, statements) ?? jsonLabel(json) ?? fallback,
-    statements,
-    diagnostics,
-  })
-  const described = describeDocument(atom, json)
+  const typed = accountFromContext(atom, json, fallback)
+  const finish = ({ statements, diagnostics }: DocumentStatements): AtomDescription => {
+    const label = statementsLabel(atom, statements) ?? jsonLabel(json) ?? fallback
+    if (!typed) {
+      const kind = statements.length === 0 && diagnostics.length > 0 ? 'json' : 'jsonld'
+      const refused = diagnostics.some(({ code }) => code === 'too-large' || code === 'invalid-jsonld')
+      return { kind, label, statements: refused ? statements : withIdentifiers(atom, json, statements), diagnostics }
+    }
+    const all = withIdentifiers(atom, null, distinct([...typed.statements, ...statements]))
+    if (namesAccount(all))
+      return { kind: typed.kind, label: typed.label === fallback ? label : typed.label, statements: all, diagnostics }
+    const message = 'The document has an Ethereum type but no valid address, so it states nothing.'
+    return bare('json', jsonLabel(json) ?? fallback, ...diagnostics, { code: 'invalid-address', message })
+  }
+  const described = describeDocument(atom, typed?.rest ?? json)
   return described instanceof Promise ? described.then(finish) : finish(described)
 }
 
@@ -63,6 +85,8 @@ function describeText(atom: Term, value: string, label: string, isPinned: boolea
   }
   const account = accountFromText(atom, value)
   if (account) return { ...account, diagnostics }
+  const identifier = identifierFromText(atom, value)
+  if (identifier) return { ...identifier, label, diagnostics }
   if (URL_SHAPED.test(value)) {
     const name = schemaName(value)
     const statements: Triple[] = [[atom, schema('url'), referenceTerm(value, diagnostics)!]]

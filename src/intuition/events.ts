@@ -21,11 +21,19 @@ export interface TradeEvent extends VaultRef {
   isTriple?: boolean
 }
 
+export interface ContextEvent {
+  type: 'context'
+  term: string
+  registrant: string
+  uris: Uint8Array[]
+}
+
 export type IntuitionEvent =
   | { type: 'atom'; term: string; creator: string; wallet: string; data: Uint8Array }
   | { type: 'triple'; term: string; creator: string; subject: string; predicate: string; object: string }
   | ({ type: 'price'; price: bigint; assets: bigint; shares: bigint } & VaultRef)
   | TradeEvent
+  | ContextEvent
   | { type: 'admin' | 'bonus'; value: string; old: string }
 
 export interface EventKind {
@@ -53,11 +61,25 @@ function small(word: string, what: string): number {
   return value
 }
 
-function bytes(log: Log, word: number): Uint8Array {
-  const start = 2 + small(hex(log, word), 'data offset') * 2
+/** The bytes that `word` points at, counting from the word `base`. */
+function bytes(log: Log, word: number, base = 0): Uint8Array {
+  const start = 2 + base * 64 + small(hex(log, word), 'data offset') * 2
   const end = start + 64 + small(`0x${log.data.slice(start, start + 64)}`, 'data length') * 2
   if (end > log.data.length) throw new Error('its data is cut short')
   return Buffer.from(log.data.slice(start + 64, end), 'hex')
+}
+
+function bytesList(log: Log, word: number): Uint8Array[] {
+  const first = small(hex(log, word), 'data offset') / 32 + 1
+  const length = small(hex(log, first - 1), 'list length')
+  let room = log.data.length / 2
+  if ((first + length) * 32 > room) throw new Error('its data is cut short')
+  return Array.from({ length }, (_, i) => {
+    const item = bytes(log, first + i, first)
+    room -= item.length
+    if (room < 0) throw new Error('its items overlap')
+    return item
+  })
 }
 
 /** 1.x trades start alike; `curve` is the word that holds the curve id, in the events that have one. */
@@ -213,6 +235,12 @@ const V2: Row[] = [
     3,
     4,
     (log) => price(log, topic(log, 1), small(topic(log, 2), 'curve id')),
+  ],
+  [
+    'AtomContextRegistered(bytes32,address,bytes[])',
+    3,
+    2,
+    (log) => ({ type: 'context', term: topic(log, 1), registrant: address(topic(log, 2)), uris: bytesList(log, 0) }),
   ],
 ]
 

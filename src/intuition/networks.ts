@@ -34,6 +34,13 @@ export const NETWORKS: Readonly<Record<string, Network>> = {
     contract: '0xebc49d356b7f64d888130d85cc6d17114a6843ec',
     fromBlock: 9030416,
   },
+  // Its first block is not published, and the testnet's public API may not index it.
+  'intuition-testnet-current': {
+    ...TESTNET,
+    description: 'Intuition testnet, the MultiVault v2 that Intuition’s current packages use',
+    contract: '0xf76d6976debfbb012ebc53e925bc4aefcaa7c6c6',
+    fromBlock: 0,
+  },
   'intuition-base': {
     protocol: 'intuition',
     description: 'Base, EthMultiVault 1.0 upgraded to 1.5',

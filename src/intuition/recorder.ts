@@ -4,6 +4,7 @@ import { addDiagnostic } from '../store/diagnostics.js'
 import type { Source } from '../store/sources.js'
 import type { Writer } from '../store/writer.js'
 import type { Log } from '../transport/log.js'
+import { hasContext, readUnreadContexts, recordContext } from './contexts.js'
 import { decode, EVENTS, type EventKind, type IntuitionEvent } from './events.js'
 import { History } from './history.js'
 import { Ledger } from './ledger.js'
@@ -23,6 +24,7 @@ class IntuitionRecorder implements Recorder {
   readonly #books: Books
   readonly #terms: Terms
   #configured = false
+  #caughtUp = false
 
   constructor(writer: Writer, source: Source, input: SyncInput) {
     writer.connection.exec(SCHEMA)
@@ -40,6 +42,7 @@ class IntuitionRecorder implements Recorder {
   }
 
   async apply(logs: readonly Log[]): Promise<void> {
+    await this.catchUp()
     for (const log of logs) {
       const kind = EVENTS.get(log.topics[0] ?? '')
       const event = kind && this.#decode(kind, log)
@@ -52,9 +55,19 @@ class IntuitionRecorder implements Recorder {
         else this.#terms.createTriple(creation, [event.subject, event.predicate, event.object])
         this.#books.history.active(log)
       }
+      if (event.type === 'context') {
+        this.#books.ledger.term(event.term, log.block)
+        recordContext(this.#writer, this.#source, event, log)
+      }
       if (kind.family === 'v1') reduceV1(this.#books, event, log)
       else reduceV2(this.#books, event, log)
     }
+  }
+
+  async catchUp(): Promise<void> {
+    if (this.#caughtUp) return
+    this.#caughtUp = true
+    await readUnreadContexts(this.#writer, this.#source, this.#input, (kind, log) => this.#decode(kind, log))
   }
 
   has(log: Log): boolean {
@@ -67,6 +80,7 @@ class IntuitionRecorder implements Recorder {
     }
     if (!event || !('term' in event)) return true
     const { connection } = this.#writer
+    if (event.type === 'context') return hasContext(connection, this.#source, log)
     this.#books.history.flush()
     if (event.type === 'atom' || event.type === 'triple') {
       return !!connection.value('SELECT kind FROM term WHERE source = ? AND key = ?', this.#source.id, event.term)

@@ -3,6 +3,7 @@ import { iriOf } from '../rdf/terms.js'
 import { clearDiagnostics } from '../store/diagnostics.js'
 import type { Source } from '../store/sources.js'
 import type { Writer } from '../store/writer.js'
+import { rewindContexts } from './contexts.js'
 import { resource } from './iris.js'
 import { relabelTriples } from './labels.js'
 import { Ledger, type Vault } from './ledger.js'
@@ -20,6 +21,7 @@ export function rewind(writer: Writer, source: Source, block: number): void {
   restoreVaults(writer, source, block, ledger)
   ledger.flush()
   uncreateTerms(writer, source, block, ledger)
+  rewindContexts(writer, source, block)
   for (const [table, column] of [
     ['trade', 'block'],
     ['price', 'block'],

@@ -118,6 +118,9 @@ CREATE TABLE IF NOT EXISTS day (
   last INTEGER NOT NULL,
   PRIMARY KEY (source, day)
 ) WITHOUT ROWID;
+
+-- The last block that a source had when it was of format 1, until its context URIs up to there have been read.
+CREATE TABLE IF NOT EXISTS unread_context (source INTEGER PRIMARY KEY, block INTEGER NOT NULL);
 `
 
 /** Only reads need these. Building them once after a bulk load is far faster than keeping them up during it. */

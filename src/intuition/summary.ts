@@ -44,11 +44,24 @@ export function caveats(connection: Connection, source: Source): string[] {
   return notes
 }
 
+/** The block up to which the source's context URIs are still to be read, if any are. */
+export function unreadContexts(connection: Connection, source: Source): number | undefined {
+  return connection.value<number>('SELECT block FROM unread_context WHERE source = ?', source.id)
+}
+
 export function summarise(connection: Connection, source: Source): SourceSummary {
   const state: ReducerState = JSON.parse(source.state)
+  const notes = caveats(connection, source)
+  const unread = unreadContexts(connection, source)
+  if (unread !== undefined) {
+    notes.push(
+      `Atoms up to block ${unread} lack any \`sg:contextUri\`, which an older Stakegraph did not record. A sync from ` +
+        'a node, or from the whole log file, adds them.',
+    )
+  }
   return {
     generation: state.generation,
     counts: Object.fromEntries(Object.entries(COUNTED).map(([name, rows]) => [name, count(connection, source, rows)])),
-    notes: caveats(connection, source),
+    notes,
   }
 }

@@ -27,7 +27,11 @@ interface StoredAtom {
   key: string
   block: number
   data: Uint8Array
+  cid: string | null
+  label: string
 }
+
+const ATOMS = 'SELECT id, key, block, data, cid, label FROM atom JOIN term ON id = term'
 
 function resolutionOf(document: CachedDocument | undefined): string {
   if (document?.content) return document.verified ? 'resolved' : 'unverified'
@@ -92,27 +96,35 @@ export class Terms {
 
   /** Reads the atoms that point at `cid` again, now that their document has arrived or failed. */
   async redescribe(cid: string): Promise<void> {
-    const { connection, statements, changes } = this.#writer
+    const { connection } = this.#writer
     const document = findDocument(connection, cid)
-    const sql = 'SELECT id, key, block, data FROM atom JOIN term ON id = term WHERE cid = ? AND atom.source = ?'
-    for (const { id, key, block, data } of connection.all<StoredAtom>(sql, cid, this.#source.id)) {
-      const atom = this.#iri(key)
-      const description = await describeAtom(atom, data, document?.content ?? undefined)
-      connection.run(
-        'UPDATE atom SET kind = ?, resolution = ? WHERE term = ?',
-        description.kind,
-        resolutionOf(document),
-        id,
-      )
-      changes.touch(atom)
-      if (!document?.content) continue
-      connection.run('UPDATE term SET label = ? WHERE id = ?', description.label, id)
-      statements.remove(atom)
-      clearDiagnostics(connection, iriOf(atom))
-      this.#state(key, block, description, document.content)
-      if (this.#mapsPredicates) this.restateEdges(id)
-      relabelTriples(this.#writer, this.#source, id)
+    for (const atom of connection.all<StoredAtom>(`${ATOMS} WHERE cid = ? AND atom.source = ?`, cid, this.#source.id)) {
+      connection.run('UPDATE atom SET resolution = ? WHERE term = ?', resolutionOf(document), atom.id)
+      this.#writer.changes.touch(this.#iri(atom.key))
+      if (document?.content) await this.#restate(atom, document.content)
     }
+  }
+
+  /** Reads one atom again from what the store holds. */
+  async reread(id: number): Promise<void> {
+    const { connection } = this.#writer
+    const atom = connection.get<StoredAtom>(`${ATOMS} WHERE id = ?`, id)!
+    await this.#restate(atom, (atom.cid && findDocument(connection, atom.cid)?.content) || undefined)
+  }
+
+  async #restate({ id, key, block, data, label }: StoredAtom, document: Uint8Array | undefined): Promise<void> {
+    const { connection, statements, changes } = this.#writer
+    const atom = this.#iri(key)
+    const description = await describeAtom(atom, data, document)
+    connection.run('UPDATE atom SET kind = ? WHERE term = ?', description.kind, id)
+    changes.touch(atom)
+    statements.remove(atom)
+    clearDiagnostics(connection, iriOf(atom))
+    this.#state(key, block, description, document ?? data)
+    if (description.label === label) return
+    connection.run('UPDATE term SET label = ? WHERE id = ?', description.label, id)
+    if (this.#mapsPredicates) this.restateEdges(id)
+    relabelTriples(this.#writer, this.#source, id)
   }
 
   #create(term: TermEntry, kind: number, label: string, creation: Creation): void {

@@ -60,6 +60,7 @@ export class LocalGraph {
   readonly #streams = new Set<Readable>()
   readonly #fronts = new Set<Front>()
   readonly #maxQuads: number
+  readonly #migrating: Promise<void> | undefined
   #reading: Promise<void> = Promise.resolve()
   #matching: Promise<typeof import('./match.js')> | undefined
   #following = false
@@ -69,9 +70,16 @@ export class LocalGraph {
     if (!(maxQuads >= 1)) throw new StakegraphError('input', `--max-quads takes a number from 1, not ${maxQuads}.`)
     this.#temporary = store === undefined
     this.#directory = store === undefined ? makeScratch() : resolve(store)
-    prepareStore(this.#directory, create || this.#temporary)
+    if (!prepareStore(this.#directory, create || this.#temporary))
+      this.#migrating = import('./migrate.js').then(({ migrateStore }) => migrateStore(this.#directory))
     this.#maxQuads = maxQuads
     this.#engine = new Engine({ directory: this.#directory, maxQuads })
+  }
+
+  /** The graph, once a store of an older format has been migrated. */
+  static async ready<Opened extends LocalGraph>(graph: Opened): Promise<Opened> {
+    await graph.#migrating
+    return graph
   }
 
   /** Brings sources up to date, going on from their cursors. */

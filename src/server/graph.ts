@@ -10,5 +10,5 @@ export class Graph extends LocalGraph {
 }
 
 export async function openGraph(options: GraphOptions = {}): Promise<Graph> {
-  return new Graph(options)
+  return Graph.ready(new Graph(options))
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { messageOf, StakegraphError } from '../errors.js'
 import { Connection } from './connection.js'
 import { explainFailure } from './failure.js'
-import { formatVersion, MIGRATIONS, type Migration } from './migrations.js'
+import { formatVersion, MIGRATIONS, type Migration, type Restatement, restatementsAfter } from './migrations.js'
 import { APPLICATION_ID, SCHEMA } from './schema.js'
 
 export function storeFile(directory: string): string {
@@ -43,8 +43,15 @@ export function lockWriter(directory: string): () => void {
   }
 }
 
-/** Checks that `directory` holds a store of this format, creating or migrating it when needed. */
-export function prepareStore(directory: string, create: boolean, migrations: readonly Migration[] = MIGRATIONS): void {
+/**
+ * Checks that `directory` holds a store of this format, creating or migrating it when needed. False, with the store
+ * untouched, when its migration needs a protocol's code: see `library/migrate.ts`.
+ */
+export function prepareStore(
+  directory: string,
+  create: boolean,
+  migrations: readonly Migration[] = MIGRATIONS,
+): boolean {
   const file = storeFile(directory)
   if (!existsSync(file)) {
     if (!create) {
@@ -56,8 +63,10 @@ export function prepareStore(directory: string, create: boolean, migrations: rea
     makeDirectory(directory)
   }
   try {
-    if (existsSync(file) && readFormat(file, migrations) === formatVersion(migrations)) return
-    upgrade(directory, migrations)
+    const format = existsSync(file) ? readFormat(file, migrations) : 0
+    if (restatementsAfter(format, migrations).length > 0) return false
+    if (format < formatVersion(migrations)) upgrade(directory, migrations)
+    return true
   } catch (error) {
     throw explainFailure(error, file)
   }
@@ -102,13 +111,20 @@ function upgrade(directory: string, migrations: readonly Migration[]): void {
     if (connection.value('PRAGMA page_count') === 0)
       connection.exec('PRAGMA page_size = 8192; PRAGMA journal_mode = MEMORY')
     connection.exec('PRAGMA journal_mode = WAL; BEGIN IMMEDIATE')
-    const format = connection.value<number>('PRAGMA user_version')!
-    if (format > 0) for (const migrate of migrations.slice(format - 1)) migrate(connection)
-    connection.exec(SCHEMA)
-    connection.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${formatVersion(migrations)}`)
+    upgradeTables(connection, migrations)
     connection.exec('COMMIT')
   } finally {
     connection?.close()
     unlock()
   }
+}
+
+/** Brings the tables to today's format in the open transaction, and gives what must be restated before it commits. */
+export function upgradeTables(connection: Connection, migrations: readonly Migration[] = MIGRATIONS): Restatement[] {
+  const format = connection.value<number>('PRAGMA user_version')!
+  if (format >= formatVersion(migrations)) return []
+  if (format > 0) for (const step of migrations.slice(format - 1)) if (typeof step === 'function') step(connection)
+  connection.exec(SCHEMA)
+  connection.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${formatVersion(migrations)}`)
+  return restatementsAfter(format, migrations)
 }

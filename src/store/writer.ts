@@ -35,6 +35,7 @@ export class Writer {
 export async function withWriter<Result>(
   directory: string,
   work: (writer: Writer) => Promise<Result>,
+  { migrating = false }: { migrating?: boolean } = {},
 ): Promise<Result> {
   const unlock = lockWriter(directory)
   let connection: Connection | undefined
@@ -42,7 +43,8 @@ export async function withWriter<Result>(
     connection = new Connection(storeFile(directory), { readonly: false })
     // In WAL mode, NORMAL can lose the last commits to a power cut but cannot damage the file.
     connection.exec('PRAGMA synchronous = NORMAL; PRAGMA cache_size = -262144; PRAGMA journal_size_limit = 67108864')
-    connection.exec(`${SCHEMA}; BEGIN`)
+    // Today's schema may not fit the tables of an older format until they are migrated.
+    connection.exec(migrating ? 'BEGIN' : `${SCHEMA}; BEGIN`)
     const writer = new Writer(connection)
     const result = await work(writer)
     writer.commit()

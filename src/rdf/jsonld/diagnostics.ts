@@ -1,5 +1,6 @@
 export type DiagnosticCode =
   | 'guessed-encoding'
+  | 'invalid-address'
   | 'invalid-cid'
   | 'invalid-json'
   | 'invalid-jsonld'
