@@ -4,10 +4,7 @@ import type { Network, Protocol } from './protocol.js'
 import { verax } from './verax/protocol.js'
 
 /** Adding a protocol is adding its folder and naming it here. */
-export const PROTOCOLS: readonly Protocol[] = [
-  { ...intuition, documents: async () => (await import('./intuition/documents.js')).documents },
-  verax,
-]
+export const PROTOCOLS: readonly Protocol[] = [intuition, verax]
 
 /** The deployments that `sync` knows by name. */
 export const NETWORKS: Readonly<Record<string, Network>> = Object.assign({}, ...PROTOCOLS.map((p) => p.networks))

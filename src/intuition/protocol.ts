@@ -20,6 +20,7 @@ export const intuition: Protocol = {
   caveats,
   summarise,
   writing: async () => (await import('./recorder.js')).writing,
+  documents: async () => (await import('./documents.js')).documents,
   api: async () => (await import('./api/index.js')).api,
   verifier: async () => (await import('./verify.js')).verify,
 }

@@ -42,7 +42,7 @@ class IntuitionRecorder implements Recorder {
   }
 
   async apply(logs: readonly Log[]): Promise<void> {
-    await this.catchUp()
+    await this.#catchUp()
     for (const log of logs) {
       const kind = EVENTS.get(log.topics[0] ?? '')
       const event = kind && this.#decode(kind, log)
@@ -64,7 +64,7 @@ class IntuitionRecorder implements Recorder {
     }
   }
 
-  async catchUp(): Promise<void> {
+  async #catchUp(): Promise<void> {
     if (this.#caughtUp) return
     this.#caughtUp = true
     await readUnreadContexts(this.#writer, this.#source, this.#input, (kind, log) => this.#decode(kind, log))

@@ -5,6 +5,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { formatVersion } from '../../src/store/migrations.js'
 import { lockWriter, openReader, storeFile } from '../../src/store/open.js'
 import { changedSince } from '../../src/store/revisions.js'
+import { atomCreated, logLines } from '../support/atom-logs.js'
 import { ROOT, scratchFolder } from '../support/cli.js'
 import { startGateway } from '../support/gateway.js'
 import { exportedLines, testGraph } from '../support/graphs.js'
@@ -105,7 +106,11 @@ test('dropped context URIs stay due after a file of later logs and a node that r
   expect(await uris(graph)).toEqual(['https://example.org/later'])
   expect(await notes(graph)).toContain('sg:contextUri')
 
-  const chain = recordedChain({ last: { chainId: 13579, address: CONTRACT, lastBlock: 5 }, lines: () => logs })
+  const later = logLines([[], [], [], [], [atomCreated('fifth')], [atomCreated('sixth')]])
+  const chain = recordedChain({
+    last: { chainId: 13579, address: CONTRACT, lastBlock: 5 },
+    lines: () => [...logs, ...later],
+  })
   let pruned = true
   const refuses = ({ method, params }) => pruned && method === 'eth_getLogs' && Number(params[0].fromBlock) < 3
   const node = await serveChain({
@@ -116,6 +121,7 @@ test('dropped context URIs stay due after a file of later logs and a node that r
   const source = { rpc: node.url, contract: CONTRACT, confirmations: 0, ipfs: false }
   expect((await graph.sync(source)).warnings.join()).toContain('Context URIs up to block 3 could not be read')
   pruned = false
+  chain.head = 6
   await graph.sync(source)
   expect(await uris(graph)).toEqual(['https://example.org/agent.json', 'https://example.org/later'])
   expect(await notes(graph)).toBe('')
