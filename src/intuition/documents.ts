@@ -12,7 +12,7 @@ export const documents: ProtocolDocuments = {
     ),
   countNamed: (connection) =>
     connection.get<{ named: number; total: number }>(
-      `SELECT count(*) FILTER (resolution IS NULL OR resolution IN ('resolved', 'unverified')) AS named,
+      `SELECT count(*) FILTER (WHERE resolution IS NULL OR resolution IN ('resolved', 'unverified')) AS named,
        count(*) AS total FROM atom`,
     )!,
 }
