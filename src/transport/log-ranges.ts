@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events'
 import { setImmediate } from 'node:timers/promises'
 import { StakegraphError } from '../errors.js'
+import { BlockTimes } from './block-times.js'
 import { linkAbort } from './linked-abort.js'
 import { type Log, orderLogs } from './log.js'
 import { RangeSize } from './range-size.js'
@@ -52,6 +53,7 @@ export async function* readLogRanges(client: RpcClient, options: LogRangeOptions
   setMaxListeners(100, signal)
   const size = new RangeSize(maxRange)
   const window = new RangeWindow()
+  const times = new BlockTimes(client, to, signal)
   let setbacks = client.setbacks
   // Everything not yet yielded, in order. A refused range stays in its place and is cut again.
   const ranges: Range[] = from <= to ? [{ from, to, guesses: 0 }] : []
@@ -60,7 +62,7 @@ export async function* readLogRanges(client: RpcClient, options: LogRangeOptions
     const blocks = range.to - range.from + 1
     const started = performance.now()
     try {
-      const logs = await readRange(client, options, range, signal)
+      const logs = await readRange(client, options, range, times, signal)
       size.succeeded(blocks, logs.length)
       window.succeeded(logs.length, performance.now() - started)
       range.outcome = { logs }
@@ -113,7 +115,13 @@ export async function* readLogRanges(client: RpcClient, options: LogRangeOptions
 }
 
 /** Throws an `RpcFailure` when the range should be cut. */
-async function readRange(client: RpcClient, wanted: LogFilter, range: Range, signal: AbortSignal): Promise<Log[]> {
+async function readRange(
+  client: RpcClient,
+  wanted: LogFilter,
+  range: Range,
+  times: BlockTimes,
+  signal: AbortSignal,
+): Promise<Log[]> {
   const { from, to, maxBytes } = range
   const addresses = [wanted.address].flat().map((address) => address.toLowerCase())
   const topics = wanted.topics.map((topic) => topic.toLowerCase())
@@ -129,7 +137,7 @@ async function readRange(client: RpcClient, wanted: LogFilter, range: Range, sig
     const answer = await client.logs({ address: wanted.address, topics, from, to }, { handles, maxBytes, signal })
     if (from < to && ROUND_COUNTS.has(answer.length)) throw new RpcFailure('perhaps cut short', { kind: 'size' })
     const logs = orderLogs(answer.filter(isWanted))
-    if (await addTimes(client, logs, signal)) return logs
+    if (await times.fill(logs)) return logs
     await client.rest(reorgs + 1, signal)
   }
   throw new StakegraphError(
@@ -137,17 +145,4 @@ async function readRange(client: RpcClient, wanted: LogFilter, range: Range, sig
     `The node's logs and blocks between ${from} and ${to} keep coming from different forks. ` +
       'Run the command again with more --confirmations, or give another node with --rpc.',
   )
-}
-
-/** Fills in missing times. False when a block is no longer the one that its logs came from. */
-async function addTimes(client: RpcClient, logs: Log[], signal: AbortSignal): Promise<boolean> {
-  const untimed = logs.filter((log) => log.time === undefined)
-  const numbers = [...new Set(untimed.map((log) => log.block))]
-  const blocks = new Map((await client.minedBlocks(numbers, signal)).map((block, i) => [numbers[i], block]))
-  for (const log of untimed) {
-    const block = blocks.get(log.block)!
-    if (log.blockHash !== undefined && log.blockHash !== block.hash) return false
-    log.time = block.time
-  }
-  return true
 }
