@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import * as fs from 'node:fs'
 import { join } from 'node:path'
+import { LineFile } from './line-file.js'
 import type { Chain } from './logs/mainnet.js'
 import { BENCH, WORK } from './paths.js'
 
@@ -13,14 +14,13 @@ export interface Dataset extends Chain {
   generator: string
 }
 
-const SOURCE = join(BENCH, 'logs')
-const BUFFER_BYTES = 1 << 20
+export const SOURCE = join(BENCH, 'logs')
 
 /** Generates `logs.ndjson` and `manifest.json` in a folder of `work`, unless the same generator already has. */
 export async function ensureDataset(scale: number, { seed = 1, work = WORK } = {}): Promise<Dataset> {
   const folder = join(work, `scale-${scale}`)
   const [file, manifest] = [join(folder, 'logs.ndjson'), join(folder, 'manifest.json')]
-  const generator = hashSource()
+  const generator = hashSource([SOURCE])
   if (fs.existsSync(manifest) && fs.existsSync(file)) {
     const saved: Dataset = JSON.parse(fs.readFileSync(manifest, 'utf8'))
     const isCurrent = saved.generator === generator && saved.seed === seed && saved.bytes === fs.statSync(file).size
@@ -35,27 +35,18 @@ export async function ensureDataset(scale: number, { seed = 1, work = WORK } = {
 
 async function writeFile(file: string, scale: number, seed: number): Promise<Chain> {
   const { writeMainnet } = await import('./logs/mainnet.js')
-  const descriptor = fs.openSync(file, 'w')
-  const buffer = Buffer.allocUnsafe(BUFFER_BYTES)
-  let used = 0
-  const flush = (): void => {
-    fs.writeFileSync(descriptor, buffer.subarray(0, used))
-    used = 0
-  }
+  const lines = new LineFile(file)
   try {
-    const chain = writeMainnet(scale, seed, (line) => {
-      if (used + line.length > BUFFER_BYTES) flush()
-      used += buffer.write(line, used, 'latin1')
-    })
-    flush()
-    return chain
+    return writeMainnet(scale, seed, (line) => lines.add(line))
   } finally {
-    fs.closeSync(descriptor)
+    lines.close()
   }
 }
 
-function hashSource(): string {
+export function hashSource(folders: readonly string[]): string {
   const hash = createHash('sha256')
-  for (const name of fs.readdirSync(SOURCE).sort()) hash.update(fs.readFileSync(join(SOURCE, name)))
+  for (const folder of folders) {
+    for (const name of fs.readdirSync(folder).sort()) hash.update(fs.readFileSync(join(folder, name)))
+  }
   return hash.digest('hex').slice(0, 16)
 }

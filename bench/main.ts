@@ -8,6 +8,7 @@ import { measureExport, measureN3Writer } from './measures/export.js'
 import { measureGrc20 } from './measures/grc20.js'
 import { measureFollowing, measureRpc } from './measures/live.js'
 import { measureMapping } from './measures/mapping.js'
+import { measureRehearsal } from './measures/rehearsal.js'
 import { measureServing } from './measures/serve.js'
 import { measureSync, measureViem } from './measures/sync.js'
 import { type EngineName, exportForPeers, measureEngine, type Timed } from './measures/warm.js'
@@ -33,12 +34,12 @@ const results: Results = {
   failures: [],
 }
 const { small, large } = results
+const largeScale = Number((options.scale * 10).toPrecision(12))
 const saved = join(WORK, `results-${results.date.replace(/\W/g, '').slice(0, 15)}`)
 mkdirSync(WORK, { recursive: true })
 
 if (wants('sync', 'cold', 'warm', 'export', 'serve')) await prepare(small, options.scale)
-if (wants('sync', 'cold', 'full', 'export', 'live', 'mapping', 'grc20'))
-  await prepare(large, Number((options.scale * 10).toPrecision(12)))
+if (wants('sync', 'cold', 'full', 'export', 'live', 'mapping', 'grc20')) await prepare(large, largeScale)
 const subjects = (small.dataset ?? large.dataset)?.ordinary
 const queries = subjects ? querySet(subjects) : []
 results.queries = queries.map(({ name, shipped, sort }) => ({ name, shipped, sort }))
@@ -65,6 +66,11 @@ if (wants('mapping') && large.sync) {
 }
 if (wants('grc20') && large.sync) {
   await step('GRC-20', () => (results.grc20 = measureGrc20(large.dataset!, large.sync!.store)))
+}
+if (wants('rehearsal')) {
+  await step(`rehearsal at scale ${largeScale}`, async () => {
+    results.rehearsed = await measureRehearsal(largeScale, options.schema, (text) => console.error(`  ${text}`))
+  })
 }
 
 console.log(report(results))

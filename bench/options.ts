@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError } from 'commander'
+import { API_SCHEMA } from './paths.js'
 
-const GROUPS = ['sync', 'cold', 'warm', 'full', 'export', 'live', 'serve', 'mapping', 'grc20'] as const
+const GROUPS = ['sync', 'cold', 'warm', 'full', 'export', 'live', 'serve', 'mapping', 'grc20', 'rehearsal'] as const
 
 export type Group = (typeof GROUPS)[number]
 
@@ -11,6 +12,7 @@ export interface Options {
   cap: number
   serveSeconds: number
   comunica: boolean
+  schema: string
 }
 
 export function readOptions(): Options {
@@ -36,6 +38,7 @@ export function readOptions(): Options {
       15,
     )
     .option('--serve-seconds <n>', 'how long the clients of the serve group keep asking', within(3, 3600), 60)
+    .option('--schema <file>', "the SDL of Intuition's 2.x API, for the rehearsal", API_SCHEMA)
     .option('--no-comunica', 'leave out the slowest peer')
     .parse()
     .opts<Options>()

@@ -5,6 +5,7 @@ import type { Exported } from './measures/export.js'
 import type { Grc20Step } from './measures/grc20.js'
 import type { OverRpc } from './measures/live.js'
 import type { Mapped } from './measures/mapping.js'
+import type { Rehearsed } from './measures/rehearsal.js'
 import type { Served } from './measures/serve.js'
 import type { Scaled, Synced } from './measures/sync.js'
 import type { EngineName, EngineTimes } from './measures/warm.js'
@@ -37,6 +38,7 @@ export interface Results {
   mapped?: Mapped
   grc20?: Grc20Step[]
   overRpc?: OverRpc[]
+  rehearsed?: Rehearsed
   /** Steps that failed. */
   failures: string[]
 }

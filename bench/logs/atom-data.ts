@@ -17,7 +17,7 @@ const PROSE = (
 const RAW_CODEC = 0x55
 const SHA2_256 = 0x12
 
-interface Sort {
+export interface Sort {
   sort: 'named' | 'pinned' | 'account' | 'url'
   share: number
   /** Absent for accounts, whose addresses the caller has. */
@@ -53,7 +53,7 @@ function coin(random: Random): string {
   return text[0]!.toUpperCase() + text.slice(1)
 }
 
-function inventName(random: Random): string {
+export function inventName(random: Random): string {
   return random.chance(0.8) ? `${coin(random)} ${random.pick(TOPICS)}` : coin(random)
 }
 
@@ -62,5 +62,9 @@ function site(random: Random): string {
 }
 
 function pinned(random: Random): string {
-  return `ipfs://${CID.createV1(RAW_CODEC, createDigest(SHA2_256, Buffer.from(random.hex(32).slice(2), 'hex')))}`
+  return `ipfs://${rawCid(Buffer.from(random.hex(32).slice(2), 'hex'))}`
+}
+
+export function rawCid(sha256: Uint8Array): string {
+  return CID.createV1(RAW_CODEC, createDigest(SHA2_256, sha256)).toString()
 }

@@ -1,4 +1,4 @@
-import { ATOM_MIX, document } from './atom-data.js'
+import { document, type Sort } from './atom-data.js'
 import type { CurveId } from './curves.js'
 import type { Account, MultiVault, Stake, Term } from './multivault.js'
 import type { Random } from './random.js'
@@ -29,6 +29,7 @@ export class Crowd {
   readonly wellKnown: WellKnown
   readonly #contract: MultiVault
   readonly #random: Random
+  readonly #atomMix: readonly Sort[]
   readonly #atoms: Term[] = []
   readonly #triples: Term[] = []
   readonly #lists: Term[] = []
@@ -46,7 +47,8 @@ export class Crowd {
   ]
 
   /** Creates the first few terms, so a block must have been started. */
-  constructor(contract: MultiVault, random: Random, accounts: number) {
+  constructor(contract: MultiVault, random: Random, accounts: number, atomMix: readonly Sort[]) {
+    this.#atomMix = atomMix
     this.#contract = contract
     this.#random = random
     this.accounts = Array.from({ length: accounts }, () => contract.account(random.hex(20)))
@@ -65,7 +67,7 @@ export class Crowd {
   }
 
   createAtom(): void {
-    const { sort, data } = this.#random.weighted(ATOM_MIX)
+    const { sort, data } = this.#random.weighted(this.#atomMix)
     const text = data?.(this.#random)
     if (text === undefined ? this.#people.length === this.accounts.length : this.#taken.has(text)) this.createAtom()
     else if (text === undefined) this.#createPerson()

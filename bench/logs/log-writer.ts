@@ -37,6 +37,9 @@ export function bytesWords(bytes: Buffer): string {
   return word(bytes.length) + bytes.toString('hex').padEnd(Math.ceil(bytes.length / 32) * 64, '0')
 }
 
+/** Where a generated contract's logs go. */
+export type LogSink = Pick<LogWriter, 'logs' | 'block' | 'time' | 'startBlock' | 'startTransaction' | 'write'>
+
 /** Writes logs as `eth_getLogs` gives them, one JSON line each, and numbers their blocks and transactions. */
 export class LogWriter {
   logs = 0
@@ -89,6 +92,6 @@ export class LogWriter {
 }
 
 /** One piece of memory, so that each line that repeats the text copies it in one step. */
-function flat(text: string): string {
+export function flat(text: string): string {
   return Buffer.from(text, 'latin1').toString('latin1')
 }

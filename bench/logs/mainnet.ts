@@ -1,6 +1,7 @@
+import { ATOM_MIX, type Sort } from './atom-data.js'
 import { Circle, ORDINARY_LIST, ORDINARY_TERM } from './circle.js'
 import { Crowd, POPULAR_LIST, POPULAR_TERM } from './crowd.js'
-import { LogWriter } from './log-writer.js'
+import { type LogSink, LogWriter } from './log-writer.js'
 import { MultiVault } from './multivault.js'
 import { Random } from './random.js'
 
@@ -27,22 +28,27 @@ export const MAINNET = { atoms: 250_000, triples: 65_000, positions: 3_100_000, 
 export const MIN_SCALE = 0.001
 
 // Mainnet's own, so that the shipped queries' IRIs match.
-const DEPLOYMENT = { chainId: 1155, contract: '0x6e35cf57a41fa15ea0eae9c33e751b01a784fe7e' }
-const FIRST_BLOCK = 1310
-const START = Date.UTC(2025, 10, 1) / 1000
-const YEAR = 365 * 86_400
+export const DEPLOYMENT = { chainId: 1155, contract: '0x6e35cf57a41fa15ea0eae9c33e751b01a784fe7e' }
+export const FIRST_BLOCK = 1310
+export const START = Date.UTC(2025, 10, 1) / 1000
+export const YEAR = 365 * 86_400
 
 /** Passes a year of mainnet-shaped logs to `emit`, line by line. The same scale and seed give the same lines. */
 export function writeMainnet(scale: number, seed: number, emit: (line: string) => void): Chain {
+  const logs = new LogWriter({ contract: DEPLOYMENT.contract, firstBlock: FIRST_BLOCK, seed: seed + 1000, emit })
+  return playMainnet(scale, seed, logs, ATOM_MIX)
+}
+
+/** The activity of that year, with this mix of atoms. */
+export function playMainnet(scale: number, seed: number, logs: LogSink, atomMix: readonly Sort[]): Chain {
   if (!(scale >= MIN_SCALE)) throw new Error(`The scale must be a number from ${MIN_SCALE} up.`)
   const goal = (name: keyof typeof MAINNET): number => Math.round(MAINNET[name] * scale)
   const [atoms, triples, positions] = [goal('atoms'), goal('triples'), goal('positions')]
   const random = new Random(seed)
-  const logs = new LogWriter({ contract: DEPLOYMENT.contract, firstBlock: FIRST_BLOCK, seed: seed + 1000, emit })
   const contract = new MultiVault(logs, positions * 1.05)
   const { counts } = contract
   logs.startBlock(START)
-  const crowd = new Crowd(contract, random, goal('accounts'))
+  const crowd = new Crowd(contract, random, goal('accounts'), atomMix)
   const circle = new Circle(contract)
   const circleSteps = circle.steps(crowd.wellKnown)
 

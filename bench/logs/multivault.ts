@@ -1,7 +1,7 @@
 import { keccak256 } from 'viem'
 import { Balances } from './balances.js'
 import { CURVES, type CurveId, TOKEN, type Totals } from './curves.js'
-import { addressWord, bytesWords, type LogWriter, type Word, word } from './log-writer.js'
+import { addressWord, bytesWords, type LogSink, type Word, word } from './log-writer.js'
 
 export interface Account {
   index: number
@@ -42,7 +42,7 @@ const [ATOM_SALT, TRIPLE_SALT, COUNTER_SALT] = [salt('ATOM_SALT'), salt('TRIPLE_
 /** Keeps MultiVault v2's books and writes its logs in its order. Each public write is one transaction. */
 export class MultiVault {
   readonly counts = { atoms: 0, triples: 0, vaults: 0, deposits: 0, redemptions: 0, priceChanges: 0 }
-  readonly #logs: LogWriter
+  readonly #logs: LogSink
   readonly #balances: Balances
   #accounts = 0
   #utilization = 0n
@@ -50,7 +50,7 @@ export class MultiVault {
   #epoch = SMALL[0]!
 
   /** `capacity` bounds the positions that are ever opened. */
-  constructor(logs: LogWriter, capacity: number) {
+  constructor(logs: LogSink, capacity: number) {
     this.#logs = logs
     this.#balances = new Balances(capacity)
   }

@@ -28,12 +28,16 @@ export function measureSync({ folder, file, chainId, counts, generator, seed }: 
   for (const path of [record, store]) rmSync(path, { recursive: true, force: true })
   const { ms, peak } = stakegraph(['sync', '--logs', file, '--chain-id', `${chainId}`, '--no-ipfs', '--store', store])
   const storeBytes = readdirSync(store).reduce((sum, name) => sum + statSync(join(store, name)).size, 0)
+  checkCounts(store, counts)
+  writeFileSync(record, JSON.stringify({ source, ms, peak, storeBytes }))
+  return { ms, peak, store, storeBytes, reused: false }
+}
+
+export function checkCounts(store: string, counts: Dataset['counts']): void {
   const found = JSON.parse(stakegraph(['status', '--json', '--store', store]).stdout).sources[0].counts
   for (const [name, count] of Object.entries(counts)) {
     if (found[name] !== count) throw new Error(`The store has ${found[name]} ${name}, but the logs have ${count}.`)
   }
-  writeFileSync(record, JSON.stringify({ source, ms, peak, storeBytes }))
-  return { ms, peak, store, storeBytes, reused: false }
 }
 
 export async function measureViem({ file, bytes, logs }: Dataset, fraction: number): Promise<Scaled> {

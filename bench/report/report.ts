@@ -4,6 +4,7 @@ import type { Timed } from '../measures/warm.js'
 import type { Results } from '../results.js'
 import { duration, size, table, timeOf } from './figures.js'
 import { followingTables, LIVE_TARGETS, rpcTable } from './live.js'
+import { REHEARSAL_TARGETS, rehearsalTables } from './rehearsal.js'
 import { SERVE_TARGETS, servingTable } from './serve.js'
 import { TARGETS } from './targets.js'
 
@@ -22,6 +23,7 @@ export function report(results: Results): string {
       ['Step', 'Time', 'Peak memory', 'Outcome'],
       (results.grc20 ?? []).map(({ step, ms, peak, outcome }) => [step, duration(ms), size(peak), outcome]),
     ),
+    'Mainnet rehearsal': rehearsalTables(results),
     Answers: answers(results),
     Failures: failures(results),
   }
@@ -32,10 +34,12 @@ export function report(results: Results): string {
 }
 
 function targets(results: Results): string {
-  const rows = [...TARGETS, ...LIVE_TARGETS, ...SERVE_TARGETS].flatMap(({ measure, target, judge }) => {
-    const verdict = judge(results)
-    return verdict ? [[measure, verdict.figure, target, verdict.met ? 'met' : '**missed**']] : []
-  })
+  const rows = [...TARGETS, ...LIVE_TARGETS, ...SERVE_TARGETS, ...REHEARSAL_TARGETS].flatMap(
+    ({ measure, target, judge }) => {
+      const verdict = judge(results)
+      return verdict ? [[measure, verdict.figure, target, verdict.met ? 'met' : '**missed**']] : []
+    },
+  )
   return table(['Measure', 'Figure', 'Target', 'Result'], rows)
 }
 

@@ -1,0 +1,95 @@
+import { existsSync, mkdirSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
+import { readAnswer } from '../answers.js'
+import { stakegraph } from '../command.js'
+import { Job } from '../job.js'
+import type { RehearsalData } from '../rehearsal/data/ensure.js'
+import { Timeline } from '../rehearsal/data/timeline.js'
+import type { Traffic } from '../rehearsal/services.js'
+import { WatchedSync } from '../rehearsal/watched-sync.js'
+import { duration } from '../report/figures.js'
+import { checkCounts } from './sync.js'
+
+/** All times are from the command's start. */
+export interface Rehearsed extends Traffic {
+  data: RehearsalData
+  ms: number
+  peak: number
+  /** Until the last log was committed. */
+  chainMs: number
+  /** Until 99% of the documents were committed, if they ever were. */
+  namedMs: number | undefined
+  /** IPFS atoms that are still labelled with their URI at the end. */
+  unnamed: number
+  /** The same chain from a node whose logs have their times. */
+  control: Traffic & { chainMs: number }
+  output: string
+}
+
+const NAMED = 0.99
+const CURSOR = 'SELECT max(block) FROM source'
+const DOCUMENTS = 'SELECT count(content) FROM document'
+const UNNAMED = 'SELECT (COUNT(*) AS ?count) { ?atom a sg:Atom ; rdfs:label ?name FILTER STRSTARTS(?name, "ipfs://") }'
+const TIMES = 'SELECT ?block ?time { ?triple a sg:Triple ; sg:block ?block ; sg:createdAt ?time }'
+
+/** Runs the README's first command against imitations of mainnet's services. */
+export async function measureRehearsal(scale: number, schema: string, say: (text: string) => void): Promise<Rehearsed> {
+  if (!existsSync(schema)) {
+    throw new Error(
+      `There is no API schema at ${schema}. Give packages/graphql/schema.graphql of 0xIntuition/intuition-ts with --schema.`,
+    )
+  }
+  const generator = new Job<typeof import('../rehearsal/data/ensure.js')>('rehearsal/data/ensure.js')
+  const { value: data, ms: generatedMs } = await generator.once('ensureRehearsalData', scale)
+  say(`data: ${duration(generatedMs)}`)
+
+  const rehearsed = await withSync(data, schema, async (sync, chainMs) => {
+    say(`chain, with times from blocks: ${duration(chainMs)}`)
+    const namedMs = await sync.until(DOCUMENTS, NAMED * data.documents, 1000)
+    const { ms, peak, stdout, stderr } = await sync.finish()
+    say(`99% named: ${namedMs === undefined ? 'never' : duration(namedMs)}; whole command: ${duration(ms)}`)
+    const output = [...new Set(`${stderr}\n${stdout}`.split('\n'))].filter(Boolean).slice(-20).join('\n')
+    checkStore(data, sync.store)
+    return { ms, peak, chainMs, namedMs, unnamed: Number(ask(UNNAMED, sync.store)[0]!.count), output }
+  })
+  const control = await withSync(data, undefined, async (_, chainMs) => ({ chainMs }))
+  say(`chain, with times in logs: ${duration(control.chainMs)}`)
+  return { ...rehearsed, data, control }
+}
+
+/** Starts the services and a first sync, and calls `then` once the chain's data is in. The sync ends with it. */
+async function withSync<Result>(
+  data: RehearsalData,
+  schema: string | undefined,
+  then: (sync: WatchedSync, chainMs: number) => Promise<Result>,
+): Promise<Result & Traffic> {
+  const folder = join(data.folder, 'run')
+  const services = new Job<typeof import('../rehearsal/services.js')>('rehearsal/services.js')
+  let sync: WatchedSync | undefined
+  try {
+    rmSync(folder, { recursive: true, force: true })
+    mkdirSync(folder)
+    sync = new WatchedSync(folder, (await services.call('serve', data, ...(schema ? [schema] : []))).value)
+    const chainMs = await sync.until(CURSOR, data.lastBlock, 250)
+    if (chainMs === undefined) throw new Error(`The sync ended before the last log: ${(await sync.finish()).stdout}`)
+    return { ...(await then(sync, chainMs)), ...(await services.call('traffic')).value }
+  } finally {
+    await sync?.stop()
+    await services.stop()
+    rmSync(folder, { recursive: true, force: true })
+  }
+}
+
+function checkStore({ counts, scale }: RehearsalData, store: string): void {
+  checkCounts(store, counts)
+  const timeline = new Timeline(scale)
+  const triples = ask(TIMES, store)
+  const right = triples.filter(({ block, time }) => Date.parse(`${time}`) === 1000 * timeline.timeOf(Number(block)))
+  if (right.length < counts.triples || right.length < triples.length) {
+    throw new Error(`Only ${right.length} triples have the time of their block.`)
+  }
+}
+
+function ask(query: string, store: string) {
+  return readAnswer(stakegraph(['query', query, '--format', 'json', '--store', store]).stdout)
+}
