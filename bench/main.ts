@@ -69,7 +69,7 @@ if (wants('grc20') && large.sync) {
 }
 if (wants('rehearsal')) {
   await step(`rehearsal at scale ${largeScale}`, async () => {
-    results.rehearsed = await measureRehearsal(largeScale, options.schema, (text) => console.error(`  ${text}`))
+    results.rehearsed = await measureRehearsal(largeScale, options, (text) => console.error(`  ${text}`))
   })
 }
 

@@ -13,6 +13,7 @@ export interface Options {
   serveSeconds: number
   comunica: boolean
   schema: string
+  controlFraction: number
 }
 
 export function readOptions(): Options {
@@ -39,6 +40,12 @@ export function readOptions(): Options {
     )
     .option('--serve-seconds <n>', 'how long the clients of the serve group keep asking', within(3, 3600), 60)
     .option('--schema <file>', "the SDL of Intuition's 2.x API, for the rehearsal", API_SCHEMA)
+    .option(
+      '--control-fraction <n>',
+      "compare the rehearsal with a node that gives times on this leading part of the chain's blocks",
+      within(0.01, 1),
+      1,
+    )
     .option('--no-comunica', 'leave out the slowest peer')
     .parse()
     .opts<Options>()

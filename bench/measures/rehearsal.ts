@@ -3,6 +3,8 @@ import { join } from 'node:path'
 import { readAnswer } from '../answers.js'
 import { stakegraph } from '../command.js'
 import { Job } from '../job.js'
+import { FIRST_BLOCK } from '../logs/mainnet.js'
+import type { Options } from '../options.js'
 import type { RehearsalData } from '../rehearsal/data/ensure.js'
 import { Timeline } from '../rehearsal/data/timeline.js'
 import type { Traffic } from '../rehearsal/services.js'
@@ -21,8 +23,8 @@ export interface Rehearsed extends Traffic {
   namedMs: number | undefined
   /** IPFS atoms that are still labelled with their URI at the end. */
   unnamed: number
-  /** The same chain from a node whose logs have their times. */
-  control: Traffic & { chainMs: number }
+  /** A leading `fraction` of the blocks from a node whose logs have their times, and what the rehearsal took for it. */
+  control: Traffic & { fraction: number; ms: number; rehearsalMs: number }
   output: string
 }
 
@@ -33,7 +35,11 @@ const UNNAMED = 'SELECT (COUNT(*) AS ?count) { ?atom a sg:Atom ; rdfs:label ?nam
 const TIMES = 'SELECT ?block ?time { ?triple a sg:Triple ; sg:block ?block ; sg:createdAt ?time }'
 
 /** Runs the README's first command against imitations of mainnet's services. */
-export async function measureRehearsal(scale: number, schema: string, say: (text: string) => void): Promise<Rehearsed> {
+export async function measureRehearsal(
+  scale: number,
+  { schema, controlFraction }: Options,
+  say: (text: string) => void,
+): Promise<Rehearsed> {
   if (!existsSync(schema)) {
     throw new Error(
       `There is no API schema at ${schema}. Give packages/graphql/schema.graphql of 0xIntuition/intuition-ts with --schema.`,
@@ -43,25 +49,27 @@ export async function measureRehearsal(scale: number, schema: string, say: (text
   const { value: data, ms: generatedMs } = await generator.once('ensureRehearsalData', scale)
   say(`data: ${duration(generatedMs)}`)
 
-  const rehearsed = await withSync(data, schema, async (sync, chainMs) => {
+  const compared = FIRST_BLOCK + Math.round((data.lastBlock - FIRST_BLOCK) * controlFraction)
+  const { comparedMs, ...rehearsed } = await withSync(data, schema, async (sync) => {
+    const comparedMs = await reach(sync, compared)
+    const chainMs = await reach(sync, data.lastBlock)
     say(`chain, with times from blocks: ${duration(chainMs)}`)
     const namedMs = await sync.until(DOCUMENTS, NAMED * data.documents, 1000)
     const { ms, peak, stdout, stderr } = await sync.finish()
     say(`99% named: ${namedMs === undefined ? 'never' : duration(namedMs)}; whole command: ${duration(ms)}`)
     const output = [...new Set(`${stderr}\n${stdout}`.split('\n'))].filter(Boolean).slice(-20).join('\n')
     checkStore(data, sync.store)
-    return { ms, peak, chainMs, namedMs, unnamed: Number(ask(UNNAMED, sync.store)[0]!.count), output }
+    return { ms, peak, comparedMs, chainMs, namedMs, unnamed: Number(ask(UNNAMED, sync.store)[0]!.count), output }
   })
-  const control = await withSync(data, undefined, async (_, chainMs) => ({ chainMs }))
-  say(`chain, with times in logs: ${duration(control.chainMs)}`)
-  return { ...rehearsed, data, control }
+  const control = await withSync(data, undefined, async (sync) => ({ ms: await reach(sync, compared) }))
+  return { ...rehearsed, data, control: { ...control, fraction: controlFraction, rehearsalMs: comparedMs } }
 }
 
-/** Starts the services and a first sync, and calls `then` once the chain's data is in. The sync ends with it. */
+/** Starts the services and a first sync, which both end with `watch`. */
 async function withSync<Result>(
   data: RehearsalData,
   schema: string | undefined,
-  then: (sync: WatchedSync, chainMs: number) => Promise<Result>,
+  watch: (sync: WatchedSync) => Promise<Result>,
 ): Promise<Result & Traffic> {
   const folder = join(data.folder, 'run')
   const services = new Job<typeof import('../rehearsal/services.js')>('rehearsal/services.js')
@@ -70,14 +78,18 @@ async function withSync<Result>(
     rmSync(folder, { recursive: true, force: true })
     mkdirSync(folder)
     sync = new WatchedSync(folder, (await services.call('serve', data, ...(schema ? [schema] : []))).value)
-    const chainMs = await sync.until(CURSOR, data.lastBlock, 250)
-    if (chainMs === undefined) throw new Error(`The sync ended before the last log: ${(await sync.finish()).stdout}`)
-    return { ...(await then(sync, chainMs)), ...(await services.call('traffic')).value }
+    return { ...(await watch(sync)), ...(await services.call('traffic')).value }
   } finally {
     await sync?.stop()
     await services.stop()
     rmSync(folder, { recursive: true, force: true })
   }
+}
+
+async function reach(sync: WatchedSync, block: number): Promise<number> {
+  const ms = await sync.until(CURSOR, block, 250)
+  if (ms === undefined) throw new Error(`The sync ended before block ${block}: ${(await sync.finish()).stdout}`)
+  return ms
 }
 
 function checkStore({ counts, scale }: RehearsalData, store: string): void {

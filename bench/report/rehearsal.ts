@@ -24,10 +24,11 @@ export const REHEARSAL_TARGETS: readonly Target[] = [
     target: 'at most 2×',
     judge({ rehearsed }) {
       if (!rehearsed) return undefined
-      const { chainMs, control } = rehearsed
+      const { ms, rehearsalMs, fraction } = rehearsed.control
+      const part = fraction < 1 ? `, on the first ${figure(100 * fraction)}% of the blocks` : ''
       return {
-        figure: `${figure(chainMs / control.chainMs)}× (${duration(chainMs)} against ${duration(control.chainMs)})`,
-        met: chainMs <= 2 * control.chainMs,
+        figure: `${figure(rehearsalMs / ms)}× (${duration(rehearsalMs)} against ${duration(ms)}${part})`,
+        met: rehearsalMs <= 2 * ms,
       }
     },
   },
@@ -40,10 +41,11 @@ export const REHEARSAL_TARGETS: readonly Target[] = [
 
 export function rehearsalTables({ rehearsed }: Results): string {
   if (!rehearsed) return ''
-  const { data, ms, cpuMs, control, output } = rehearsed
+  const { data, ms, chainMs, cpuMs, control, output } = rehearsed
   return [
     `At scale ${data.scale}: ${count(data.logs)} events in ${count(data.head)} blocks, and ${count(data.documents)} of ` +
-      `${count(data.counts.atoms)} atoms on IPFS. \`stakegraph sync intuition\` took ${duration(ms)}. ` +
+      `${count(data.counts.atoms)} atoms on IPFS. \`stakegraph sync intuition\` took ${duration(ms)}, ` +
+      `${duration(chainMs)} of it for the chain's data. ` +
       `The imitations used ${duration(cpuMs)} of processor time beside it.`,
     table(
       ['Imitation of', 'Requests', 'Answered 429', 'Calls'],
