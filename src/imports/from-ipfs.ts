@@ -1,5 +1,7 @@
 import { StakegraphError } from '../errors.js'
 import type { LongCall } from '../progress.js'
+import type { Connection } from '../store/connection.js'
+import { readDocumentSetting } from '../store/documents.js'
 import { DEFAULT_GATEWAYS, fetchDocuments } from '../transport/ipfs.js'
 import { ContentError, parseIpfsPath } from '../transport/ipfs-content.js'
 import { urls } from '../transport/options.js'
@@ -9,6 +11,7 @@ const TIMEOUT_MS = 60_000
 
 /** The content of an `ipfs://` address, checked against its CID. */
 export async function* ipfsBytes(
+  connection: Connection,
   address: string,
   { ipfsGateway, signal }: LongCall & { ipfsGateway?: string | readonly string[] | undefined },
 ): AsyncGenerator<Buffer> {
@@ -19,7 +22,13 @@ export async function* ipfsBytes(
     throw error instanceof ContentError ? new StakegraphError('input', `${address}: ${error.message}.`) : error
   }
   const given = urls(ipfsGateway, '--ipfs-gateway')
-  const gateways = given.length > 0 ? given : DEFAULT_GATEWAYS
+  const gateways = given.length > 0 ? given : (readDocumentSetting(connection, 'ownGateways') ?? DEFAULT_GATEWAYS)
+  if (gateways.length === 0) {
+    throw new StakegraphError(
+      'input',
+      "The URL of this store's gateway may hold a key, so it was not saved. Give --ipfs-gateway.",
+    )
+  }
   for await (const fetched of fetchDocuments([path], {
     gateways,
     signal,

@@ -22,7 +22,7 @@ export interface ImportOptions extends LongCall {
   space?: string | undefined
   /** For GRC-20 edits: ignores an update of an entity that the space lacks, as the specification says. Geo creates it. */
   strict?: boolean | undefined
-  /** For `ipfs://` addresses: replaces the default gateways. */
+  /** For `ipfs://` addresses: replaces the default gateways, or those that `sync` remembered. */
   ipfsGateway?: string | readonly string[] | undefined
 }
 
@@ -65,7 +65,7 @@ async function importFile(
 ): Promise<ImportReport> {
   const { format, atom, space, strict = false, signal, onProgress } = options
   const chunks = isIpfs(file)
-    ? (await import('../imports/from-ipfs.js')).ipfsBytes(file, options)
+    ? (await import('../imports/from-ipfs.js')).ipfsBytes(writer.connection, file, options)
     : streamBytes(file, options)
   try {
     const head = await chunks.next()

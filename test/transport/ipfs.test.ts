@@ -11,7 +11,7 @@ import { identity } from 'multiformats/hashes/identity'
 import { sha256 } from 'multiformats/hashes/sha2'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { staysOnGateway } from '../../src/transport/http-policies.js'
-import { type FetchOptions, fetchDocuments } from '../../src/transport/ipfs.js'
+import { DEFAULT_GATEWAYS, type FetchOptions, fetchDocuments } from '../../src/transport/ipfs.js'
 import { startGateway, type TestGateway } from '../support/gateway.js'
 
 const DOCUMENT = '{"@context":"https://schema.org","@type":"Thing","name":"Zoë"}'
@@ -98,6 +98,17 @@ describe('checking content against its CID', () => {
     expect(await fetchOne(inline.toString(), [gateway])).toBe(DOCUMENT)
     expect(gateway.requests).toEqual([])
     expect(await fetchOne(CID.parse(await gateway.add(DOCUMENT)).toString(base36), [gateway])).toBe(DOCUMENT)
+  })
+
+  it.each([406, 400])('reads raw blocks from a trustless-only gateway that answers %i', async (status) => {
+    const gateway = await start()
+    gateway.intercept = ({ url }, response) => !url!.endsWith('?format=raw') && response.writeHead(status).end()
+    const forms = [{}, V0, { chunker: fixedSize({ chunkSize: 16 }) }]
+    const cids = await Promise.all(forms.map((options) => gateway.add(DOCUMENT, options)))
+    expect(await fetchAll(cids, [gateway], { concurrency: 1 })).toEqual([DOCUMENT, DOCUMENT, DOCUMENT])
+    expect(gateway.requests.filter((url) => !url.includes('?'))).toHaveLength(status === 406 ? 1 : 3)
+    gateway.blocks.set(cids[0]!, 'forged')
+    expect(await fetchOne(cids[0]!, [gateway])).toMatch('does not match its CID')
   })
 
   it('refuses what it cannot check', async () => {
@@ -216,6 +227,10 @@ describe('gateways that fail', () => {
 })
 
 describe('where requests go', () => {
+  it('has no retired gateway among its defaults', () => {
+    expect(DEFAULT_GATEWAYS.filter((url) => /\/\/(ipfs\.io|dweb\.link)/.test(url))).toEqual([])
+  })
+
   it('puts nothing but a CID in the URL', async () => {
     const gateway = await start()
     const cid = await gateway.addDirectory({ a: DOCUMENT })
