@@ -4,12 +4,14 @@ import { join } from 'node:path'
 import type { Readable } from 'node:stream'
 import { text } from 'node:stream/consumers'
 import { setTimeout } from 'node:timers/promises'
-import { fileURLToPath } from 'node:url'
-import Database from 'better-sqlite3'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import type Driver from 'better-sqlite3'
 import { REPORT_PEAK } from '../command.js'
 import { CLI } from '../paths.js'
 
 const REROUTE = fileURLToPath(new URL('reroute.cjs', import.meta.url))
+// The package does not export it, and only it knows which driver this Node has.
+const Database: typeof Driver = (await import(new URL('../store/driver.js', pathToFileURL(CLI)).href)).driver()
 
 /** `stakegraph sync intuition` in a new process in `folder`, seen from outside through what it commits. */
 export class WatchedSync {
@@ -58,7 +60,7 @@ export class WatchedSync {
   }
 
   #read(sql: string): number {
-    let database: Database.Database | undefined
+    let database: Driver.Database | undefined
     try {
       database = new Database(join(this.store, 'graph.sqlite'), { readonly: true, fileMustExist: true })
       return Number(database.prepare(sql).pluck().get() ?? 0)
