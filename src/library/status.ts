@@ -2,14 +2,28 @@ import { connect } from '../graph/snapshot.js'
 import { type SpaceStatus, summariseSpaces } from '../grc20/spaces.js'
 import type { SourceSummary } from '../protocol.js'
 import { protocolNamed } from '../protocols.js'
+import type { Connection } from '../store/connection.js'
+import { readContact } from '../store/contacts.js'
 import { type DiagnosticSummary, summariseDiagnostics } from '../store/diagnostics.js'
 import { summariseUnresolved, type UnresolvedDocument } from '../store/documents.js'
 import { explainFailure } from '../store/failure.js'
 import { type ImportStatus, listImports } from '../store/imports.js'
 import { storeBytes } from '../store/open.js'
-import { listSources, sourceName } from '../store/sources.js'
+import { listSources, type Source, sourceName } from '../store/sources.js'
 
-export interface SourceStatus extends SourceSummary {
+/** How far behind a source is, by what the last sync or a running follower saw. Times are in ISO 8601. */
+export interface SourceLag {
+  /** The newest block of its node or API. Absent for a source that only files have fed. */
+  head?: number | undefined
+  /** How many blocks the cursor is short of `head`, confirmations included. */
+  behind?: number | undefined
+  /** When `head` was seen. The chain has gone on since. */
+  checkedAt?: string | undefined
+  /** Set while every sync since this time has failed. */
+  failingSince?: string | undefined
+}
+
+export interface SourceStatus extends SourceSummary, SourceLag {
   name: string
   iri: string
   protocol: string
@@ -45,10 +59,8 @@ export function readStatus(directory: string): Status {
       chainId: source.chainId,
       contract: source.contract,
       block: source.cursor?.block,
-      time:
-        source.cursor?.time === undefined
-          ? undefined
-          : new Date(source.cursor.time * 1000).toISOString().replace('.000', ''),
+      time: isoTime(source.cursor?.time),
+      ...lagOf(connection, source),
       ...protocolNamed(source.protocol).summarise(connection, source),
     }))
     return {
@@ -65,4 +77,20 @@ export function readStatus(directory: string): Status {
   } finally {
     connection.close()
   }
+}
+
+function lagOf(connection: Connection, { id, cursor, settings }: Source): SourceLag {
+  const contact = readContact(connection, id)
+  if (!contact) return {}
+  const head = contact.head ?? undefined
+  return {
+    head,
+    behind: head === undefined ? undefined : Math.max(0, head - (cursor?.block ?? settings.fromBlock ?? 0)),
+    checkedAt: isoTime(contact.checkedAt),
+    failingSince: isoTime(contact.failingSince),
+  }
+}
+
+function isoTime(seconds: number | null | undefined): string | undefined {
+  return seconds == null ? undefined : new Date(seconds * 1000).toISOString().replace('.000', '')
 }

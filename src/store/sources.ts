@@ -26,6 +26,8 @@ export interface RecordFilter {
 export interface SourceSettings {
   network?: string | undefined
   logs?: string | undefined
+  /** The logs of that file before this block are skipped. */
+  logsFromBlock?: number | undefined
   rpc?: string[] | undefined
   /** True when the records come from an API and not from logs. */
   api?: boolean | undefined

@@ -3,9 +3,9 @@ import { stat } from 'node:fs/promises'
 import { availableParallelism } from 'node:os'
 import { setImmediate } from 'node:timers/promises'
 import { Worker } from 'node:worker_threads'
-import { type ErrorCode, StakegraphError } from '../errors.js'
+import { type ErrorCode, refuse, StakegraphError } from '../errors.js'
 import type { LongCall, Progress } from '../progress.js'
-import type { Log } from '../transport/log.js'
+import { ConflictingLogs, type Log, logId } from '../transport/log.js'
 import { readLogFile } from '../transport/log-file.js'
 import { type PackedLogs, unpackLogs } from '../transport/packed-logs.js'
 import { inChainOrder } from './file-order.js'
@@ -14,6 +14,8 @@ export interface FileRequest {
   file: string
   topics: ReadonlySet<string>
   contract: string | undefined
+  /** The `logId`s of logs to leave out. */
+  without?: ReadonlySet<string> | undefined
 }
 
 /** What the reading thread sends, in the order in which it happened. */
@@ -37,8 +39,20 @@ export async function* readInOrder(request: FileRequest, call: LongCall): AsyncG
   yield* isLarge && availableParallelism() > 1 ? readOnThread(request, call) : readHere(request, call)
 }
 
-export function readHere({ file, topics, contract }: FileRequest, call: LongCall): AsyncGenerator<Log[]> {
-  return inChainOrder(readLogFile(file, { ...call, topics }), contract)
+export async function* readHere(
+  { file, topics, contract, without }: FileRequest,
+  call: LongCall,
+): AsyncGenerator<Log[]> {
+  async function* wanted(): AsyncGenerator<Log[]> {
+    for await (const logs of readLogFile(file, { ...call, topics }))
+      yield without ? logs.filter((log) => !without.has(logId(log))) : logs
+  }
+  try {
+    yield* inChainOrder(wanted(), contract)
+  } catch (error) {
+    if (!(error instanceof ConflictingLogs)) throw error
+    refuse(`${file} has ${error.conflict}. Fetch that block's logs again and put them in place of these.`)
+  }
 }
 
 export async function* readOnThread(request: FileRequest, { signal, onProgress }: LongCall): AsyncGenerator<Log[]> {

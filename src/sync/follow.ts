@@ -1,7 +1,8 @@
 import { setTimeout } from 'node:timers/promises'
-import { StakegraphError } from '../errors.js'
 import { linkAbort } from '../transport/linked-abort.js'
 import type { Documents } from './documents.js'
+import { type Failures, noteOutcome } from './failures.js'
+import { Outage } from './outage.js'
 import type { Feed, Run } from './run.js'
 
 const MAX_PAUSE_MS = 60_000
@@ -13,14 +14,19 @@ interface Turn {
   feed: Feed
   dueAt: number
   failures: number
+  outage: Outage
   /** Set once its preparation has ended, well or not. */
   prepared?: { outcome: Promise<void>; startedAt: number } | undefined
 }
 
-/** Keeps the feeds up to date until the signal aborts, or all have reached `toBlock`. A network failure only pauses. */
-export async function follow(run: Run, feeds: readonly Feed[], documents: Documents): Promise<void> {
+/**
+ * Keeps the feeds up to date until the signal aborts, or all have reached `toBlock`. A network failure only pauses a
+ * feed, and any other ends that feed alone.
+ */
+export async function follow(run: Run, feeds: readonly Feed[], documents: Documents, givenUp: Failures): Promise<void> {
   const { signal, pollInterval, toBlock = Number.POSITIVE_INFINITY } = run.options
-  const turns = feeds.map((feed): Turn => ({ feed, dueAt: 0, failures: 0 }))
+  let turns = feeds.map((feed): Turn => ({ feed, dueAt: 0, failures: 0, outage: new Outage(run) }))
+  const documentOutage = new Outage(run)
   // Not before the first step: a round of documents commits, and would save a new source that has not answered yet.
   let documentsDueAt = Number.POSITIVE_INFINITY
   let alarm: AbortController | undefined
@@ -41,7 +47,16 @@ export async function follow(run: Run, feeds: readonly Feed[], documents: Docume
     const { outcome, startedAt } = turn.prepared!
     const before = feed.report().events
     turn.prepared = undefined
-    turn.failures = (await unlessOffline(run, () => outcome.then(() => feed.step()))) ? 0 : turn.failures + 1
+    try {
+      const ok = await turn.outage.attempt(feed.report().name, () => outcome.then(() => feed.step()))
+      noteOutcome(run, feed.report().iri, ok)
+      turn.failures = ok ? 0 : turn.failures + 1
+    } catch (error) {
+      givenUp.add(feed.report(), error)
+      turns = turns.filter((other) => other !== turn)
+      if (turns.length > 0) givenUp.warnOfAll()
+      return
+    }
     const interval = 1000 * (pollInterval ?? feed.interval)
     turn.dueAt = turn.failures
       ? performance.now() + Math.min(interval * 2 ** turn.failures, MAX_PAUSE_MS)
@@ -49,11 +64,13 @@ export async function follow(run: Run, feeds: readonly Feed[], documents: Docume
     if (feed.report().events > before || documentsDueAt === Number.POSITIVE_INFINITY) documentsDueAt = 0
   }
 
-  while (!feeds.every((feed) => (feed.report().block ?? -1) >= toBlock)) {
+  if (turns.length > 0) givenUp.warnOfAll()
+  while (!turns.every(({ feed }) => (feed.report().block ?? -1) >= toBlock)) {
     for (const turn of turns.filter(({ dueAt }) => dueAt <= performance.now())) {
       if (turn.prepared) await step(turn)
       else prepare(turn)
     }
+    if (turns.length === 0) return
     const wait = Math.min(MAX_PAUSE_MS, ...turns.map(({ dueAt }) => dueAt - performance.now()))
     const { controller, release } = linkAbort(signal)
     alarm = controller
@@ -62,22 +79,11 @@ export async function follow(run: Run, feeds: readonly Feed[], documents: Docume
     const deadline = setTimeout(pause, undefined, { signal: controller.signal }).catch(() => {})
     if (documents.busy || documentsDueAt <= performance.now()) {
       if (!documents.busy) documentsDueAt = performance.now() + DOCUMENT_ROUND_MS
-      await unlessOffline(run, () => documents.work(deadline))
+      await documentOutage.attempt('IPFS documents', () => documents.work(deadline))
     }
     await deadline
     release()
     signal?.throwIfAborted()
   }
-  await documents.work()
-}
-
-async function unlessOffline({ warn }: Run, work: () => Promise<void>): Promise<boolean> {
-  try {
-    await work()
-    return true
-  } catch (error) {
-    if (!(error instanceof StakegraphError) || error.code !== 'network') throw error
-    warn(`${error.message} Still following: it is tried again shortly.`)
-    return false
-  }
+  if (turns.length > 0) await documents.work()
 }

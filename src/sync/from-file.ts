@@ -4,9 +4,10 @@ import { prepend } from '../files/bytes.js'
 import type { Protocol, ProtocolWriting, SyncInput } from '../protocol.js'
 import { isStoreFailure } from '../store/failure.js'
 import { END_OF_BLOCK, listSources } from '../store/sources.js'
-import { type Log, orderLogs } from '../transport/log.js'
+import { cancelRemoved, compareLogs, type Log } from '../transport/log.js'
 import { readLogFile } from '../transport/log-file.js'
-import { readInOrder } from './file-reading.js'
+import { type FileRequest, readInOrder } from './file-reading.js'
+import { firstStored, readRemovals, refuseRemoval, undoRemoved } from './file-removals.js'
 import { logSource } from './node-source.js'
 import { isAfter, Recording } from './recording.js'
 import { type Run, reportOn, type SourceReport } from './run.js'
@@ -23,18 +24,21 @@ export interface FileTarget {
 const COMMIT_MS = 5000
 // A first sync with more events than this builds the read indexes at its end.
 const BULK_EVENTS = 100_000
+/** A reorg may reach the end of a file, so the blocks of its last logs each get a checkpoint. */
+const UNSETTLED_LOGS = 2000
 
 /** Syncs one contract from a file of logs. Undefined when the file adds no source. */
 export async function syncFile(run: Run, target: FileTarget): Promise<SourceReport | undefined> {
   const writing = await target.protocol.writing()
   const { signal, onProgress } = run.options
   const { file, contract } = target
-  const chunks = ofOneContract(readInOrder({ file, contract, topics: writing.topics }, { signal, onProgress }), file)
+  const request = { file, contract, topics: writing.topics }
+  const chunks = ofOneContract(readInOrder(request, { signal, onProgress }), file)
   try {
     const first = await chunks.next()
     if (first.done) return nothingFound(run, target)
     const recording = startRecording(run, target, writing, first.value[0]!.address)
-    return await record(run, target, recording, prepend(first.value, chunks))
+    return await record(run, request, recording, prepend(first.value, chunks))
   } finally {
     await chunks.return(undefined)
   }
@@ -42,31 +46,59 @@ export async function syncFile(run: Run, target: FileTarget): Promise<SourceRepo
 
 async function record(
   run: Run,
-  target: FileTarget,
+  request: FileRequest,
   recording: Recording,
   chunks: AsyncIterable<Log[]>,
 ): Promise<SourceReport> {
-  const { fromBlock = 0, toBlock = Number.POSITIVE_INFINITY } = run.options
-  const { source, recorder } = recording
-  const isNew = source.cursor === undefined
+  const { signal, onProgress } = run.options
+  const { file } = request
+  const { source } = recording
+  const start = source.cursor
   let untimed = 0
+
+  /** Gives the log at which it had to stop, if any. */
+  async function pass(from: AsyncIterable<Log[]>): Promise<Log | undefined> {
+    const { toBlock = Number.POSITIVE_INFINITY } = run.options
+    const fromBlock = source.settings.logsFromBlock ?? 0
+    const isNew = source.cursor === undefined
+    untimed = 0
+    for await (const [chunk, isLast] of markLast(from)) {
+      const live = chunk[0]?.removed ? chunk.filter((log) => !log.removed) : chunk
+      const logs = live.filter((log) => log.block >= fromBlock && log.block <= toBlock)
+      const misfit =
+        firstStored(run, recording, chunk.slice(0, chunk.length - live.length), live) ??
+        logs.find((log) => !isAfter(log, source.cursor) && !recording.recorder.has(log))
+      if (misfit) return misfit
+      const last = live.at(-1)
+      if (!last) continue
+      if (isNew && recording.applied < BULK_EVENTS && recording.applied + logs.length >= BULK_EVENTS)
+        recording.recorder.beginBulk()
+      for (const log of logs) if (log.time === undefined && isAfter(log, source.cursor)) untimed++
+      const ended = last.block > toBlock
+      const through = ended
+        ? { block: toBlock, log: END_OF_BLOCK, hash: undefined }
+        : { block: last.block, log: last.index, hash: last.blockHash }
+      const settled = ended || isLast ? (logs.at(-UNSETTLED_LOGS)?.block ?? -1) : undefined
+      await recording.apply({ logs, through, settled })
+      if (ended) break
+    }
+    return undefined
+  }
+
   try {
     await recording.run(async () => {
-      for await (const chunk of chunks) {
-        const last = chunk.at(-1)!
-        const logs = chunk.filter((log) => log.block >= fromBlock && log.block <= toBlock)
-        const lost = logs.find((log) => !isAfter(log, source.cursor) && !recorder.has(log))
-        if (lost) refuseGap(target.file, lost, source.cursor!.block)
-        if (isNew && recording.applied < BULK_EVENTS && recording.applied + logs.length >= BULK_EVENTS)
-          recorder.beginBulk()
-        for (const log of logs) if (log.time === undefined && isAfter(log, source.cursor)) untimed++
-        const ended = last.block > toBlock
-        const through = ended
-          ? { block: toBlock, log: END_OF_BLOCK, hash: undefined }
-          : { block: last.block, log: last.index, hash: last.blockHash }
-        await recording.apply({ logs, through })
-        if (ended) break
+      let misfit = await pass(chunks)
+      if (!misfit) return
+      // Only the whole file tells which logs count, so it is read for that and then once more.
+      const ofSource = { ...request, contract: source.contract }
+      const found = await readRemovals(ofSource, signal)
+      if (found.removed.size > 0) {
+        undoRemoved(run, recording, file, found, start)
+        const without = new Set(found.removed.keys())
+        misfit = await pass(ofOneContract(readInOrder({ ...request, without }, { signal, onProgress }), file))
       }
+      if (misfit?.removed) refuseRemoval(file, misfit)
+      if (misfit) refuseGap(file, misfit, source.cursor!.block)
     })
   } catch (error) {
     // After a bad line or Ctrl-C the store should still be quick to query. After a failure of SQLite it cannot be written.
@@ -79,7 +111,7 @@ async function record(
   recording.recorder.buildIndexes()
   if (untimed > 0) {
     run.warn(
-      `${untimed} logs in ${target.file} have no blockTimestamp, so their records have no time and count in no day's ` +
+      `${untimed} logs in ${file} have no blockTimestamp, so their records have no time and count in no day's ` +
         'activity. A sync over --rpc into a new store gets the times.',
     )
   }
@@ -88,8 +120,13 @@ async function record(
 
 function startRecording(run: Run, target: FileTarget, writing: ProtocolWriting, contract: string): Recording {
   const source = logSource(run, target.protocol, target.chainId, contract)
-  source.settings.network ??= target.network
-  if (target.network === undefined) source.settings.logs = resolve(target.file)
+  const { settings } = source
+  const { fromBlock } = run.options
+  settings.network ??= target.network
+  const path = target.network === undefined ? resolve(target.file) : settings.logs
+  settings.logsFromBlock = fromBlock ?? (path === settings.logs ? settings.logsFromBlock : undefined)
+  settings.logs = path
+  if (!source.cursor) settings.fromBlock = settings.logsFromBlock
   const input: SyncInput = {
     tripleBonus: run.options.tripleBonus,
     warn: run.warn,
@@ -103,10 +140,27 @@ function startRecording(run: Run, target: FileTarget, writing: ProtocolWriting, 
         // The main pass reports a bad line when it gets there.
         if (!(error instanceof StakegraphError)) throw error
       }
-      yield orderLogs(found)
+      yield cancelRemoved(found)
+        .filter((log) => !log.removed)
+        .sort(compareLogs)
     },
   }
   return new Recording(run, source, () => writing.open(run.writer, source, input), COMMIT_MS)
+}
+
+/** Each chunk, and whether none follows it. */
+async function* markLast(chunks: AsyncIterable<Log[]>): AsyncGenerator<[Log[], boolean]> {
+  let held: Log[] | undefined
+  try {
+    for await (const chunk of chunks) {
+      if (held) yield [held, false]
+      held = chunk
+    }
+  } catch (error) {
+    if (held && error instanceof StakegraphError) yield [held, true]
+    throw error
+  }
+  if (held) yield [held, true]
 }
 
 async function* ofOneContract(chunks: AsyncIterable<Log[]>, file: string): AsyncGenerator<Log[]> {
@@ -130,6 +184,7 @@ function refuseGap(file: string, log: Log, cursor: number): never {
   refuse(
     `${file} has a log that the store lacks (block ${log.block}, index ${log.index}), but the store is already at ` +
       `block ${cursor}. Either the logs are far out of order, or they are from another chain. Sort them by block ` +
-      'and log index, oldest file first, and sync them into a new --store.',
+      'and log index, join the files oldest first, and sync them into a new --store. If an earlier sync skipped the ' +
+      'log with --from-block, give that again.',
   )
 }

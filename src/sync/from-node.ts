@@ -1,12 +1,14 @@
-import { StakegraphError } from '../errors.js'
+import { refuse, StakegraphError } from '../errors.js'
 import type { ProtocolWriting, SyncInput } from '../protocol.js'
+import { protocolNamed } from '../protocols.js'
+import { noteHead } from '../store/contacts.js'
 import { isStoreFailure } from '../store/failure.js'
 import { END_OF_BLOCK, type Source, sourceName } from '../store/sources.js'
 import { type LogRange, readLogRanges } from '../transport/log-ranges.js'
 import { type Block, RpcClient } from '../transport/rpc.js'
 import { compareChains, type Standing } from './fork.js'
 import { connectSource, type NodeTarget } from './node-source.js'
-import { Recording } from './recording.js'
+import { isAfter, Recording } from './recording.js'
 import { type Feed, type Run, reportOn, type SourceReport } from './run.js'
 import { applyFilter } from './selection.js'
 
@@ -18,10 +20,14 @@ const MAX_ATTEMPTS = 10
 /** A first sync that has waited this long for its node has time to keep up the read indexes. */
 const IDLE_MS = 5000
 
-export async function openNodeFeed(run: Run, target: NodeTarget): Promise<Feed> {
+export function connectNode(run: Run, target: NodeTarget): RpcClient {
   const { signal, headers, rpc: given } = run.options
   // Headers go only to a node that was named with them, never to a preset's.
-  const rpc = new RpcClient(target.urls, { signal, headers: given.length > 0 ? headers : {} })
+  return new RpcClient(target.urls, { signal, headers: given.length > 0 ? headers : {} })
+}
+
+export async function openNodeFeed(run: Run, target: NodeTarget): Promise<Feed> {
+  const rpc = connectNode(run, target)
   const [source, writing] = await Promise.all([connectSource(run, target, rpc), target.protocol.writing()])
   const companions = (await writing.companions?.(source, rpc, run.options, run.warn)) ?? []
   const afresh = applyFilter(run, target.protocol, source)
@@ -49,6 +55,9 @@ class NodeFeed implements Feed {
   readonly #topics: readonly string[]
   readonly #recording: Recording
   #head = 0
+  #afresh: boolean
+  /** The user's word holds for the chain as it is now, not for a reorg later in a follower's life. */
+  #mayEmpty: boolean
   /** Whether `prepare` has just read the head. */
   #headIsFresh = false
   /** The event loop's idle time when the read indexes were put off, while they are. */
@@ -71,10 +80,12 @@ class NodeFeed implements Feed {
       },
     }
     this.#recording = new Recording(run, source, () => writing.open(run.writer, source, input), COMMIT_MS)
-    if (afresh) this.#recording.rollBack(undefined)
+    this.#afresh = afresh
+    this.#mayEmpty = run.options.reconcile ?? false
     if (source.cursor) this.#recording.recorder.buildIndexes()
     else this.#idleAtStart = idleMs()
-    this.#recording.commit()
+    // A new filter is saved only together with the rollback that it needs.
+    if (!afresh) this.#recording.commit()
   }
 
   async prepare(): Promise<void> {
@@ -83,6 +94,11 @@ class NodeFeed implements Feed {
   }
 
   async step(): Promise<void> {
+    if (this.#afresh) {
+      await this.prepare()
+      await this.#empty()
+      this.#afresh = false
+    }
     try {
       await this.#catchUp()
     } catch (error) {
@@ -124,6 +140,7 @@ class NodeFeed implements Feed {
     if (!this.#headIsFresh) await this.prepare()
     this.#headIsFresh = false
     const head = this.#head
+    noteHead(this.#run.writer.connection, source.iri, head)
     const to = Math.min(toBlock ?? head, head - (source.settings.confirmations ?? 0))
     // The target's hash is read before all else and again after each range. If it holds, all that was read in between
     // is of one chain.
@@ -134,12 +151,15 @@ class NodeFeed implements Feed {
     const standing = await this.#standing(head)
     if (standing.kind === 'unclear') return false
     if (standing.kind === 'forked') {
-      this.#run.warn(
-        `${sourceName(source)}: the chain was reorganised. Rolling back from block ${source.cursor!.block}.`,
-      )
-      this.#recording.rollBack(standing.last)
+      const { block } = source.cursor!
+      const { last } = standing
+      // A checkpoint with neither a time nor a state is from before the first event.
+      if (last && (last.time !== null || last.state !== '{}')) this.#recording.rollBack(last)
+      else await this.#empty()
+      this.#run.warn(`${sourceName(source)}: the chain was reorganised. Rolling back from block ${block}.`, 'again')
       return this.#advance()
     }
+    this.#mayEmpty = false
 
     const { cursor } = source
     if (!follow && cursor && head < cursor.block)
@@ -164,6 +184,11 @@ class NodeFeed implements Feed {
       }
       const logs = waiting.flatMap((read) => read.logs)
       waiting = []
+      if (range.to === to && to > from) {
+        // Most reorgs replace only the newest block, so the one before it gets a checkpoint.
+        const through = { block: to - 1, log: END_OF_BLOCK, hash: target.parentHash }
+        await this.#recording.apply({ logs: logs.filter((log) => log.block < to), through, settled })
+      }
       await this.#recording.apply({ logs, through: { block: range.to, log: END_OF_BLOCK, hash }, settled })
       if (this.#idleAtStart !== undefined && idleMs() - this.#idleAtStart > IDLE_MS) this.#buildIndexes()
       if (!follow || to - from > UNSETTLED_BLOCKS)
@@ -172,9 +197,52 @@ class NodeFeed implements Feed {
     return true
   }
 
+  /** Forgets all of the source's records: only on the user's word, and for a node that can give them again. */
+  async #empty(): Promise<void> {
+    const source = this.#source
+    const { counts } = protocolNamed(source.protocol).summarise(this.#run.writer.connection, source)
+    if (Object.values(counts).some((count) => count > 0)) {
+      if (!this.#mayEmpty) {
+        refuse(
+          `Following this node would undo every event of ${sourceName(source)}: it serves another chain, or a reorg ` +
+            'went past the saved blocks. The store was left as it is. Check --rpc, or add --reconcile to empty the ' +
+            'source and read it again from a node that has all its logs.',
+        )
+      }
+      if (!(await this.#hasLogsFromStart())) {
+        refuse(
+          `The node gives no logs of ${sourceName(source)}, so the source was not emptied. It may have pruned them: ` +
+            'give an archive node with --rpc, or sync into a new --store.',
+        )
+      }
+    }
+    this.#recording.rollBack(undefined)
+  }
+
+  async #hasLogsFromStart(): Promise<boolean> {
+    for await (const { logs } of this.#ranges(this.#topics, this.#source.settings.fromBlock ?? 0, this.#head))
+      if (logs.length > 0) return true
+    return false
+  }
+
+  async #hasSameLogs(block: number): Promise<boolean | undefined> {
+    try {
+      for await (const { logs } of this.#ranges(this.#topics, block, block)) {
+        const behind = logs.filter((log) => !isAfter(log, this.#source.cursor))
+        if (logs.length > 0) return behind.length > 0 && behind.every((log) => this.#recording.recorder.has(log))
+      }
+    } catch (error) {
+      // A pruned node refuses them. One that is down fails the next request too.
+      if (!(error instanceof StakegraphError)) throw error
+    }
+    return undefined
+  }
+
   async #standing(head: number): Promise<Standing> {
     const source = this.#source
-    const standing = await compareChains(this.#run.writer.connection, source, this.#rpc, head)
+    const standing = await compareChains(this.#run.writer.connection, source, this.#rpc, head, (block) =>
+      this.#hasSameLogs(block),
+    )
     if (standing.kind !== 'same' || !source.cursor || head >= source.cursor.block) return standing
     // A shorter chain that only lags has no log that the store lacks. One that forked between two checkpoints may.
     const from = Math.max((standing.last?.block ?? -1) + 1, source.settings.fromBlock ?? 0, head - UNSETTLED_BLOCKS)

@@ -65,18 +65,20 @@ export class Recording {
       if (next && (next.block === block || next.block <= settled)) continue
       await this.recorder.apply(fresh.slice(start, i + 1))
       start = i + 1
-      if (blockHash)
-        addCheckpoint(connection, source.id, {
-          block,
-          hash: blockHash,
-          time: time ?? null,
-          state: this.recorder.state(),
-        })
+      this.#addCheckpoint(block, blockHash, time)
     }
     this.#sound = true
     this.#uncommitted += fresh.length
     source.cursor = { ...through, time: fresh.at(-1)?.time ?? source.cursor?.time }
+    // A block without events gets one too, so that a reorg does not send the cursor back over a long quiet stretch.
+    if (through.hash && through.log === END_OF_BLOCK)
+      this.#addCheckpoint(through.block, through.hash, source.cursor.time)
     if (performance.now() >= this.#dueAt) this.commit()
+  }
+
+  #addCheckpoint(block: number, hash = '', time?: number): void {
+    const checkpoint = { block, hash, time: time ?? null, state: this.recorder.state() }
+    addCheckpoint(this.#run.writer.connection, this.source.id, checkpoint)
   }
 
   /** Undoes everything after the checkpoint, or everything at all. */
@@ -92,7 +94,7 @@ export class Recording {
     source.cursor = checkpoint && {
       block,
       log: END_OF_BLOCK,
-      hash: checkpoint.hash,
+      hash: checkpoint.hash || undefined,
       time: checkpoint.time ?? undefined,
     }
     source.state = checkpoint?.state ?? '{}'
@@ -108,7 +110,8 @@ export class Recording {
     this.recorder.flush()
     source.state = this.recorder.state()
     saveSource(writer.connection, source)
-    if (events > 0) pruneCheckpoints(writer.connection, source.id)
+    if (source.cursor && source.cursor !== this.#saved.cursor)
+      pruneCheckpoints(writer.connection, source.id, source.cursor.block)
     writer.commit()
     this.#sound = true
     this.#saved = { cursor: source.cursor, state: source.state }
@@ -125,6 +128,10 @@ export class Recording {
   async run(work: () => Promise<void>): Promise<void> {
     const { writer } = this.#run
     try {
+      // Lets a recorder go back for what an older format passed over, even when there are no new logs.
+      this.#sound = false
+      await this.recorder.apply([])
+      this.#sound = true
       await work()
     } finally {
       if (this.#sound && writer.connection.inTransaction) this.commit()

@@ -6,7 +6,8 @@ import type { CheckedOptions } from './options.js'
 export interface Run {
   writer: Writer
   options: CheckedOptions
-  warn(message: string): void
+  /** A message is given once in a run, unless it tells of something that happened `again`. */
+  warn(message: string, again?: 'again'): void
 }
 
 /** What a sync did to one source. */

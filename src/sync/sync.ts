@@ -1,18 +1,20 @@
 import { refuse } from '../errors.js'
 import { protocolNamed } from '../protocols.js'
-import { listSources } from '../store/sources.js'
+import { listSources, sourceName } from '../store/sources.js'
 import { drainInBackground } from '../store/wal-drain.js'
 import { withWriter } from '../store/writer.js'
 import { linkAbort } from '../transport/linked-abort.js'
 import { type DocumentReport, Documents } from './documents.js'
+import { Failures, type Named, noteOutcome } from './failures.js'
 import { follow } from './follow.js'
 import type { DocumentApi } from './from-api.js'
 import { syncFile } from './from-file.js'
 import { openNodeFeed } from './from-node.js'
+import { nodeFeedForLater } from './node-later.js'
 import { checkOptions, type SyncOptions } from './options.js'
 import type { Feed, Run, SourceReport } from './run.js'
 import { checkSelection } from './selection.js'
-import { resolveSpaces, resolveTargets } from './targets.js'
+import { resolveSpaces, resolveTargets, type Target } from './targets.js'
 
 export interface SyncReport {
   sources: SourceReport[]
@@ -27,8 +29,8 @@ const MAX_WARNINGS = 100
 export function sync(directory: string, given: SyncOptions): Promise<SyncReport> {
   const options = checkOptions(given)
   const warnings: string[] = []
-  const warn = (message: string): void => {
-    if (warnings.includes(message)) return
+  const warn = (message: string, again?: 'again'): void => {
+    if (!again && warnings.includes(message)) return
     if (warnings.push(message) > MAX_WARNINGS) warnings.shift()
     options.onWarning?.(message)
   }
@@ -42,11 +44,13 @@ export function sync(directory: string, given: SyncOptions): Promise<SyncReport>
     const feeds: Feed[] = []
     const apis: DocumentApi[] = []
     const documents = new Documents(run, apis)
+    const failures = new Failures(run)
+    const reports = (): SourceReport[] => [...files, ...feeds.map((feed) => feed.report())]
     const stopDraining = options.follow ? drainInBackground(writer.connection) : undefined
     try {
-      await openTargets(run, files, feeds, apis)
-      if (options.follow) await follow(run, feeds, documents)
-      else await documents.work()
+      await openTargets(run, files, feeds, apis, failures)
+      if (options.follow) await follow(run, feeds, documents, failures)
+      else if (!failures.areAll(reports())) await documents.work()
     } catch (error) {
       // Stopping is how following ends.
       if (!options.follow || !options.signal?.aborted) throw error
@@ -58,7 +62,7 @@ export function sync(directory: string, given: SyncOptions): Promise<SyncReport>
       for (const feed of feeds) feed.close?.()
       await stopDraining?.()
     }
-    const sources = [...files, ...feeds.map((feed) => feed.report())]
+    const sources = reports()
     for (const source of listSources(writer.connection).filter(({ iri }) =>
       sources.some((report) => report.iri === iri),
     )) {
@@ -66,12 +70,20 @@ export function sync(directory: string, given: SyncOptions): Promise<SyncReport>
     }
     const added = diagnostics() - before
     if (added > 0) warn(`${added} problems were found in records, which are kept as they came. \`status\` lists them.`)
+    // A follower that is stopped has warned of them already.
+    if (!options.follow || !options.signal?.aborted) failures.throwIfAny(sources)
     return { sources, documents: documents.report(), warnings }
   })
 }
 
 /** Syncs each file, and opens each feed. Unless it is to be followed, a feed takes its one step here. */
-async function openTargets(run: Run, files: SourceReport[], feeds: Feed[], apis: DocumentApi[]): Promise<void> {
+async function openTargets(
+  run: Run,
+  files: SourceReport[],
+  feeds: Feed[],
+  apis: DocumentApi[],
+  failures: Failures,
+): Promise<void> {
   const targets = await resolveTargets(run)
   const spaces = resolveSpaces(run)
   checkSelection(
@@ -81,21 +93,53 @@ async function openTargets(run: Run, files: SourceReport[], feeds: Feed[], apis:
   if (run.options.follow && spaces.length === 0 && targets.every(({ kind }) => kind === 'file')) {
     refuse('--follow needs a node or an API. A file has no new blocks: give a network, --rpc or --graphql.')
   }
+  const sources = listSources(run.writer.connection)
+  // Each is a source of its own, except an API that stands beside a source's logs.
+  const isOneSource = targets.length + spaces.length === 1 || (run.options.graphql !== undefined && targets.length > 0)
   const start = async (feed: Feed): Promise<void> => {
     feeds.push(feed)
-    if (!run.options.follow) await feed.step()
+    if (run.options.follow) return
+    await feed.step()
+    noteOutcome(run, feed.report().iri, true)
   }
-  for (const target of targets) {
-    let feed: Feed | undefined
-    if (target.kind === 'file') files.push(...[(await syncFile(run, target)) ?? []].flat())
-    else if (target.kind === 'node') feed = await openNodeFeed(run, target)
-    else {
+  const open = async (target: Target, named: Named): Promise<void> => {
+    if (target.kind === 'blocked') refuse(target.reason)
+    else if (target.kind === 'file') {
+      const report = await syncFile(run, target)
+      if (!report) return
+      files.push(report)
+      noteOutcome(run, report.iri, true)
+    } else if (target.kind === 'node') {
+      const later = run.options.follow && !isOneSource
+      await start(later ? nodeFeedForLater(run, target, named) : await openNodeFeed(run, target))
+    } else {
       const opened = await (await import('./from-api.js')).openApi(run, target)
       apis.push(opened)
-      feed = opened.feed
+      if (opened.feed) await start(opened.feed)
     }
-    if (feed) await start(feed)
   }
-  if (spaces.length > 0)
-    for (const feed of (await import('./from-space.js')).openSpaceFeeds(run, spaces)) await start(feed)
+  for (const target of targets) {
+    const source = sources.find(
+      ({ chainId, contract }) => contract === target.contract && chainId === (target.chainId ?? chainId),
+    )
+    const named = { name: source ? sourceName(source) : `${target.chainId}:${target.contract}`, iri: source?.iri ?? '' }
+    try {
+      await open(target, named)
+    } catch (error) {
+      failures.add(named, error)
+      if (isOneSource) throw error
+    }
+  }
+  if (spaces.length === 0) return
+  const { openSpaceFeeds } = await import('./from-space.js')
+  // Spaces are opened together, to share their API's pace. One that is refused is found out first.
+  const usable = spaces.filter((space) => {
+    try {
+      return openSpaceFeeds(run, [space])
+    } catch (error) {
+      if (run.options.space.length > 0) throw error
+      return failures.add({ name: `space ${space}`, iri: '' }, error)
+    }
+  })
+  for (const feed of openSpaceFeeds(run, usable)) await start(feed).catch((error) => failures.add(feed.report(), error))
 }

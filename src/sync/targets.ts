@@ -12,7 +12,13 @@ import type { NodeTarget } from './node-source.js'
 import { savedUrls } from './node-urls.js'
 import type { Run } from './run.js'
 
-export type Target = FileTarget | NodeTarget | ApiTarget
+/** A source of the store that cannot go on without more from the user. */
+interface BlockedTarget extends Pick<NodeTarget, 'protocol' | 'chainId' | 'contract'> {
+  kind: 'blocked'
+  reason: string
+}
+
+export type Target = FileTarget | NodeTarget | ApiTarget | BlockedTarget
 
 /** The GRC-20 spaces that the options name or, when they name no source at all, those that came from an API. */
 export function resolveSpaces({ writer, options }: Run): string[] {
@@ -138,9 +144,8 @@ function resume(run: Run, source: Source): Target[] {
   if (urls) return [{ ...common, kind: 'node', urls }]
   if (settings.private) {
     const flag = settings.api ? '--graphql' : '--rpc'
-    refuse(
-      `${sourceName(source)} was synced through a URL or header that may hold a key, so it was not saved. Give ${flag} again.`,
-    )
+    const reason = `${sourceName(source)} was synced through a URL or header that may hold a key, so it was not saved. Give ${flag} again.`
+    return [{ ...common, kind: 'blocked', reason }]
   }
   if (settings.logs && existsSync(settings.logs)) return [{ ...common, kind: 'file', file: settings.logs }]
   run.warn(`${sourceName(source)} was left as it is: its log file is gone. Give --logs or --rpc to go on.`)

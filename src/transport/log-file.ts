@@ -1,9 +1,9 @@
-import { messageOf, StakegraphError } from '../errors.js'
+import { messageOf, refuse, StakegraphError } from '../errors.js'
 import { type JsonObject, JsonRecords } from '../files/json-records.js'
 import { streamText } from '../files/text.js'
 import type { LongCall } from '../progress.js'
 import type { Log } from './log.js'
-import { parseLog } from './parse-log.js'
+import { parseLogOrRemoval } from './parse-log.js'
 
 export interface LogFileOptions extends LongCall {
   /** Keep only the logs whose first topic is one of these, in lower case. */
@@ -11,26 +11,36 @@ export interface LogFileOptions extends LongCall {
 }
 
 const TOPIC = /^0x[0-9a-f]{64}$/
+// Etherscan and Blockscout give an empty page the status of a failure.
+const NOTHING_FOUND = /^no \w+ found/i
 
 /**
  * The logs of a file of `eth_getLogs` objects (NDJSON, an array or saved responses), in file order and in chunks.
- * At a bad line it first yields every log before that line, then throws.
+ * Copies marked `removed` come too. At a bad line it first yields every log before that line, then throws.
  */
 export async function* readLogFile(path: string, options: LogFileOptions = {}): AsyncGenerator<Log[]> {
   const { topics, signal, onProgress } = options
-  const records = new JsonRecords(path, 'result', { onRecord: take })
+  const records = new JsonRecords(path, 'result', { onRecord: take, onEnter: refuseFailure })
   let logs: Log[] = []
+
+  function refuseFailure(record: JsonObject): void {
+    const failure = savedFailure(record)
+    if (failure === undefined) return
+    refuse(
+      `${records.place} is an error response in place of a page of logs: ${failure}. Fetch that page again and put ` +
+        'it there: without it the logs have a gap.',
+    )
+  }
 
   function take(record: JsonObject): void {
     if (topics && isUnwanted(record.topics, topics)) return
+    refuseFailure(record)
     // A response with no logs in it arrives whole.
-    if (Array.isArray(record.result) && record.result.length === 0) return
+    if (record.topics === undefined && isEmptyPage(record)) return
     try {
-      const log = parseLog(record)
-      if (log) logs.push(log)
+      logs.push(parseLogOrRemoval(record))
     } catch (error) {
-      const problem = savedFailure(record) ?? messageOf(error)
-      const message = `${records.place} is not a log: ${problem}. Fix or remove it and run the command again.`
+      const message = `${records.place} is not a log: ${messageOf(error)}. Fix or remove it and run the command again.`
       throw new StakegraphError('input', message, { cause: error })
     }
   }
@@ -40,7 +50,8 @@ export async function* readLogFile(path: string, options: LogFileOptions = {}): 
       records.write(chunk)
     } catch (error) {
       if (logs.length > 0) yield logs
-      throw error
+      if (!(error instanceof StakegraphError) || !error.message.includes('is not a JSON object')) throw error
+      refuse(`${error.message} If it is what a server said in place of a page of logs, fetch that page again.`)
     }
     if (logs.length > 0) yield logs
     logs = []
@@ -58,7 +69,21 @@ function isUnwanted(rawTopics: unknown, wanted: ReadonlySet<string>): boolean {
   return !wanted.has(lower) && TOPIC.test(lower)
 }
 
+function isEmptyPage({ result, message }: JsonObject): boolean {
+  return Array.isArray(result) ? result.length === 0 : NOTHING_FOUND.test(String(message))
+}
+
+/** What a node, an explorer or a proxy said in place of a page of logs. */
 function savedFailure(record: JsonObject): string | undefined {
-  if (record.error == null) return undefined
-  return `it is a node's error response, ${JSON.stringify(record.error).slice(0, 200)}`
+  const { error, errors, status, message, result } = record
+  if (record.topics !== undefined) return undefined
+  if (error != null || errors != null) return quote(error ?? errors)
+  const said = [message, result].filter((part) => typeof part === 'string').join(': ')
+  if (NOTHING_FOUND.test(said)) return undefined
+  const failed = Array.isArray(result) ? String(status) === '0' : said !== '' || result === null
+  return failed ? quote(said || record) : undefined
+}
+
+function quote(value: unknown): string {
+  return JSON.stringify(value).slice(0, 200)
 }

@@ -1,6 +1,6 @@
 import type { Log } from './log.js'
 
-/** Logs on their way to another thread. Copying the objects themselves would cost half of what the thread saves. */
+/** Ordered logs on their way to another thread. Copying the objects themselves would cost half of what the thread saves. */
 export interface PackedLogs {
   /** Each log in turn: its count of topics, then its fields, with a place in `strings` for each that is text. */
   numbers: Float64Array<ArrayBuffer>
@@ -8,7 +8,7 @@ export interface PackedLogs {
 }
 
 const NONE = -1
-const FIXED_NUMBERS = 8
+const FIXED_NUMBERS = 9
 
 export function packLogs(logs: readonly Log[]): PackedLogs {
   const numbers = new Float64Array(logs.reduce((count, log) => count + FIXED_NUMBERS + log.topics.length, 0))
@@ -33,6 +33,7 @@ export function packLogs(logs: readonly Log[]): PackedLogs {
     numbers[at++] = log.blockHash === undefined ? NONE : shared(log.blockHash)
     numbers[at++] = shared(log.transaction)
     numbers[at++] = log.time ?? NONE
+    numbers[at++] = log.removed ? 1 : 0
   }
   return { numbers, strings }
 }
@@ -48,7 +49,8 @@ export function unpackLogs({ numbers, strings }: PackedLogs): Log[] {
     const [address, data, block, index] = [strings[next()]!, strings[next()]!, next(), next()]
     const hash = optional()
     const blockHash = hash === undefined ? undefined : strings[hash]
-    logs.push({ address, topics, data, block, index, blockHash, transaction: strings[next()]!, time: optional() })
+    const [transaction, time, removed] = [strings[next()]!, optional(), next() === 1 || undefined]
+    logs.push({ address, topics, data, block, index, blockHash, transaction, time, removed })
   }
   return logs
 }

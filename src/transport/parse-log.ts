@@ -1,5 +1,5 @@
 import { StakegraphError } from '../errors.js'
-import type { Log } from './log.js'
+import { cancelRemoved, type Log } from './log.js'
 
 const IS_DIGIT = new Uint8Array(2 ** 16).fill(1, 0x30, 0x3a).fill(1, 0x61, 0x67)
 const QUANTITY = /^(?:0[xX][0-9a-fA-F]+|\d+)$/
@@ -22,9 +22,18 @@ function repeating(field: string, bytes: number): (value: unknown) => string {
 
 /** Checks and normalises one `eth_getLogs` object. Gives `undefined` for a log that a reorg removed. */
 export function parseLog(raw: unknown): Log | undefined {
+  const log = parseLogOrRemoval(raw)
+  return log.removed ? undefined : log
+}
+
+/** One answer to `eth_getLogs`, without the logs that it marks removed. */
+export function parseLogList(raw: readonly unknown[]): Log[] {
+  return cancelRemoved(raw.map(parseLogOrRemoval)).filter((log) => !log.removed)
+}
+
+export function parseLogOrRemoval(raw: unknown): Log {
   if (typeof raw !== 'object' || raw === null || Array.isArray(raw)) throw invalid('a log', 'an object', raw)
   const log = raw as Record<string, unknown>
-  if (log.removed === true || log.removed === 'true') return undefined
   return {
     address: address(log.address),
     topics: topics(log.topics),
@@ -36,6 +45,8 @@ export function parseLog(raw: unknown): Log | undefined {
     transaction: transaction(log.transactionHash),
     // Block explorers call it `timeStamp`.
     time: time(log.blockTimestamp ?? log.timeStamp),
+    transactionIndex: transactionIndex(log.transactionIndex),
+    removed: log.removed === true || log.removed === 'true' || undefined,
   }
 }
 
@@ -73,6 +84,10 @@ function quantity(value: unknown, field: string): number {
   // Etherscan writes zero as a bare prefix.
   if (value === '0x') return 0
   throw invalid(`"${field}"`, 'a whole number, in hex or decimal', value)
+}
+
+function transactionIndex(value: unknown): number | undefined {
+  return value == null || value === '' ? undefined : quantity(value, 'transactionIndex')
 }
 
 function time(value: unknown): number | undefined {

@@ -47,13 +47,17 @@ function nothingSynced(): HTMLElement {
   return h('div', { class: 'card' }, empty('Nothing is synced yet', ...advice))
 }
 
-function sourceCard({ name, protocol, generation, chainId, contract, block, time, notes }: SourceStatus): HTMLElement {
+function sourceCard(source: SourceStatus): HTMLElement {
+  const { name, protocol, generation, chainId, contract, block, time, notes, behind, checkedAt, failingSince } = source
   return card(
     name,
     h('span', { class: 'chip' }, [protocol, generation].filter(Boolean).join(' ')),
     ...notes.map((note) => notice(note)),
     facts([
       ['Synced to block', block !== undefined && grouped(block)],
+      ['Behind the head', behind !== undefined && formatCount(behind, 'block')],
+      ['Head last seen', checkedAt && formatTime(checkedAt)],
+      ['Failing since', failingSince && formatTime(failingSince)],
       ['Newest event', time && formatTime(time)],
       ['Chain', String(chainId)],
       ['Contract', h('code', {}, contract)],

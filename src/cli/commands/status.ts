@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 import type { Status } from '../../index.js'
 import { examples } from '../options.js'
 import { print, printLines } from '../output.js'
-import { bytes, count, counted } from '../quantities.js'
+import { bytes, count, counted, duration } from '../quantities.js'
 import { withGraph } from '../with-graph.js'
 
 export function addStatus(program: Command): void {
@@ -10,7 +10,7 @@ export function addStatus(program: Command): void {
     .command('status')
     .summary('show what the store holds')
     .description(
-      'Show the sources with their cursors and counts, GRC-20 spaces, imports, unresolved atoms and diagnostics.',
+      'Show the sources with their cursors, lag and counts, GRC-20 spaces, imports, unresolved atoms and diagnostics.',
     )
     .option('--json', 'write JSON')
     .addHelpText(
@@ -68,12 +68,22 @@ function sourceLines(source: Status['sources'][number]): string[] {
     ['contract', `${source.contract} on chain ${source.chainId}`],
     ['IRI', source.iri],
     ['synced to', typeof source.block === 'number' ? `block ${count(source.block)}${time}` : 'no block yet'],
+    ...lagFacts(source),
     ...Object.entries(source.counts).map(
       ([name, n]) => [name.replace(/[A-Z]/g, ' $&').toLowerCase(), count(n)] as const,
     ),
     ...source.notes.map((note) => ['note', note] as const),
   ] as const
   return section(`Source ${source.name}`, facts)
+}
+
+function lagFacts({ head, behind, checkedAt, failingSince }: Status['sources'][number]): [string, string][] {
+  const when = (time: string): string => `${time}, ${duration(Math.max(0, Date.now() - Date.parse(time)) / 1000)} ago`
+  const facts: [string, string][] = []
+  if (checkedAt)
+    facts.push(['behind', `${counted(behind!, 'block')} (the head was ${count(head!)} at ${when(checkedAt)})`])
+  if (failingSince) facts.push(['failing', `since ${when(failingSince)}`])
+  return facts
 }
 
 function spaceLines({ id, graph, from, counts }: Status['spaces'][number]): string[] {
