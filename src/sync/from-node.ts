@@ -1,3 +1,4 @@
+import type { EventLoopUtilization } from 'node:perf_hooks'
 import { refuse, StakegraphError } from '../errors.js'
 import type { ProtocolWriting, SyncInput } from '../protocol.js'
 import { protocolNamed } from '../protocols.js'
@@ -17,7 +18,7 @@ const COMMIT_MS = 1000
 const UNSETTLED_BLOCKS = 1000
 const CHECK_MS = 250
 const MAX_ATTEMPTS = 10
-/** A first sync that has waited this long for its node has time to keep up the read indexes. */
+/** A first sync that has waited this long for its node, and more than half of its time, has time to keep up the read indexes. */
 const IDLE_MS = 5000
 
 export function connectNode(run: Run, target: NodeTarget): RpcClient {
@@ -34,8 +35,9 @@ export async function openNodeFeed(run: Run, target: NodeTarget): Promise<Feed> 
   return new NodeFeed(run, source, rpc, { writing, companions, afresh })
 }
 
-function idleMs(): number {
-  return performance.eventLoopUtilization().idle
+function isMostlyIdle(since: EventLoopUtilization): boolean {
+  const { idle, active } = performance.eventLoopUtilization(since)
+  return idle > IDLE_MS && idle > active
 }
 
 interface Reading {
@@ -60,8 +62,8 @@ class NodeFeed implements Feed {
   #mayEmpty: boolean
   /** Whether `prepare` has just read the head. */
   #headIsFresh = false
-  /** The event loop's idle time when the read indexes were put off, while they are. */
-  #idleAtStart: number | undefined
+  /** The event loop's load when the read indexes were put off, while they are. */
+  #loadAtStart: EventLoopUtilization | undefined
 
   constructor(run: Run, source: Source, rpc: RpcClient, { writing, companions, afresh }: Reading) {
     this.#run = run
@@ -83,7 +85,7 @@ class NodeFeed implements Feed {
     this.#afresh = afresh
     this.#mayEmpty = run.options.reconcile ?? false
     if (source.cursor) this.#recording.recorder.buildIndexes()
-    else this.#idleAtStart = idleMs()
+    else this.#loadAtStart = performance.eventLoopUtilization()
     // A new filter is saved only together with the rollback that it needs.
     if (!afresh) this.#recording.commit()
   }
@@ -113,10 +115,10 @@ class NodeFeed implements Feed {
   }
 
   #buildIndexes(): void {
-    if (this.#idleAtStart === undefined) return
+    if (this.#loadAtStart === undefined) return
     this.#recording.commit()
     this.#recording.recorder.buildIndexes()
-    this.#idleAtStart = undefined
+    this.#loadAtStart = undefined
   }
 
   #catchUp(): Promise<void> {
@@ -190,7 +192,7 @@ class NodeFeed implements Feed {
         await this.#recording.apply({ logs: logs.filter((log) => log.block < to), through, settled })
       }
       await this.#recording.apply({ logs, through: { block: range.to, log: END_OF_BLOCK, hash }, settled })
-      if (this.#idleAtStart !== undefined && idleMs() - this.#idleAtStart > IDLE_MS) this.#buildIndexes()
+      if (this.#loadAtStart && isMostlyIdle(this.#loadAtStart)) this.#buildIndexes()
       if (!follow || to - from > UNSETTLED_BLOCKS)
         onProgress?.({ phase: 'syncing', unit: 'blocks', done: range.to - from + 1, total: to - from + 1 })
     }

@@ -10,7 +10,7 @@ export function nodeFeedForLater(run: Run, target: NodeTarget, named: Named): Fe
     interval: 1,
     async prepare(failed) {
       if (feed) await feed.prepare(failed)
-      else await connectNode(run, target).chainId()
+      else await connectNode(run, target).head()
     },
     async step() {
       feed ??= await openNodeFeed(run, target)

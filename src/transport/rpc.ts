@@ -1,6 +1,6 @@
 import { messageOf, StakegraphError } from '../errors.js'
 import type { Log } from './log.js'
-import { parseLog } from './parse-log.js'
+import { parseLogList } from './parse-log.js'
 import { backoff, pause } from './retry.js'
 import { type RpcCall, RpcFailure, type RpcNode } from './rpc-node.js'
 import { quantity, type RpcOptions, RpcPool } from './rpc-pool.js'
@@ -218,7 +218,7 @@ function parseBlock(node: RpcNode, raw: unknown): Block {
 function parseLogs(node: RpcNode, raw: unknown): Log[] {
   if (!Array.isArray(raw)) throw node.malformed('its answer is not a list of logs')
   try {
-    return raw.flatMap((log) => parseLog(log) ?? [])
+    return parseLogList(raw)
   } catch (error) {
     throw node.malformed(`it sent a malformed log: ${messageOf(error)}`)
   }

@@ -27,7 +27,7 @@ const unhashed = (logs) => logs.map((log) => ({ ...log, blockHash: undefined }))
 async function start(head, chainId = 31337) {
   const chain = recordedChain({ ...upgraded, last: { ...upgraded.last, chainId } }, config)
   const node = { head, forkedAt: Number.POSITIVE_INFINITY, prunedTo: 0, refusesPruned: false, down: false }
-  const rehash = (hash, block) => (block >= node.forkedAt ? `0xff${hash.slice(4)}` : hash)
+  const rehash = (hash, block) => (block >= node.forkedAt ? `0xffffffff${hash.slice(10)}` : hash)
   const server = await serveChain({
     reply(call) {
       if (node.down) return rpcError('unauthorized: invalid api key')
@@ -97,7 +97,7 @@ test('emptying a source needs reconcile, and a node that can fill it again', asy
   await expect(graph.sync({ ...node.options, reconcile: true })).rejects.toThrow(/need a token/)
   expect(await exportedLines(graph)).toEqual(before)
 
-  const other = upTo(blocks[20]).map((log) => ({ ...log, blockHash: `0xee${log.blockHash.slice(4)}` }))
+  const other = upTo(blocks[20]).map((log) => ({ ...log, blockHash: `0xeeeeeeee${log.blockHash.slice(10)}` }))
   const archive = await serveChain(
     recordedChain({ ...upgraded, lines: () => other.map((log) => JSON.stringify(log)) }, config),
   )
