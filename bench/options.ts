@@ -5,6 +5,9 @@ const GROUPS = ['sync', 'cold', 'warm', 'full', 'export', 'live', 'serve', 'mapp
 
 export type Group = (typeof GROUPS)[number]
 
+/** The rehearsal needs a schema that is not in the repository. */
+const DEFAULT_GROUPS = GROUPS.filter((group) => group !== 'rehearsal')
+
 export interface Options {
   only: readonly Group[]
   scale: number
@@ -19,7 +22,7 @@ export interface Options {
 export function readOptions(): Options {
   return new Command('npm run bench --')
     .description('Measures Stakegraph against its targets. Logs, stores and results are kept in bench/.work.')
-    .option('--only <rows>', 'the rows to measure; without sync, earlier stores are reused', groups, [...GROUPS])
+    .option('--only <rows>', 'the rows to measure; without sync, earlier stores are reused', groups, DEFAULT_GROUPS)
     .option(
       '--scale <n>',
       'the small size, as a part of mainnet; the large one is ten times that',

@@ -28,6 +28,7 @@ export interface Rehearsed extends Traffic {
   output: string
 }
 
+const PROGRESS = /^[a-z ]+: \d+% of /
 const NAMED = 0.99
 const CURSOR = 'SELECT max(block) FROM source'
 const DOCUMENTS = 'SELECT count(content) FROM document'
@@ -57,7 +58,9 @@ export async function measureRehearsal(
     const namedMs = await sync.until(DOCUMENTS, NAMED * data.documents, 1000)
     const { ms, peak, stdout, stderr } = await sync.finish()
     say(`99% named: ${namedMs === undefined ? 'never' : duration(namedMs)}; whole command: ${duration(ms)}`)
-    const output = [...new Set(`${stderr}\n${stdout}`.split('\n'))].filter(Boolean).slice(-20).join('\n')
+    const output = [...new Set(`${stderr}\n${stdout}`.split('\n'))]
+      .filter((line) => line && !PROGRESS.test(line))
+      .join('\n')
     checkStore(data, sync.store)
     return { ms, peak, comparedMs, chainMs, namedMs, unnamed: Number(ask(UNNAMED, sync.store)[0]!.count), output }
   })
