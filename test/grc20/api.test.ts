@@ -179,6 +179,7 @@ const masked = (extensions) => new GraphQLError('Unexpected error.', { extension
 test.each([
   ['a masked time-out', masked({ code: 'INTERNAL_SERVER_ERROR' })],
   ['a masked time-out with no code', masked()],
+  ['too large an answer', new Error('Response size (12000000 bytes) exceeds the maximum of 10000000 bytes.')],
 ])('%s shrinks the page at once', async (_, error) => {
   const api = await startGeoApi(names(300))
   const asked = []

@@ -57,6 +57,9 @@ describe.each([
     expect(await mainJob((...args) => bare(app, join(app, 'node_modules/.bin/stakegraph'), ...args))).toEqual(expected)
   })
 
+  // A clone takes minutes to install and build, so only one Node has it.
+  if (node.startsWith('24.')) return
+
   test('so does a clone', { timeout: INSTALL_MS }, async () => {
     const copy = folder()
     await clone(copy)
