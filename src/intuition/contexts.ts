@@ -9,9 +9,10 @@ import { listSources, type Source } from '../store/sources.js'
 import { findNode } from '../store/statements.js'
 import type { Writer } from '../store/writer.js'
 import type { Log } from '../transport/log.js'
+import { readLogRanges } from '../transport/log-ranges.js'
 import { type ContextEvent, EVENTS, type EventKind, type IntuitionEvent } from './events.js'
 import { graphOf, prefixOf, resource } from './iris.js'
-import { SCHEMA } from './schema.js'
+import { SCHEMA, TermKind } from './schema.js'
 import { unreadContexts } from './summary.js'
 
 const topicOf = (name: string): string =>
@@ -68,7 +69,22 @@ export function markUnreadContexts({ connection }: Writer): void {
   }
 }
 
-/** Goes back for the logs that format 1 dropped. A failure leaves them for the next sync. */
+/** The logs of one event in these blocks. */
+async function* logsOf(name: string, source: Source, input: SyncInput, from: number, to: number): AsyncGenerator<Log> {
+  const topics = [topicOf(name)]
+  if (input.rpc) {
+    const { contract: address, settings } = source
+    for await (const { logs } of readLogRanges(input.rpc, { address, topics, from, to, maxRange: settings.maxRange }))
+      yield* logs
+    return
+  }
+  for await (const logs of input.scan(topics, from)) {
+    yield* logs.filter(({ block }) => block >= from && block <= to)
+    if (logs.some(({ block }) => block > to)) return
+  }
+}
+
+/** Goes back for the logs that format 1 dropped. They stay due until an input has given them all. */
 export async function readUnreadContexts(
   writer: Writer,
   source: Source,
@@ -78,22 +94,23 @@ export async function readUnreadContexts(
   const { connection } = writer
   const last = unreadContexts(connection, source)
   if (last === undefined) return
-  const first = connection.value<number | null>('SELECT min(block) FROM term WHERE source = ?', source.id) ?? last
-  const context = topicOf('AtomContextRegistered')
-  // A file may hold only later logs. It is taken for whole if it has the source's first atom.
-  let whole = input.rpc !== undefined
+  const atoms = `FROM term WHERE source = ? AND kind = ${TermKind.atom} AND block <= ?`
+  const first = connection.value<number | null>(`SELECT min(block) ${atoms}`, source.id, last) ?? undefined
   try {
-    for await (const logs of input.scan(whole ? [context] : [context, topicOf('AtomCreated')], first)) {
-      for (const log of logs.filter(({ block }) => block >= first && block <= last)) {
-        whole ||= log.block === first
-        const event = log.topics[0] === context ? decode(EVENTS.get(context)!, log) : undefined
+    if (first !== undefined) {
+      if (input.rpc && (await input.rpc.head()) < last) return
+      // A file of later logs, or a node that prunes in silence, lacks the first atom too.
+      let reachesBack = false
+      for await (const _ of logsOf('AtomCreated', source, input, first, first)) reachesBack = true
+      for await (const log of logsOf('AtomContextRegistered', source, input, first, last)) {
+        const event = decode(EVENTS.get(log.topics[0]!)!, log)
         if (event?.type !== 'context') continue
         if (connection.value('SELECT 1 FROM term WHERE source = ? AND key = ?', source.id, event.term))
           recordContext(writer, source, event, log)
       }
-      if (logs.some(({ block }) => block > last)) break
+      if (!reachesBack) return
     }
-    if (whole) connection.run('DELETE FROM unread_context WHERE source = ?', source.id)
+    connection.run('DELETE FROM unread_context WHERE source = ?', source.id)
   } catch (error) {
     input.warn(`Context URIs up to block ${last} could not be read, so the next sync tries again: ${messageOf(error)}`)
   }

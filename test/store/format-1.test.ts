@@ -97,7 +97,16 @@ test('it syncs on to what a fresh sync gives, with the context URIs that it had 
   expect(await notes(graph)).toBe('')
 })
 
-test('dropped context URIs stay due after a file of later logs and a node that refuses old ones', async () => {
+test('a sync with no new logs also goes back for the dropped context URIs', async () => {
+  const graph = await testGraph({ store: oldStore() })
+  expect((await graph.sync({ ...ATOMS, toBlock: 3 })).sources[0].events).toBe(0)
+  expect(await exportedLines(graph).then((lines) => lines.filter(ofAtoms))).toEqual(
+    await exportedLines(await freshGraph({ toBlock: 3 })),
+  )
+  expect(await uris(graph)).toEqual(['https://example.org/agent.json'])
+})
+
+test('dropped context URIs stay due after a file of later logs and a node that has pruned the old ones', async () => {
   const graph = await testGraph({ store: oldStore() })
   await graph.sync({
     ...ATOMS,
@@ -106,22 +115,21 @@ test('dropped context URIs stay due after a file of later logs and a node that r
   expect(await uris(graph)).toEqual(['https://example.org/later'])
   expect(await notes(graph)).toContain('sg:contextUri')
 
-  const later = logLines([[], [], [], [], [atomCreated('fifth')], [atomCreated('sixth')]])
+  const later = logLines([[], [], [], [], [atomCreated('fifth')]])
   const chain = recordedChain({
     last: { chainId: 13579, address: CONTRACT, lastBlock: 5 },
     lines: () => [...logs, ...later],
   })
-  let pruned = true
-  const refuses = ({ method, params }) => pruned && method === 'eth_getLogs' && Number(params[0].fromBlock) < 3
-  const node = await serveChain({
-    reply: (call) =>
-      refuses(call) ? rpcError('pruned history unavailable: requested 1, earliest available 3') : chain.reply(call),
-  })
+  let pruned = rpcError('pruned history unavailable: requested 1, earliest available 3')
+  const isOld = ({ method, params }) => method === 'eth_getLogs' && Number(params[0].fromBlock) < 3
+  const node = await serveChain({ reply: (call) => (isOld(call) && pruned) || chain.reply(call) })
   onTestFinished(node.stop)
   const source = { rpc: node.url, contract: CONTRACT, confirmations: 0, ipfs: false }
   expect((await graph.sync(source)).warnings.join()).toContain('Context URIs up to block 3 could not be read')
-  pruned = false
-  chain.head = 6
+  pruned = { result: [] }
+  await graph.sync(source)
+  expect(await notes(graph)).toContain('sg:contextUri')
+  pruned = undefined
   await graph.sync(source)
   expect(await uris(graph)).toEqual(['https://example.org/agent.json', 'https://example.org/later'])
   expect(await notes(graph)).toBe('')
