@@ -40,7 +40,7 @@ export function compareLogs(a: Log, b: Log): number {
 
 /** The same for a log and for the copy that marks it removed. */
 export function logId(log: Log): string {
-  return `${log.block} ${log.index} ${log.transaction} ${log.blockHash}`
+  return `${log.address} ${log.block} ${log.index} ${log.transaction} ${log.blockHash}`
 }
 
 /** Takes out the logs whose last copy is marked removed. That copy stays, and no other marked one does. */
