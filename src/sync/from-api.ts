@@ -60,8 +60,10 @@ export async function openApi(run: Run, target: ApiTarget): Promise<DocumentApi 
     },
   }
   const feed: Feed = {
-    // A pass takes a few requests, and the public API allows 75 a minute.
-    interval: 10,
+    // A pass takes up to five requests. Intuition's API allows 75 a minute, and The Graph's Studio 3,000 a day.
+    get interval() {
+      return Math.max(10, client.quota.interval(5))
+    },
     async prepare(failed) {
       // Any request costs quota, so only an API that has failed is asked whether it is back.
       if (failed) await client.reach()
@@ -73,6 +75,8 @@ export async function openApi(run: Run, target: ApiTarget): Promise<DocumentApi 
         reader ??= api.open(writer, source, input)
         const changed = await reader.pull()
         input.reconcile = false
+        if (options.follow && options.pollInterval !== undefined && options.pollInterval < client.quota.interval(3))
+          run.warn(`At this --poll-interval the quota at ${client.name} will run out. Without the option, it lasts.`)
         events += changed
         if (changed > 0)
           options.onChange?.({ source: sourceName(source), block: source.cursor?.block ?? 0, events: changed })

@@ -1,13 +1,20 @@
+import { dirname, join } from 'node:path'
 import { json } from 'node:stream/consumers'
 import { graphql } from 'graphql'
 import { expect, onTestFinished, test } from 'vitest'
+import { withWriter } from '../../src/store/writer.js'
+import { openApi } from '../../src/sync/from-api.js'
+import { checkOptions } from '../../src/sync/options.js'
 import { GraphqlClient } from '../../src/transport/graphql.js'
+import { verax } from '../../src/verax/protocol.js'
 import { Subgraph } from '../../src/verax/subgraph.js'
 import { testGraph } from '../support/graphs.js'
 import { startLoopback } from '../support/loopback.js'
 import { sendJson } from '../support/node.js'
+import { scratchFiles } from '../support/scratch-files.js'
 import { SCHEMA } from '../support/verax-subgraph.js'
 
+const save = scratchFiles()
 const id = (counter) => `0x0005${counter.toString(16).padStart(60, '0')}`
 const address = (byte) => `0x${byte.repeat(20)}`
 const upTo = (count) => Array.from({ length: count }, (_, i) => i + 1)
@@ -108,4 +115,22 @@ test('a later pass takes three queries', async () => {
   subgraph.queries = 0
   await graph.sync({ ipfs: false })
   expect(subgraph.queries).toBe(3)
+})
+
+test('following is paced to the quota, and a --poll-interval that would spend it gets a warning', async () => {
+  const subgraph = await start(upTo(3), { left: 3000, isLean: false })
+  const store = join(dirname(save('place', '')), 'store')
+  await testGraph({ store })
+  const options = checkOptions({ ...subgraph.source, follow: true, pollInterval: 10 })
+  const target = { kind: 'api', protocol: verax, url: subgraph.url, chainId: 31337, contract: address('cc') }
+  const warnings = []
+  const interval = await withWriter(store, async (writer) => {
+    const { feed } = await openApi({ writer, options, warn: (message) => warnings.push(message) }, target)
+    await feed.step()
+    return feed.interval
+  })
+  const queriesADay = (3 * 86_400) / interval
+  expect(queriesADay).toBeLessThan(3000)
+  expect(queriesADay).toBeGreaterThan(1500)
+  expect(warnings.join()).toMatch(/--poll-interval.*quota/)
 })
