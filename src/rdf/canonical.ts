@@ -160,6 +160,14 @@ export function wellTypedLiteral(value: string, datatype: string): Term | undefi
   return canonical === undefined ? undefined : typed(canonical, PREFIXES.xsd + base)
 }
 
+/** Whether it is a valid integer or decimal that is too large or too fine for Oxigraph, which takes it for no number. */
+export function isOversizedNumber(value: string, datatype: string): boolean {
+  if (value.length < 19 || !datatype.startsWith(PREFIXES.xsd)) return false
+  const name = datatype.slice(PREFIXES.xsd.length)
+  if (name === 'decimal') return /^[+-]?(?=\.?\d)\d*(\.\d*)?$/.test(value) && toUnits(value) === undefined
+  return (BASE_TYPES.get(name) ?? name) === 'integer' && /^[+-]?\d+$/.test(value) && integer(value) === undefined
+}
+
 /**
  * The literal as Oxigraph gives it back, since it stores numbers, dates and durations by value: `1.50` is `1.5`.
  * Storing this form makes exports and queries agree. Ill-typed values and other datatypes are unchanged.

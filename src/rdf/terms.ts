@@ -1,8 +1,9 @@
 import { PREFIXES } from './vocabulary.js'
 
 /**
- * A term in N-Triples form: `<iri>`, `"text"`, `"text"@en` or `"1.5"^^<datatype>`. The store, the engine and the
- * writers pass terms in this form. Build them with the functions here, so that equal terms are equal strings.
+ * A term in N-Triples form: `<iri>`, `"text"`, `"text"@en`, `"text"@en--ltr`, `"1.5"^^<datatype>` or `<<( s p o )>>`.
+ * The store, the engine and the writers pass terms in this form. Build them with the functions here, so that equal
+ * terms are equal strings.
  */
 export type Term = string
 
@@ -11,7 +12,7 @@ export type Quad = readonly [subject: Term, predicate: Term, object: Term, graph
 
 export interface LiteralParts {
   value: string
-  /** Lower case; empty when there is none. */
+  /** Lower case, with the direction as in `ar--rtl`; empty when there is none. */
   language: string
   /** A bare IRI. */
   datatype: string
@@ -39,8 +40,36 @@ export function typed(value: string, datatype: string): Term {
   return datatype === XSD_STRING ? text(value) : `${text(value)}^^<${datatype}>`
 }
 
+export function tripleTerm(subject: Term, predicate: Term, object: Term): Term {
+  return `<<( ${subject} ${predicate} ${object} )>>`
+}
+
 export function isIri(term: Term): boolean {
-  return term.charCodeAt(0) === 60
+  return term.charCodeAt(0) === 60 && term.charCodeAt(1) !== 60
+}
+
+export function isTripleTerm(term: Term): boolean {
+  return term.charCodeAt(0) === 60 && term.charCodeAt(1) === 60
+}
+
+/** The parts of a triple term. In a query they may be variables, and any of them a literal or a triple term. */
+export function tripleParts(term: Term): [subject: Term, predicate: Term, object: Term] {
+  const first = endOfTerm(term, 4)
+  const second = endOfTerm(term, first + 1)
+  return [term.slice(4, first), term.slice(first + 1, second), term.slice(second + 1, -4)]
+}
+
+/** The index of the space after the term that starts at `start`. */
+function endOfTerm(terms: string, start: number): number {
+  let [at, depth, quoted] = [start, 0, false]
+  for (; at < terms.length; at++) {
+    if (terms[at] === '"') quoted = !quoted
+    else if (quoted) at += terms[at] === '\\' ? 1 : 0
+    else if (terms.startsWith('<<(', at)) depth++
+    else if (terms.startsWith(' )>>', at)) depth--
+    else if (terms[at] === ' ' && depth === 0) break
+  }
+  return at
 }
 
 /** The bare IRI of an IRI term. */
@@ -48,7 +77,9 @@ export function iriOf(term: Term): string {
   return term.slice(1, -1)
 }
 
+/** A triple term has no datatype, so it passes for no kind of literal. */
 export function literalParts(term: Term): LiteralParts {
+  if (isTripleTerm(term)) return { value: term, language: '', datatype: '' }
   const end = term.lastIndexOf('"')
   const body = term.slice(1, end)
   const value: string = body.includes('\\') ? JSON.parse(term.slice(0, end + 1)) : body
