@@ -45,6 +45,7 @@ export interface Failure {
   /** Absent for a fault of ours or of Oxigraph's, after which the worker is not used again. */
   code: ErrorCode | undefined
   message: string
+  outOfMemory?: boolean
   position?: { line: number; column: number } | undefined
 }
 

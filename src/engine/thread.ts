@@ -56,7 +56,7 @@ export class Thread {
     if ('loaded' in reply) {
       this.#pending?.onProgress?.({ phase: 'loading', unit: 'quads', done: reply.loaded, total: reply.total })
     } else if ('failure' in reply && !reply.failure.code) {
-      this.retire(crash(reply.failure.message))
+      this.retire(crash(reply.failure.message, reply.failure.outOfMemory))
     } else {
       this.#worker.unref()
       if ('answer' in reply) this.#take()?.resolve(reply.answer)
@@ -75,10 +75,15 @@ function errorOf({ code, message, position }: Failure): StakegraphError {
   return position ? new QuerySyntaxError(message, position.line, position.column) : new StakegraphError(code!, message)
 }
 
-function crash(cause: string): StakegraphError {
+// How Node says that the worker's heap, or one string, is full.
+const NODE_LIMITS = /memory limit|out of memory|string longer than|Invalid string length|allocation failed/i
+
+function crash(cause: string, outOfMemory = NODE_LIMITS.test(cause)): StakegraphError {
+  const advice = outOfMemory
+    ? 'The query made more rows than fit in its 4 GB: add a LIMIT, and check that all its patterns share variables.'
+    : 'This is a fault in the engine, not a lack of memory: try another form of the query, and report this one.'
   return new StakegraphError(
     'limit',
-    `The query engine failed (${cause}). Most often the query made more rows than fit in its 4 GB: add a LIMIT, ` +
-      'and check that all its patterns share variables. The next query starts a new engine.',
+    `The query engine failed (${cause}). ${advice} The next query starts a new engine.`,
   )
 }

@@ -14,6 +14,8 @@ type InstanceClass = new (...args: unknown[]) => { exports: Heap }
 const RESERVE_BYTES = 128 << 20
 // Near the end of the 4 GiB, asking for more than is needed would itself fail.
 const LAST_RESERVE = 3.5 * 2 ** 30
+// From here on, one list that doubles can ask for more than is left.
+const NEARLY_FULL = 2 ** 30
 
 // V8 optimises WebAssembly so eagerly that a short query then waits, at exit, for code that it will never run. The flag
 // is set this late because any flag makes Node compile its own modules anew, and only in a process that is ours.
@@ -39,6 +41,25 @@ function load(): typeof Oxigraph {
 }
 
 export const oxigraph: typeof Oxigraph = load()
+
+let panic: string | undefined
+
+/** Oxigraph reports a panic on the console, and then traps as it does when out of memory. This keeps the report. */
+export function catchPanics(): void {
+  const report = console.error
+  console.error = (...args: unknown[]): void => {
+    const reason = /^panicked at .*\n(.*)/.exec(String(args[0]))?.[1]
+    if (reason === undefined) report(...args)
+    else panic = reason
+  }
+}
+
+/** Why Oxigraph trapped, if that is what `error` is. */
+export function trapCause(error: unknown): { message: string; outOfMemory: boolean } | undefined {
+  if (!(error instanceof Error) || error.name !== 'RuntimeError') return undefined
+  if (panic) return { message: `Oxigraph panicked: ${panic}`, outOfMemory: /capacity overflow|alloc/i.test(panic) }
+  return { message: error.message, outOfMemory: (heap?.memory.buffer.byteLength ?? 0) > NEARLY_FULL }
+}
 
 /**
  * Oxigraph grows its heap 64 KiB at a time, and V8 may answer each step with a full garbage collection. Taking a large

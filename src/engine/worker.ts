@@ -6,8 +6,10 @@ import { storeFile } from '../store/open.js'
 import { Guard, Retired } from './guard.js'
 import type { Failure, QueryRequest, Reply, WorkerSetup, WrittenRequest } from './messages.js'
 import { Session } from './session.js'
+import { catchPanics, trapCause } from './wasm.js'
 
 const port = parentPort!
+catchPanics()
 
 function send(reply: Reply, transfer: ArrayBuffer[] = []): void {
   port.postMessage(reply, transfer)
@@ -19,6 +21,7 @@ function failureOf(thrown: unknown, directory: string): Failure {
     code: error instanceof StakegraphError ? error.code : undefined,
     message: messageOf(error),
     position: error instanceof QuerySyntaxError ? { line: error.line, column: error.column } : undefined,
+    ...trapCause(error),
   }
 }
 
