@@ -133,8 +133,9 @@ function ignoresBindings(element: Element, outer: ReadonlySet<Node>): boolean {
     })
   }
   switch (element.type) {
+    // From a constant, a path of length zero is repaired with VALUES, which LATERAL does not allow for its variables.
     case 'triple':
-      return true
+      return !isNullable(element.p) || (isVariable(element.s) && isVariable(element.o))
     case 'values':
       return element.variables.every((variable) => !outer.has(variable))
     case 'union':
