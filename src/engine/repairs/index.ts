@@ -7,6 +7,7 @@ import { repairEmptyGroup, repairGrouping } from './grouping.js'
 import { inferKinds, type KindsOf } from './infer-kinds.js'
 import type { HeldKinds } from './kinds.js'
 import { repairOrdering } from './ordering.js'
+import { PATTERN_REPAIRS } from './patterns.js'
 
 // Tests on plain Oxigraph, in test/engine, show when each can go.
 const REPAIRS: ((query: Query, kindsOf: KindsOf) => Query)[] = [
@@ -17,7 +18,7 @@ const REPAIRS: ((query: Query, kindsOf: KindsOf) => Query)[] = [
   repairAggregates,
   repairBnode,
   repairGrouping,
-  // The repairs of patterns go here.
+  ...PATTERN_REPAIRS,
   repairEmptyGroup,
   relabelCopies,
 ]
