@@ -15,6 +15,8 @@ export interface View {
   lens?: Lens | undefined
   /** Whether the ontology and schema.org's class tree are part of it. */
   vocabulary?: boolean | undefined
+  /** Whether each claim `rdf:reifies` its direct edges. */
+  reifiers?: boolean | undefined
 }
 
 /** A reading connection on which every protocol's tables can be read. */
@@ -29,7 +31,7 @@ export function readQuads(connection: Connection, view: View = {}): QuadReader {
   const moments = sourcesAt(connection, view)
   const tables = moments.flatMap(([source, block]) => protocolNamed(source.protocol).tables(source, block))
   const filter = statementFilter(connection, view, moments)
-  return new QuadReader(connection, tables, filter, view.vocabulary ? vocabularyQuads() : [])
+  return new QuadReader(connection, tables, filter, view.vocabulary ? vocabularyQuads() : [], view.reifiers)
 }
 
 /** SQL that is true for the statements `r` that are in the view. */

@@ -19,6 +19,8 @@ export interface Pattern {
   range?: Range | undefined
   /** Plain ASCII that the object's text has, in any case. Like `range`, it only narrows. */
   contains?: string | undefined
+  /** The object is a triple term with such parts. This too only narrows. */
+  triple?: Pick<Pattern, 's' | 'p' | 'o'> | undefined
 }
 
 export interface TallyBy {

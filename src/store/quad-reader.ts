@@ -3,6 +3,7 @@ import type { Quad, Term } from '../rdf/terms.js'
 import { ColumnReader } from './column-reader.js'
 import type { Connection } from './connection.js'
 import { allows, type Keys, type Pattern, type Tally, type TallyBy } from './pattern.js'
+import { ReifierReader } from './reifier-reader.js'
 import { StatementReader } from './statement-reader.js'
 import { sqlString, type Table } from './table.js'
 
@@ -19,9 +20,19 @@ export class QuadReader {
   readonly #tables: readonly Table[]
   readonly #columns: readonly ColumnReader[]
   readonly #statements: StatementReader
+  readonly #reifiers: ReifierReader | undefined
 
-  /** `statementFilter` is SQL on the statement `r`. `extra` is a few thousand quads that are read as if stored. */
-  constructor(connection: Connection, tables: readonly Table[], statementFilter: string, extra: readonly Quad[]) {
+  /**
+   * `statementFilter` is SQL on the statement `r`. `extra` is a few thousand quads that are read as if stored. With
+   * `reifiers`, each claim `rdf:reifies` its edges.
+   */
+  constructor(
+    connection: Connection,
+    tables: readonly Table[],
+    statementFilter: string,
+    extra: readonly Quad[],
+    reifiers = false,
+  ) {
     this.extra = extra
     this.#db = connection
     this.#tables = tables
@@ -29,20 +40,28 @@ export class QuadReader {
       table.columns.map(([predicate, object]) => new ColumnReader(connection, table, predicate, object)),
     )
     this.#statements = new StatementReader(connection, statementFilter)
+    this.#reifiers = reifiers ? new ReifierReader(connection, statementFilter) : undefined
+  }
+
+  /** Whether `tally` counts all its quads. */
+  get tallies(): boolean {
+    return this.extra.length === 0 && !this.#reifiers
   }
 
   /** The quads that match. The same quad may come more than once. */
   *scan(pattern: Pattern): Generator<Quad> {
-    if (!pattern.s && !pattern.p && !pattern.o) return yield* this.all(pattern.g, false)
+    if (!pattern.s && !pattern.p && !pattern.o && !pattern.triple) return yield* this.all(pattern.g, false)
     for (const column of this.#columnsOf(pattern)) yield* column.scan(pattern)
     yield* this.#statements.scan(pattern)
     yield* this.#extra(pattern)
+    if (this.#reifiers) yield* this.#reifiers.scan(pattern)
   }
 
   /** At least the number of matches, or `cap` when that is more or would take long to find out. Ignores subjects. */
   count(pattern: Pattern, cap: number): number {
     let total = this.#statements.count(pattern, cap) + this.#extra({ ...pattern, s: undefined }).length
-    if (!pattern.p && !pattern.o && !pattern.range) {
+    total += this.#reifiers?.count(pattern, cap) ?? 0
+    if (!pattern.p && !pattern.o && !pattern.range && !pattern.triple) {
       // One count a table, not one a column. Rare flags are left out, and other optional values counted as present.
       for (const table of this.#tables.filter(({ graph }) => allows(pattern.g, graph))) {
         const limit = Number.isFinite(cap) ? Math.max(Math.ceil(cap - total), 0) : -1
@@ -57,7 +76,7 @@ export class QuadReader {
 
   /**
    * Exact counts, to be summed: of triples as a set, or of quads when `by.graph`. The pattern has no subject, at most
-   * one predicate, and at most one object, and objects are named or counted apart only under a predicate. Ignores `extra`.
+   * one predicate, and at most one object, and objects are named or counted apart only under a predicate. See `tallies`.
    */
   tally(pattern: Pattern, by: TallyBy): Tally[] {
     const parts = this.#statements.tally(pattern, by)
@@ -157,6 +176,7 @@ export class QuadReader {
   *#untyped(graphs: Keys, merged: boolean): Generator<Quad> {
     yield* this.#statements.all(graphs, merged)
     yield* this.#extra({ g: graphs })
+    if (this.#reifiers) yield* this.#reifiers.scan({ g: graphs })
   }
 
   #extra({ s, p, o, g }: Pattern): Quad[] {
@@ -165,7 +185,8 @@ export class QuadReader {
     )
   }
 
-  #columnsOf({ p }: Pattern): readonly ColumnReader[] {
+  #columnsOf({ p, triple }: Pattern): readonly ColumnReader[] {
+    if (triple) return []
     return p ? this.#columns.filter((column) => p.has(column.predicate)) : this.#columns
   }
 }

@@ -43,6 +43,20 @@ export class StatementReader {
     }
   }
 
+  /** The matches, each with its owner. Given `owners`, only theirs. */
+  *owned(pattern: Pattern, owners: Keys): Generator<[owner: Term, quad: Quad]> {
+    const byOwner = `statement r INDEXED BY statement_owner WHERE owner = (SELECT id FROM node WHERE term = ?) AND ${this.#filter}`
+    const { from, runs } = owners ? { from: byOwner, runs: [...owners].map((term) => [term]) } : this.#lookup(pattern)
+    const sql = `SELECT (SELECT term FROM node WHERE id = r.owner), ${SUBJECT}, p, o, g FROM ${from}`
+    for (const values of runs) {
+      for (const row of this.#db.iterate<[Term, Term, number, Term, number]>(sql, ...values)) {
+        const [owner, s, p, o, g] = [row[0], row[1], this.#term(row[2]), row[3], this.#term(row[4])]
+        if (allows(pattern.s, s) && allows(pattern.p, p) && allows(pattern.o, o) && allows(pattern.g, g))
+          yield [owner, [s, p, o, g]]
+      }
+    }
+  }
+
   /** At least the number of matches, or `cap` when that is more. Ignores subjects. */
   count(pattern: Pattern, cap: number): number {
     const { from, runs } = this.#lookup({ ...pattern, s: undefined })

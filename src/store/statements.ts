@@ -66,6 +66,8 @@ export class Statements {
         o,
       )
       this.#changes.touch(s)
+      // A claim is the subject of the rdf:reifies that an edge is also read as.
+      if (origin.claim !== undefined) this.#changes.touch(origin.owner)
     }
   }
 
@@ -115,9 +117,11 @@ export class Statements {
   }
 
   #touch(where: string, ...values: number[]): void {
-    const subjects = `SELECT term FROM statement JOIN node ON node.id = s WHERE ${where}`
-    for (const [subject] of this.#connection.iterate<[Term]>(subjects, ...values)) {
+    const subjects = `SELECT term, iif(claim IS NULL, NULL, (SELECT term FROM node WHERE id = owner))
+      FROM statement JOIN node ON node.id = s WHERE ${where}`
+    for (const [subject, claim] of this.#connection.iterate<[Term, Term | null]>(subjects, ...values)) {
       this.#changes.touch(subject)
+      if (claim) this.#changes.touch(claim)
       if (!this.#changes.listing) break
     }
   }
