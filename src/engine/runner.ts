@@ -50,19 +50,21 @@ export class Runner {
     let plan = this.#set.plan(key)
     if (!plan) {
       let planned = query
+      let shares: string[] = []
       const { list } = this.#load((needs) => {
-        planned = new Planner(needs, this.#set.graphs).plan(query, known)
+        const planner = new Planner(needs, this.#set.graphs)
+        planned = planner.plan(query, known)
+        shares = [...planner.shares]
       })
-      const shares = list.flatMap(({ share }) => share ?? [])
       const largest = list.reduce((most, { count, narrowed }) => Math.max(most, narrowed ?? count), 0)
-      plan = { text: printQuery(planned), largest, shares: shares.length === list.length ? shares : undefined }
+      plan = { query: planned, largest, shares }
       this.#set.keepPlan(key, plan)
     }
     return plan
   }
 
   run(query: Query, known?: Domains): RawResult {
-    return this.evaluate(this.plan(query, known).text, query.form)
+    return this.evaluate(this.plan(query, known).query)
   }
 
   loadAll(label: string): void {
@@ -72,11 +74,13 @@ export class Runner {
     })
   }
 
-  evaluate(text: string, form: Query['form']): RawResult {
+  /** Evaluates a query whose quads are loaded. */
+  evaluate(query: Query): RawResult {
+    const text = this.#set.textOf(query)
     if (this.#around.usesGraphs) this.#set.createGraphs()
     this.trace.enter('evaluate')
     this.trace.explanation.queries.push(text)
-    const result = this.#set.evaluator.query(text, form)
+    const result = this.#set.evaluator.query(text, query.form)
     this.trace.enter('plan')
     return result
   }

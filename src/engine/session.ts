@@ -1,20 +1,20 @@
 import { StakegraphError } from '../errors.js'
 import type { View } from '../graph/snapshot.js'
 import type { RawResult } from '../results/raw.js'
-import { printQuery } from '../sparql/print.js'
 import { Trace } from './explanation.js'
 import type { Guard } from './guard.js'
 import type { Answer, QueryRequest, WorkerSetup } from './messages.js'
 import { type Normalised, normalise } from './plan/normalise.js'
 import { type Prepared, prepare } from './prepare.js'
+import { asksAboutReifiers } from './reifier-use.js'
 import { Runner } from './runner.js'
 import { type Choices, execute, sifts } from './strategy.js'
 import { asksAboutVocabulary } from './vocabulary-use.js'
 import { type Lane, WorkingSets } from './working-sets.js'
 
 interface Known {
-  prepared: Prepared
-  normalised: Normalised | undefined
+  prepared: Prepared & { query: object }
+  normalised: Normalised
   lane: Lane
   view: View
   choices: Choices
@@ -42,21 +42,22 @@ export class Session {
     const known = this.#recall(request)
     const { query, usesGraphs, warnings } = known.prepared
     const graphs = {
-      default: query?.dataset && new Set(query.dataset.default),
-      named: query?.dataset && new Set(query.dataset.named),
+      default: query.dataset && new Set(query.dataset.default),
+      named: query.dataset && new Set(query.dataset.named),
     }
     trace.enter('plan')
     const outlook = { graphs, view: known.view, lane: request.load === 'all' ? 'all' : known.lane } as const
-    const result = this.#sets.snapshot((revision) => {
+    const { result, oversized } = this.#sets.snapshot((revision) => {
       if (known.revision !== revision) Object.assign(known, { revision, choices: {} })
       const [sets, guard, maxQuads] = [this.#sets, this.#guard, this.#maxQuads]
-      return run(known, request, new Runner({ sets, outlook, revision, usesGraphs, maxQuads, guard, trace, onLoad }))
+      const runner = new Runner({ sets, outlook, revision, usesGraphs, maxQuads, guard, trace, onLoad })
+      return { result: run(known, request, runner), oversized: runner.set.oversized.warnings(query) }
     })
     trace.enter('plan')
     return {
       result,
       held: this.#sets.footprint,
-      warnings: [...warnings, ...this.#sets.warnings(request.view)],
+      warnings: [...warnings, ...oversized, ...this.#sets.warnings(request.view)],
       explanation: request.explain ? { ...trace.explanation, held: this.#sets.footprint } : undefined,
     }
   }
@@ -69,13 +70,12 @@ export class Session {
     const key = JSON.stringify({ ...request, load: undefined, explain: undefined, format: undefined })
     let known = this.#known.get(key)
     if (!known) {
-      const prepared = prepare(request, this.#guard)
-      const normalised = prepared.query && normalise(prepared.query)
-      const lane = !normalised ? 'all' : sifts(normalised.query) ? 'sifting' : 'main'
-      const vocabulary =
-        request.view.vocabulary ??
-        (prepared.query ? asksAboutVocabulary(prepared.query) : /subClassOf/.test(prepared.text))
-      known = { prepared, normalised, lane, view: { ...request.view, vocabulary }, choices: {}, revision: -1 }
+      const prepared = prepare(request, this.#guard) as Known['prepared']
+      const normalised = normalise(prepared.query)
+      const lane = sifts(normalised.query) ? 'sifting' : 'main'
+      const vocabulary = request.view.vocabulary ?? asksAboutVocabulary(prepared.query)
+      const view = { ...request.view, vocabulary, reifiers: asksAboutReifiers(prepared.query) }
+      known = { prepared, normalised, lane, view, choices: {}, revision: -1 }
       if (this.#known.size >= MAX_KNOWN) this.#known.delete(this.#known.keys().next().value!)
       if (key.length <= MAX_KNOWN_LENGTH) this.#known.set(key, known)
     }
@@ -85,13 +85,9 @@ export class Session {
 
 function run(known: Known, { load }: QueryRequest, runner: Runner): RawResult {
   const { prepared } = known
-  if (!prepared.query) {
-    runner.loadAll('the whole graph, which a query beyond SPARQL 1.1 reads')
-    return runner.evaluate(prepared.text, prepared.form)
-  }
   if (load === 'all') runner.loadAll('the whole graph, which --load all reads')
   else {
-    const { query, rewritable } = known.normalised!
+    const { query, rewritable } = known.normalised
     if (rewritable || query.form === 'DESCRIBE') {
       try {
         return execute(query, runner, known.choices)
@@ -103,5 +99,5 @@ function run(known: Known, { load }: QueryRequest, runner: Runner): RawResult {
     runner.trace.note('The query ran as written.')
     runner.plan(query)
   }
-  return runner.evaluate(printQuery(prepared.query), prepared.form)
+  return runner.evaluate(prepared.query)
 }

@@ -1,15 +1,12 @@
-import { iri, tagged, typed, XSD_STRING } from '../rdf/terms.js'
+import { iri, type Term, tagged, tripleTerm, typed, XSD_STRING } from '../rdf/terms.js'
 import type { RawResult } from '../results/raw.js'
 import type { Node } from '../sparql/ast.js'
 
 export type Row = (Node | undefined)[]
 
-interface JsonTerm {
-  type: string
-  value: string
-  datatype?: string
-  'xml:lang'?: string
-}
+type JsonTerm =
+  | { type: 'uri' | 'bnode' | 'literal'; value: string; datatype?: string; 'xml:lang'?: string; 'its:dir'?: string }
+  | { type: 'triple'; value: Record<'subject' | 'predicate' | 'object', JsonTerm> }
 
 function bindingsOf(result: RawResult): Record<string, JsonTerm | undefined>[] {
   return 'json' in result ? JSON.parse(result.json).results.bindings : []
@@ -24,9 +21,15 @@ export function rowsOf(result: RawResult, variables: readonly Node[]): Row[] {
   return bindingsOf(result).map((binding) =>
     variables.map((variable) => {
       const term = Object.hasOwn(binding, variable.slice(1)) ? binding[variable.slice(1)] : undefined
-      if (!term) return undefined
-      if (term.type === 'uri') return iri(term.value)
-      return term['xml:lang'] ? tagged(term.value, term['xml:lang']) : typed(term.value, term.datatype ?? XSD_STRING)
+      return term && termOf(term)
     }),
   )
+}
+
+function termOf(term: JsonTerm): Term {
+  if (term.type === 'triple')
+    return tripleTerm(termOf(term.value.subject), termOf(term.value.predicate), termOf(term.value.object))
+  if (term.type === 'uri') return iri(term.value)
+  const { value, datatype = XSD_STRING, 'xml:lang': language, 'its:dir': direction } = term
+  return language ? tagged(value, direction ? `${language}--${direction}` : language) : typed(value, datatype)
 }

@@ -1,4 +1,4 @@
-import { isIri } from '../rdf/terms.js'
+import { isIri, isTripleTerm } from '../rdf/terms.js'
 import { OWN_IRIS } from '../rdf/vocabulary.js'
 import type { RawResult } from '../results/raw.js'
 import { type Element, type Group, isVariable, type Node, type Query, type Select, selectOf } from '../sparql/ast.js'
@@ -6,13 +6,14 @@ import { printQuery } from '../sparql/print.js'
 import { rewriteSelect } from '../sparql/rewrite.js'
 import { hasExists, isGrouped, projected } from '../sparql/variables.js'
 import type { Top } from '../store/quad-reader.js'
-import { type Domains, domainOf, lookUp, narrowed } from './plan/domain.js'
+import { admits, type Domains, domainOf, isKey, lookUp, narrowed } from './plan/domain.js'
 import { restrictionsOf } from './plan/filters.js'
 import { cheapest } from './plan/join-order.js'
 import { graphsNamed } from './plan/needs.js'
 import { partsOf } from './plan/normalise.js'
 import { fromCounts } from './plan/tally.js'
 import { beyond, coreSelect, dropTies, rankedPattern, type Split, splitForOrder } from './plan/top-k.js'
+import { leavesOf, termsAt } from './plan/triple-terms.js'
 import type { Runner } from './runner.js'
 import { countRows, type Row, rowsOf } from './solutions.js'
 
@@ -49,12 +50,12 @@ const ATTEMPTS = [
  * prefix of the order are the answer if they fill the limit. Otherwise it takes more rows, and in the end all of them.
  */
 export function execute(query: Query, runner: Runner, choices: Choices): RawResult {
-  if (choices.direct) return runner.evaluate(runner.plan(query, undefined, choices.direct.key).text, query.form)
+  if (choices.direct) return runner.evaluate(runner.plan(query, undefined, choices.direct.key).query)
   if (query.form === 'DESCRIBE') return describe(query, runner)
   const counted = fromCounts(query, runner.set.reader, runner.set.graphs)
   if (counted) {
     runner.trace.note("The counts came from the store, so none of the pattern's quads were loaded.")
-    return runner.evaluate(printQuery(counted), query.form)
+    return runner.evaluate(counted)
   }
   const staged = isRepeatable(query) && (withSubqueries(query, runner, choices) ?? limited(query, runner, choices))
   if (staged) return staged
@@ -101,9 +102,7 @@ function withSubqueries(query: Query, runner: Runner, choices: Choices): RawResu
     const inner = choices.inner.get(element) ?? {}
     choices.inner.set(element, inner)
     const variables = projected(select)
-    const result = counted
-      ? runner.evaluate(printQuery(asSelect(query, counted)), 'SELECT')
-      : execute(asSelect(query, select), runner, inner)
+    const result = counted ? runner.evaluate(asSelect(query, counted)) : execute(asSelect(query, select), runner, inner)
     answered = true
     const rows = rowsOf(result, variables)
     if (rows.length > 0) return { type: 'values', variables, rows }
@@ -165,7 +164,7 @@ function topFirst(
     const plan = runner.plan(core, known)
     if (!ranked && plan.largest <= WORTHWHILE * wanted) return undefined
 
-    const found = rowsOf(runner.evaluate(plan.text, 'SELECT'), projected(core))
+    const found = rowsOf(runner.evaluate(plan.query), projected(core))
     const cut = found.length === count
     const rows = (cut && !split.decisive ? dropTies(found, split.columns.length) : found).map((row) =>
       row.slice(0, split.columns.length),
@@ -200,10 +199,12 @@ function anyFirst(
   const seed = named?.group[0] ?? first
   if (seed.type !== 'triple' || typeof seed.p !== 'string') return undefined
   const nodes = [seed.s, seed.p, seed.o, named?.name ?? '']
-  const variables = nodes.filter(isVariable)
+  const leaves = nodes.flatMap(leavesOf)
+  const variables = leaves.filter(isVariable)
   const domains = narrowed(new Map(), restrictions)
   const [s, p, o] = nodes.map((node) => lookUp(domains, node))
-  if (new Set(variables).size < variables.length || (!isVariable(seed.o) && !o!.keys)) return undefined
+  if (new Set(variables).size < variables.length || isTripleTerm(seed.s)) return undefined
+  if (leavesOf(seed.o).some((leaf) => !isVariable(leaf) && !isKey(leaf))) return undefined
   if (named) scope.graphs = graphsNamed(named.name, runner.set.graphs.named)
 
   for (let count = wanted; count <= MAX_STAGED; count *= 10) {
@@ -211,7 +212,9 @@ function anyFirst(
     if (access.count <= WORTHWHILE * count) break
     const rows = new Map<string, Row>()
     for (const quad of runner.set.reader.scan({ ...access.pattern, o: o!.keys })) {
-      const row = quad.filter((_, i) => isVariable(nodes[i]!))
+      const object = termsAt(seed.o, quad[2])
+      if (!object || (isTripleTerm(seed.o) && !admits(o!, quad[2]))) continue
+      const row = [quad[0], quad[1], ...object, quad[3]].filter((_, i) => isVariable(leaves[i]!))
       if (rows.set(row.join(' '), row).size >= count) break
     }
     const others = joined.filter((element) => element !== first)
@@ -238,5 +241,5 @@ function describe(query: Query, runner: Runner): RawResult {
   if (targets.length === 0) return { type: 'construct', ntriples: '' }
   const subjects: Element = { type: 'values', variables: ['?s'], rows: targets.map((target) => [target]) }
   runner.plan(asSelect(query, selectOf([subjects, { type: 'triple', s: '?s', p: '?p', o: '?o' }])))
-  return runner.evaluate(printQuery({ ...query, ...selectOf([subjects]), targets: ['?s'] }), 'DESCRIBE')
+  return runner.evaluate({ ...query, ...selectOf([subjects]), targets: ['?s'] })
 }

@@ -1,12 +1,17 @@
 import type { Quad, Term } from '../rdf/terms.js'
 import { rdf } from '../rdf/vocabulary.js'
+import type { Query } from '../sparql/ast.js'
+import { printQuery } from '../sparql/print.js'
 import type { Pattern } from '../store/pattern.js'
 import type { QuadReader } from '../store/quad-reader.js'
 import type { Guard } from './guard.js'
+import { OversizedNumbers } from './oversized.js'
 import { Evaluator } from './oxigraph.js'
 import { type Holdings, type Need, shareOf } from './plan/needs.js'
 import type { Graphs } from './plan/planner.js'
 import { Rankings } from './rankings.js'
+import { repair } from './repairs/index.js'
+import { HeldKinds } from './repairs/kinds.js'
 
 // Remembering a quad saves loading it again, at about the memory that Oxigraph itself takes for it.
 const MAX_REMEMBERED = 400_000
@@ -15,11 +20,11 @@ const TYPE = rdf('type')
 
 /** A query as it was last planned. Its quads are loaded. */
 export interface Plan {
-  text: string
+  query: Query
   /** The quads of its largest pattern. */
   largest: number
-  /** Set when it reads only whole shares, which follow the store's changes, so that it outlives them. */
-  shares: string[] | undefined
+  /** It outlives a change to the store only if these shares are held, since they follow the change. */
+  shares: readonly string[]
 }
 
 /** The part of one dataset that Oxigraph holds. Every quad in it is in the store's current revision. */
@@ -27,6 +32,7 @@ export class WorkingSet implements Holdings {
   readonly evaluator: Evaluator
   readonly graphs: Graphs
   readonly rankings: Rankings
+  readonly oversized = new OversizedNumbers()
   reader: QuadReader
   /** Quads ever loaded. Oxigraph never frees a deleted one, so this is what takes its memory. */
   footprint = 0
@@ -35,6 +41,8 @@ export class WorkingSet implements Holdings {
   readonly #shares = new Set<string>()
   readonly #sizes = new Map<string, { size: number; capped: boolean }>()
   readonly #plans = new Map<string, Plan>()
+  readonly #kinds = new HeldKinds()
+  readonly #texts = new WeakMap<Query, { text: string; version: number }>()
   /** Predicate → subject → the rest of each line, for quads loaded outside a share. */
   readonly #remembered = new Map<Term, Map<Term, string | Set<string>>>()
   #rememberedCount = 0
@@ -72,6 +80,17 @@ export class WorkingSet implements Holdings {
     this.#plans.set(key, plan)
   }
 
+  /** The text that Oxigraph gets. Repairs come last, since they depend on the kinds of values that are loaded. */
+  textOf(query: Query): string {
+    const { version } = this.#kinds
+    let known = this.#texts.get(query)
+    if (known?.version !== version) {
+      known = { text: printQuery(repair(query, this.#kinds)), version }
+      this.#texts.set(query, known)
+    }
+    return known.text
+  }
+
   /** Loads what it lacks of a need, and gives how many quads that was. `tick` is called for each quad read. */
   load({ share, scope, quads }: Need, tick: () => void): number {
     if (share && this.has(share)) return 0
@@ -101,6 +120,7 @@ export class WorkingSet implements Holdings {
     if (this.#namedGraphs && this.#namedGraphs.join() !== this.#currentGraphs().join()) return false
 
     this.rankings.follow(reader, changed)
+    this.oversized.forget(changed, reader.volatile())
     for (const predicate of reader.volatile()) this.#dropPredicate(predicate)
     const stale = [...changed].filter((subject) => this.#forget(subject) || this.#shares.size > 0)
     if (stale.length > 0) this.#delete(`VALUES ?s { ${stale.join(' ')} }`, '?s ?p ?o')
@@ -117,7 +137,7 @@ export class WorkingSet implements Holdings {
     this.dead += this.footprint - before
     // A size only guides planning, but a small one is quick to count again and may have grown manyfold.
     for (const [share, { size }] of this.#sizes) if (size < 10 * changed.size) this.#sizes.delete(share)
-    for (const [key, { shares }] of this.#plans) if (!shares?.every((share) => this.has(share))) this.#plans.delete(key)
+    for (const [key, { shares }] of this.#plans) if (!shares.every((share) => this.has(share))) this.#plans.delete(key)
     return true
   }
 
@@ -134,7 +154,10 @@ export class WorkingSet implements Holdings {
     )
   }
 
-  #add([s, p, o, g]: Quad, named: boolean): void {
+  #add(quad: Quad, named: boolean): void {
+    const [s, p, o, g] = quad
+    this.#kinds.note(p, o)
+    this.oversized.note(quad)
     this.evaluator.add(named ? `${s} ${p} ${o} ${g} .\n` : `${s} ${p} ${o} .\n`)
     this.footprint++
   }

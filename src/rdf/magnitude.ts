@@ -1,4 +1,4 @@
-import { isIri, literalParts, type Term } from './terms.js'
+import { literalParts, type Term } from './terms.js'
 import { PREFIXES } from './vocabulary.js'
 
 export type Scale = 'number' | 'time'
@@ -11,7 +11,7 @@ const ZONED_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/
  * unless it is plain how the literal compares: a float, an ill-typed literal or a time with no zone has none.
  */
 export function magnitude(term: Term): { scale: Scale; value: number } | undefined {
-  if (isIri(term)) return undefined
+  if (term[0] !== '"') return undefined
   const { value: text, datatype } = literalParts(term)
   const type = datatype.startsWith(PREFIXES.xsd) ? datatype.slice(PREFIXES.xsd.length) : ''
   const isNumber =

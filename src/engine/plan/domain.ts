@@ -1,7 +1,7 @@
-import { isIri, type Term } from '../../rdf/terms.js'
+import { isIri, isTripleTerm, type Term, tripleParts, tripleTerm } from '../../rdf/terms.js'
 import { PREFIXES } from '../../rdf/vocabulary.js'
 import { isVariable, type Node } from '../../sparql/ast.js'
-import type { Range } from '../../store/pattern.js'
+import type { Pattern, Range } from '../../store/pattern.js'
 
 /** What is known of a variable's values in the solutions that matter. Every part may be too generous, none too strict. */
 export interface Domain {
@@ -15,6 +15,8 @@ export interface Domain {
   searched?: boolean | undefined
   /** Text that every value which `keep` passes has: see `Pattern`. */
   contains?: string | undefined
+  /** The parts of the triple terms that `keep` passes: see `Pattern`. */
+  triple?: Pattern['triple']
   /** Whether each key is known to be a subject or an object in the default graph's loaded quads. */
   witnessed?: boolean | undefined
 }
@@ -23,6 +25,9 @@ export type Domains = ReadonlyMap<Node, Domain>
 
 export const ANY: Domain = { size: Number.POSITIVE_INFINITY }
 
+// Up to this many triple terms are listed from the values of their parts, and then found by index.
+const MAX_COMBINATIONS = 64
+
 // Oxigraph compares most XSD literals by value. For these types the store's spelling is the only one of each value.
 const SPELLED_ONCE = new Set(['integer', 'decimal', 'boolean', 'hexBinary', 'anyURI'].map((type) => `${type}>`))
 const XSD_SUFFIX = `"^^<${PREFIXES.xsd}`
@@ -30,6 +35,7 @@ const XSD_SUFFIX = `"^^<${PREFIXES.xsd}`
 /** Whether a stored term equals this one only if their strings do. */
 export function isKey(term: Term): boolean {
   if (isIri(term) || !term.endsWith('>')) return true
+  if (isTripleTerm(term)) return isKey(tripleParts(term)[2])
   const at = term.lastIndexOf(XSD_SUFFIX)
   return at < 0 || SPELLED_ONCE.has(term.slice(at + XSD_SUFFIX.length))
 }
@@ -40,7 +46,27 @@ export function domainOf(terms: ReadonlySet<Term>): Domain {
 }
 
 export function lookUp(domains: Domains, node: Node): Domain {
-  return isVariable(node) ? (domains.get(node) ?? ANY) : domainOf(new Set([node]))
+  if (isVariable(node)) return domains.get(node) ?? ANY
+  if (!isTripleTerm(node)) return domainOf(new Set([node]))
+  const [s, p, o] = tripleParts(node).map((part) => lookUp(domains, part))
+  return triplesOf(s!, p!, o!)
+}
+
+function triplesOf(s: Domain, p: Domain, o: Domain): Domain {
+  const parts = [s, p, o]
+  if (parts.some(({ keys }) => keys?.size === 0)) return domainOf(new Set())
+  if (s.keys && p.keys && o.keys && s.size * p.size * o.size <= MAX_COMBINATIONS) {
+    const [predicates, objects] = [[...p.keys], [...o.keys]]
+    return domainOf(
+      new Set([...s.keys].flatMap((a) => predicates.flatMap((b) => objects.map((c) => tripleTerm(a, b, c))))),
+    )
+  }
+  if (!parts.some(({ keys, keep }) => keys || keep)) return ANY
+  return {
+    ...ANY,
+    keep: (term) => isTripleTerm(term) && tripleParts(term).every((part, i) => admits(parts[i]!, part)),
+    triple: { s: s.keys, p: p.keys, o: o.keys },
+  }
 }
 
 export function admits({ keys, keep }: Domain, term: Term): boolean {

@@ -85,8 +85,8 @@ export class Needs {
     }
     if (s.keys && (bySubject.count <= 100 || !o.keys || o.size >= s.size)) return bySubject
     const limit = Math.min(cap, bySubject.count)
-    const pattern = { ...base, o: o.keys, range: o.range }
-    const share = o.range ? undefined : this.#wholeShare(pattern, scope)
+    const pattern = { ...base, o: o.keys, range: o.range, triple: o.triple }
+    const share = o.range || o.triple ? undefined : this.#wholeShare(pattern, scope)
     const tooManyKeys = o.keys !== undefined && o.size > limit
     const count = tooManyKeys
       ? limit

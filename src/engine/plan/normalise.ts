@@ -8,9 +8,12 @@ import {
   type Path,
   type Query,
   type Select,
+  type Values,
 } from '../../sparql/ast.js'
+import { isNondeterministic } from '../../sparql/nondeterministic.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
 import { certain, inScope, mentioned, projected } from '../../sparql/variables.js'
+import { mapLeaves } from './triple-terms.js'
 
 /** A group as what is joined in any order, what is then applied in order, and what filters the outcome. */
 export interface Parts {
@@ -25,14 +28,25 @@ export interface Normalised {
   rewritable: boolean
 }
 
+/** A `BIND` of a constant, which is planned as `VALUES` and runs as it was written. */
+interface ConstantBind extends Values {
+  written: Element
+}
+
 const TAIL = new Set<Element['type']>(['optional', 'minus', 'bind', 'lateral'])
 
 /** An equivalent query without `*`, blank nodes or sequence paths, and with literals as the store spells them. */
 export function normalise(query: Query): Normalised {
   let rewritable = true
   let fresh = 0
-  // The middle dot is legal in a variable's name, and nobody types it.
-  const node = (value: Node): Node => (value[0] === '_' ? `?b·${value.slice(2).replace(/\W/g, '·')}` : canonical(value))
+  const blanks = new Map<Node, Node>()
+  const variableFor = (blank: Node): Node => {
+    // The middle dot is legal in a variable's name, and nobody types it.
+    if (!blanks.has(blank)) blanks.set(blank, `?b·${blanks.size}`)
+    return blanks.get(blank)!
+  }
+  const node = (value: Node): Node =>
+    mapLeaves(value, (leaf) => (leaf[0] === '_' ? variableFor(leaf) : canonical(leaf)))
   const steps = (s: Node, p: Path, o: Node): Group => {
     if (typeof p !== 'string' && p.path === '^') return steps(o, p.item, s)
     if (typeof p === 'string' || p.path !== '/') return [{ type: 'triple', s, p, o }]
@@ -75,9 +89,11 @@ export function normalise(query: Query): Normalised {
 }
 
 export function canonical(node: Node): Node {
-  if (node[0] !== '"' || !node.endsWith('>')) return node
-  const { value, datatype } = literalParts(node)
-  return canonicalLiteral(value, datatype)
+  return mapLeaves(node, (leaf) => {
+    if (leaf[0] !== '"' || !leaf.endsWith('>')) return leaf
+    const { value, datatype } = literalParts(leaf)
+    return canonicalLiteral(value, datatype)
+  })
 }
 
 function hasNegation(path: Path): boolean {
@@ -87,7 +103,8 @@ function hasNegation(path: Path): boolean {
 
 /**
  * A pattern moves ahead of an `OPTIONAL`, `MINUS` or `BIND` when every variable that they share is bound before that
- * anyway. Where it cannot, all that precedes it becomes one nested group, which is the same by definition.
+ * anyway, and that makes no random value. Where it cannot, all that precedes it becomes one nested group, which is the
+ * same by definition.
  */
 export function partsOf(group: Group): Parts {
   const parts: Parts = { joined: [], tail: [], filters: [] }
@@ -100,7 +117,8 @@ export function partsOf(group: Group): Parts {
       parts.tail.push(element)
       for (const variable of mentioned([element])) if (!bound.has(variable)) open.add(variable)
     } else {
-      if (open.size > 0 && [...inScope([element])].some((variable) => open.has(variable))) {
+      const shares = open.size > 0 && [...inScope([element])].some((variable) => open.has(variable))
+      if (shares || isNondeterministic(parts.tail)) {
         parts.joined = [{ type: 'group', group: [...parts.joined, ...parts.tail] }]
         parts.tail = []
         bound = certain(parts.joined)
@@ -114,8 +132,13 @@ export function partsOf(group: Group): Parts {
 }
 
 /** `BIND(<x> AS ?v)` ahead of a pattern is how people name a starting point. As `VALUES` it narrows what follows. */
-function constantBind(element: Element, { joined, tail }: Parts): Element | undefined {
+function constantBind(element: Element, { joined, tail }: Parts): ConstantBind | undefined {
   if (element.type !== 'bind' || joined.length + tail.length > 0) return undefined
   if (typeof element.expression !== 'string' || isVariable(element.expression)) return undefined
-  return { type: 'values', variables: [element.variable], rows: [[canonical(element.expression)]] }
+  return { type: 'values', variables: [element.variable], rows: [[canonical(element.expression)]], written: element }
+}
+
+/** Undoes `constantBind`: inside `GRAPH ?g`, Oxigraph does not treat the two alike. */
+export function asWritten(element: Element): Element {
+  return 'written' in element ? { type: 'group', group: [(element as ConstantBind).written] } : element
 }

@@ -1,3 +1,4 @@
+import { isTripleTerm } from '../../rdf/terms.js'
 import {
   type Element,
   type Expression,
@@ -5,19 +6,23 @@ import {
   isVariable,
   type Node,
   type Select,
+  selectOf,
   type TriplePattern,
   type Values,
 } from '../../sparql/ast.js'
+import { isNondeterministic } from '../../sparql/nondeterministic.js'
 import { printPath } from '../../sparql/print.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
 import { certain, inScope, isGrouped, passedThrough } from '../../sparql/variables.js'
 import type { Keys } from '../../store/pattern.js'
+import { coveringShares } from './coverage.js'
 import { type Domain, type Domains, domainOf, lookUp, narrowed, only, unite } from './domain.js'
 import { restrictionsOf } from './filters.js'
 import { chain, cheapest, connectedOrder } from './join-order.js'
 import { graphsNamed, type Needs, type Position, type Scope } from './needs.js'
-import { canonical, partsOf } from './normalise.js'
+import { asWritten, canonical, partsOf } from './normalise.js'
 import { PathWalk } from './paths.js'
+import { leavesOf, valuesInside } from './triple-terms.js'
 
 /** The stored graphs that make up a query's dataset. Undefined is all of them. */
 export interface Graphs {
@@ -47,6 +52,8 @@ interface Planned<Part> {
  * They pass into a subquery only through the variables that it hands out unchanged, and not at all if it has a slice.
  */
 export class Planner {
+  /** While the engine holds these shares, the planned query is right at any revision of the store. */
+  readonly shares = new Set<string>()
   readonly #needs: Needs
   readonly #graphs: Graphs
   readonly #shared = new Set<Node>()
@@ -127,7 +134,10 @@ export class Planner {
         group: this.#group(element.group, element.type === 'minus' ? { ...inner, bound: new Set() } : inner).part,
       }
     })
-    return { part: [...chain(connectedOrder(ordered, outer.bound)), ...rest], domains: inner.domains }
+    const joins = chain(hashJoined(connectedOrder(ordered, outer.bound), outer.bound))
+      .map(evaluatedOnce)
+      .map(asWritten)
+    return { part: [...joins, ...rest], domains: inner.domains }
   }
 
   #joined(element: Element, context: Context): Planned<Element> {
@@ -169,7 +179,9 @@ export class Planner {
     return { named: true, graphs: graphsNamed(name, this.#graphs.named), partial: !isVariable(name) }
   }
 
-  #triple({ s, p, o }: TriplePattern, { domains, scope }: Context): Domains {
+  #triple(pattern: TriplePattern, { domains, scope }: Context): Domains {
+    const { s, p, o } = pattern
+    for (const share of coveringShares(pattern, scope.named)) this.shares.add(share)
     const label = `${s} ${printPath(p)} ${o}`
     const [subject, object] = [lookUp(domains, s), lookUp(domains, o)]
     let found: [Node, Domain][]
@@ -179,9 +191,13 @@ export class Planner {
         ['p', p],
         ['o', o],
       ]
-      const wanted = nodes.filter(([, node]) => this.#shared.has(node)).map(([position]) => position)
+      const wanted = nodes
+        .filter(([, node]) => leavesOf(node).some((leaf) => this.#shared.has(leaf)))
+        .map(([position]) => position)
       const left = this.#needs.add(label, { s: subject, p: lookUp(domains, p), o: object }, scope, wanted)
       found = nodes.map(([position, node]) => [node, left[position]])
+      if (isTripleTerm(o) && left.o.keys)
+        for (const [variable, values] of valuesInside(o, left.o.keys)) found.push([variable, domainOf(values)])
     } else {
       const ends = new PathWalk(this.#needs, label, scope).between(subject, p, object)
       found = [
@@ -203,6 +219,28 @@ export class Planner {
       return { ...expression, arg: expression.arg && this.#tests(expression.arg, aggregated) }
     return { ...expression, args: expression.args.map((arg) => this.#tests(arg, context, aggregated)) }
   }
+}
+
+/** `LATERAL` would draw a part's random values anew for each row. */
+function evaluatedOnce(element: Element): Element {
+  return element.type === 'lateral' && isNondeterministic(element.group) ? { ...element, type: 'group' } : element
+}
+
+/**
+ * Oxigraph has no index on the parts of a triple term. Where only some of them are bound, it would read every triple
+ * term for each row so far. As a subquery the pattern is read once.
+ */
+function hashJoined(elements: readonly Element[], outer: ReadonlySet<Node>): Element[] {
+  const bound = new Set(outer)
+  return elements.map((element) => {
+    const variables = [...inScope([element])]
+    const isOpen = (node: Node): boolean => leavesOf(node).some((leaf) => isVariable(leaf) && !bound.has(leaf))
+    const scans = element.type === 'triple' && isTripleTerm(element.o) && isOpen(element.s) && isOpen(element.o)
+    const joins = variables.some((variable) => bound.has(variable))
+    for (const variable of variables) bound.add(variable)
+    if (!scans || !joins) return element
+    return { type: 'select', select: selectOf([element], { projection: variables.map((variable) => ({ variable })) }) }
+  })
 }
 
 function domainsOf({ variables, rows }: Values): Map<Node, Domain> {

@@ -1,5 +1,7 @@
+import { isTripleTerm } from '../../rdf/terms.js'
 import { rdf, xsd } from '../../rdf/vocabulary.js'
 import { type Expression, isVariable, type Node, type Select, type TriplePattern } from '../../sparql/ast.js'
+import { isNondeterministic } from '../../sparql/nondeterministic.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
 import { hasExists, isGrouped, mentioned, modifierExpressions } from '../../sparql/variables.js'
 import type { QuadReader } from '../../store/quad-reader.js'
@@ -19,10 +21,11 @@ export function fromCounts<S extends Select>(select: S, reader: QuadReader, grap
   const found = solePattern(select)
   if (
     !found ||
-    reader.extra.length > 0 ||
+    !reader.tallies ||
+    isTripleTerm(found.o) ||
     !select.projection ||
     select.values ||
-    modifierExpressions(select).some(hasExists)
+    modifierExpressions(select).some((expression) => hasExists(expression) || isNondeterministic(expression))
   )
     return undefined
   const { s, p, o, g } = found

@@ -1,5 +1,5 @@
 import { magnitude, nudge } from '../../rdf/magnitude.js'
-import { typed } from '../../rdf/terms.js'
+import { isTripleTerm, tripleParts, typed } from '../../rdf/terms.js'
 import { PREFIXES, rdf } from '../../rdf/vocabulary.js'
 import {
   type Element,
@@ -7,6 +7,7 @@ import {
   type Group,
   isVariable,
   type Node,
+  type Path,
   type Select,
   selectOf,
   type TriplePattern,
@@ -97,6 +98,7 @@ export function coreSelect({ core, keys, decisive, columns }: Split, limit: numb
 export function dropTies<Row extends (Node | undefined)[]>(rows: Row[], columns: number): Row[] {
   const last = rows.at(-1)!
   const differ = (a: Node | undefined, b: Node | undefined): boolean => {
+    if (a && b && isTripleTerm(a) && isTripleTerm(b)) return false
     // Two typed literals may be spelled differently and sort alike, as 1 and 1.0 do.
     if (!(a?.[0] === '"' && a.endsWith('>') && b?.[0] === '"' && b.endsWith('>'))) return a !== b
     const [x, y] = [magnitude(a), magnitude(b)]
@@ -107,11 +109,13 @@ export function dropTies<Row extends (Node | undefined)[]>(rows: Row[], columns:
 
 /** The pattern whose object is the first sort key, unless something in the core is likely to select far fewer rows. */
 export function rankedPattern({ core, keys }: Split): (TriplePattern & { p: Node }) | undefined {
+  const narrows = (s: Node, p: Path, o: Node): boolean =>
+    !isVariable(s) || (isTripleTerm(o) ? narrows(...tripleParts(o)) : !isVariable(o) && p !== rdf('type'))
   const selects = (element: Element): boolean => {
     if (element.type === 'filter')
       return restrictionsOf(element.expression).some(([, domain]) => domain.keys || domain.searched)
     if (element.type !== 'triple') return !['bind', 'optional', 'minus'].includes(element.type)
-    return !isVariable(element.s) || (!isVariable(element.o) && element.p !== rdf('type'))
+    return narrows(element.s, element.p, element.o)
   }
   if (core.some(selects)) return undefined
   return core.find(

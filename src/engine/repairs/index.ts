@@ -6,6 +6,7 @@ import { repairBooleanOrder, repairTimeZones } from './comparisons.js'
 import { repairEmptyGroup, repairGrouping } from './grouping.js'
 import { inferKinds, type KindsOf } from './infer-kinds.js'
 import type { HeldKinds } from './kinds.js'
+import { pinNondeterministic } from './nondeterministic.js'
 import { repairOrdering } from './ordering.js'
 import { PATTERN_REPAIRS } from './patterns.js'
 
@@ -21,6 +22,7 @@ const REPAIRS: ((query: Query, kindsOf: KindsOf) => Query)[] = [
   ...PATTERN_REPAIRS,
   repairEmptyGroup,
   relabelCopies,
+  pinNondeterministic,
 ]
 
 /**
