@@ -68,17 +68,3 @@ export class Evaluator {
     this.#guard.interruptible(() => (this.#store as unknown as { free(): void }).free())
   }
 }
-
-/** Oxigraph's complaint about the text, or undefined when it parses. */
-export function syntaxProblem(text: string, guard: Guard): string | undefined {
-  const empty = new Evaluator(guard)
-  try {
-    empty.query(text, 'SELECT')
-    return undefined
-  } catch (error) {
-    if (!(error instanceof StakegraphError)) throw error
-    return /^error at \d+:\d+/.test(messageOf(error.cause)) ? messageOf(error.cause) : undefined
-  } finally {
-    empty.free()
-  }
-}

@@ -7,6 +7,7 @@ import {
   type Query,
   type Select,
   selectOf,
+  variablesIn,
 } from '../sparql/ast.js'
 import { rewriteSelect } from '../sparql/rewrite.js'
 import { inScope, isGrouped, projected } from '../sparql/variables.js'
@@ -66,7 +67,9 @@ function neverRepeats(group: Group): boolean {
 function givesDistinct(element: Element): boolean {
   switch (element.type) {
     case 'triple':
-      return isSingleStep(element.p) && ![element.s, element.o].some((node) => node.startsWith('_'))
+      return (
+        isSingleStep(element.p) && ![element.s, element.o].flatMap(variablesIn).some((node) => node.startsWith('_'))
+      )
     case 'filter':
     case 'minus':
     case 'bind':

@@ -93,7 +93,7 @@ async function run(request: QueryRequest, options: Options): Promise<RawResult> 
   return send(printQuery(ours ? walked : asSet(walked)), parsed.type, walked.limit)
 }
 
-/** With no `query`, only the endpoint may be able to read the text: it has SERVICE, or goes beyond SPARQL 1.1. */
+/** With no `query`, only the endpoint may be able to read the text: it has SERVICE, or is in that store's dialect. */
 function parse(
   text: string,
   { params, limit }: QueryRequest,

@@ -1,4 +1,7 @@
-/** A term in N-Triples form, a variable (`?name`) or a pattern's blank node (`_:name`). */
+/**
+ * A term in N-Triples form, a variable (`?name`) or a pattern's blank node (`_:name`). In a pattern, the parts of a
+ * triple term (`<<( a b c )>>`) may be variables too. In an expression, a triple term is a call of `TRIPLE`.
+ */
 export type Node = string
 
 export type Path =
@@ -76,6 +79,20 @@ export interface Query extends Select {
 /** In a pattern a blank node is a variable too. */
 export function isVariable(node: Path | Expression): node is `?${string}` | `_${string}` {
   return typeof node === 'string' && (node[0] === '?' || node[0] === '_')
+}
+
+// In a triple term, anything between spaces but its brackets. Only a string can hold a space.
+const LEAF = /(?<= )(?:"[^"\\]*(?:\\.[^"\\]*)*"[^ ]*|(?!<<\(|\)>>)[^ ]+)/g
+
+/** Replaces a node or, in a triple term, each of its parts however deep. */
+export function mapNode(node: Node, replace: (leaf: Node) => Node): Node {
+  return node.startsWith('<<(') ? node.replace(LEAF, (leaf) => replace(leaf)) : replace(node)
+}
+
+/** The node if it is a variable, or the variables in a triple term. */
+export function variablesIn(node: Path): Node[] {
+  if (typeof node !== 'string') return []
+  return (node.startsWith('<<(') ? [...node.match(LEAF)!] : [node]).filter(isVariable)
 }
 
 export function selectOf(where: Group, parts: Partial<Select> = {}): Select {

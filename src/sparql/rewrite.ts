@@ -4,6 +4,7 @@ import type { Element, Expression, Group, Select } from './ast.js'
 export interface Rewriter {
   expression?(expression: Expression): Expression
   element?(element: Element): Element
+  group?(group: Group): Group
   select?<S extends Select>(select: S): S
 }
 
@@ -25,10 +26,11 @@ export function rewriteSelect<S extends Select>(select: S, rewriter: Rewriter): 
 }
 
 export function rewriteGroup(group: Group, rewriter: Rewriter): Group {
-  return group.map((element) => {
+  const elements = group.map((element) => {
     const copy = rewriteParts(element, rewriter)
     return rewriter.element?.(copy) ?? copy
   })
+  return rewriter.group?.(elements) ?? elements
 }
 
 function rewriteParts(element: Element, rewriter: Rewriter): Element {

@@ -26,9 +26,9 @@ export function queryForm(code: string): Query['form'] | undefined {
 export function nestingDepth(text: string): number {
   let depth = 0
   let deepest = 0
-  for (const character of skeleton(text)) {
-    if ('({['.includes(character)) deepest = Math.max(deepest, ++depth)
-    else if (')}]'.includes(character)) depth--
+  for (const [, opening] of skeleton(text).matchAll(/(<<\(?|[({[])|\)?>>|[)}\]]/g)) {
+    if (opening) deepest = Math.max(deepest, ++depth)
+    else depth--
   }
   return deepest
 }

@@ -1,4 +1,4 @@
-import { type Element, type Expression, type Group, isVariable, type Node, type Select } from './ast.js'
+import { type Element, type Expression, type Group, isVariable, type Node, type Select, variablesIn } from './ast.js'
 import { type Rewriter, rewriteExpression, rewriteGroup } from './rewrite.js'
 
 /** The variables that a solution of `group` may bind, in the order in which they first appear. */
@@ -9,7 +9,7 @@ export function inScope(group: Group): Set<Node> {
 function boundBy(element: Element): Node[] {
   switch (element.type) {
     case 'triple':
-      return [element.s, element.p, element.o].filter(isVariable)
+      return [element.s, element.p, element.o].flatMap(variablesIn)
     case 'values':
       return element.variables
     case 'bind':

@@ -69,7 +69,7 @@ describe.each(['demand', 'all'])('load: %s', (load) => {
     const warnings = []
     const query = 'SELECT (OBJECT(TRIPLE(?s, ?p, ?o)) AS ?x) { ?s ?p ?o FILTER(?p = <urn:x:knows>) }'
     expect(await rows(query, { onWarning: (text) => warnings.push(text) })).toEqual([{ x: 'urn:x:b' }])
-    expect(warnings.join()).toMatch(/beyond SPARQL 1.1/)
+    expect(warnings).toEqual([])
   })
 })
 
