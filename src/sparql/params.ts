@@ -1,12 +1,26 @@
 import { StakegraphError } from '../errors.js'
 import { isIri, type Term } from '../rdf/terms.js'
 import { xsd } from '../rdf/vocabulary.js'
-import { isVariable, type Node, type Query, type Select, type TriplePattern } from './ast.js'
+import {
+  type Element,
+  type Group,
+  isVariable,
+  mapNode,
+  type Node,
+  type Query,
+  type Select,
+  type TriplePattern,
+  type Values,
+} from './ast.js'
 import { rewriteSelect } from './rewrite.js'
+import { certain, inScope, projected } from './variables.js'
 
 const TRUE = `"true"^^${xsd('boolean')}`
 
-/** Puts each parameter's term wherever the parsed query has its variable. */
+/**
+ * Puts each parameter's term wherever the parsed query has its variable. The rows are those that a `VALUES` at the
+ * start of every group would give.
+ */
 export function substituteParams(query: Query, params: Readonly<Record<string, Term>>): Query {
   const terms = new Map(Object.entries(params).map(([name, term]) => [`?${name}`, term]))
   if (terms.size === 0) return query
@@ -24,14 +38,22 @@ export function substituteParams(query: Query, params: Readonly<Record<string, T
     const clash = variables.find((variable) => variable && terms.has(variable))
     if (clash) refuse(`${clash} is assigned by the query itself, so it cannot be a parameter`)
   }
+  // Where a parameter must stay a variable it gets a new name, which leaves its own free for the outer query.
+  const aliases = new Map<Node, Node>()
+  const alias = (param: Node): Node => {
+    const variable = `${param}·${aliases.size}`
+    aliases.set(variable, param)
+    return variable
+  }
   const triple = (pattern: TriplePattern): TriplePattern => ({
     ...pattern,
-    s: value(pattern.s),
+    s: mapNode(pattern.s, value),
     p: typeof pattern.p === 'string' ? name(pattern.p, 'a predicate') : pattern.p,
-    o: value(pattern.o),
+    o: mapNode(pattern.o, value),
   })
 
-  const bound = rewriteSelect(query, {
+  const linked = rewriteSelect(query, { group: (group) => linkMinuses(group, terms, alias) })
+  const bound = rewriteSelect(linked, {
     expression(expression) {
       if (typeof expression === 'string') return value(expression)
       return 'call' in expression && expression.call === 'BOUND' && !isVariable(expression.args[0]!) ? TRUE : expression
@@ -47,10 +69,14 @@ export function substituteParams(query: Query, params: Readonly<Record<string, T
       assigned(...(select.values?.variables ?? []), ...select.groupBy.map((key) => key.variable))
       assigned(...(select.projection ?? []).filter((item) => item.expression).map((item) => item.variable))
       const outermost = 'form' in select
-      const projection = select.projection?.map((item) =>
-        // A subquery hands its copy out under another name, which leaves the name free for the outer query.
+      let columns = select.projection
+      if (!columns && 'form' in select && select.form === 'SELECT' && aliases.size > 0) {
+        const names = new Set(projected(select).map((variable) => aliases.get(variable) ?? variable))
+        if (names.size > 0) columns = [...names].map((variable) => ({ variable }))
+      }
+      const projection = columns?.map((item) =>
         terms.has(item.variable)
-          ? { variable: outermost ? item.variable : `${item.variable}·param`, expression: value(item.variable) }
+          ? { variable: outermost ? item.variable : alias(item.variable), expression: value(item.variable) }
           : item,
       )
       return { ...select, projection }
@@ -61,6 +87,44 @@ export function substituteParams(query: Query, params: Readonly<Record<string, T
   const [missing] = unused
   if (missing) refuse(`${missing} does not occur in the query. Check its spelling`)
   return bound
+}
+
+/**
+ * `MINUS` removes nothing unless its sides share a variable. Where a parameter may be the only one, both sides get a
+ * variable in its place.
+ */
+function linkMinuses(group: Group, terms: ReadonlyMap<Node, Term>, alias: (param: Node) => Node): Group {
+  const links: Values[] = []
+  const elements = group.map((element, i) => {
+    if (element.type !== 'minus') return element
+    const params = [...inScope(element.group)].filter((variable) => terms.has(variable))
+    if (params.length === 0) return element
+    const left = certain(group.slice(0, i))
+    if ([...certain(element.group)].some((variable) => left.has(variable) && !terms.has(variable))) return element
+    let right = element.group
+    for (const param of params) {
+      const link: Values = { type: 'values', variables: [alias(param)], rows: [[terms.get(param)]] }
+      links.push(link)
+      right = withLink(right, param, link)
+    }
+    return { ...element, group: right }
+  })
+  return [...links, ...elements]
+}
+
+/** Binds `link` in just those solutions of `group` that bind `param`. */
+function withLink(group: Group, param: Node, link: Values): Group {
+  const binds = (element: Element): boolean =>
+    element.type === 'graph'
+      ? element.name === param
+      : (element.type === 'triple' || element.type === 'select') && inScope([element]).has(param)
+  if (group.some(binds)) return [link, ...group]
+  return group.map((element) => {
+    if ('groups' in element)
+      return { ...element, groups: element.groups.map((branch) => withLink(branch, param, link)) }
+    if (!('group' in element) || element.type === 'minus') return element
+    return { ...element, group: withLink(element.group, param, link) }
+  })
 }
 
 function refuse(problem: string): never {
