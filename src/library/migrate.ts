@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { StakegraphError } from '../errors.js'
 import { markUnreadContexts } from '../intuition/contexts.js'
 import { rereadAtoms } from '../intuition/reread.js'
+import { lowerCaseAddresses } from '../store/addresses.js'
 import type { Restatement } from '../store/migrations.js'
 import { prepareStore, upgradeTables } from '../store/open.js'
 import { type Writer, withWriter } from '../store/writer.js'
@@ -11,6 +12,7 @@ const RESTATEMENTS: Record<Restatement, (writer: Writer) => void | Promise<void>
   // JSON may write any of these letters as an escape.
   identifiers: (writer) => rereadAtoms(writer, /(?:^|")(?:int|caip22):|schemas?\.intuition\.systems|\\u00[2-7]/),
   contexts: markUnreadContexts,
+  addresses: lowerCaseAddresses,
 }
 
 // Long enough for another process to migrate a store of mainnet's size.

@@ -25,10 +25,15 @@ export const xsd = namespace(PREFIXES.xsd)
 export const owl = namespace(PREFIXES.owl)
 
 const HTTPS_SCHEMA = 'https://schema.org/'
+const ACCOUNT = /^ethereum:0x[\da-f]{40}$/i
 
-/** schema.org is published under both schemes; the graph uses `http:`, as schema.org's own JSON-LD context does. */
+/**
+ * One spelling for IRIs that have several. schema.org is published under both schemes; the graph uses `http:`, as
+ * schema.org's own JSON-LD context does. The capitals in an address are only a checksum.
+ */
 export function normaliseIri(iri: string): string {
-  return iri.startsWith(HTTPS_SCHEMA) ? PREFIXES.schema + iri.slice(HTTPS_SCHEMA.length) : iri
+  if (iri.startsWith(HTTPS_SCHEMA)) return PREFIXES.schema + iri.slice(HTTPS_SCHEMA.length)
+  return iri.length === 51 && ACCOUNT.test(iri) ? iri.toLowerCase() : iri
 }
 
 /** An EVM account has one IRI, whatever the source or the chain. */
