@@ -6,6 +6,7 @@ import { inSparql } from '../sparql/escapes.js'
 import type { ExportOptions, PartedFormat } from './options.js'
 import type { Part } from './part.js'
 import { writeRdf } from './rdf.js'
+import { refuseRdf12 } from './rdf12.js'
 import type { Snapshot } from './snapshot.js'
 
 const MAX_NAME = 80
@@ -17,6 +18,7 @@ const MAX_NAME = 80
 export async function* nextGraphParts(snapshot: Snapshot, options: ExportOptions<PartedFormat>): AsyncGenerator<Part> {
   const graphs = [...(snapshot.graphs ?? snapshot.reader.graphs())].sort()
   if (graphs.length === 0) refuse('The store is empty, so there is no document to write.')
+  refuseRdf12(snapshot, 'NextGraph')
   const isUpdate = options.format === 'nextgraph-update'
   for (const [i, graph] of graphs.entries()) {
     const rdf = writeRdf(

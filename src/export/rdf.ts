@@ -4,6 +4,7 @@ import { annotations } from '../graph/annotations.js'
 import type { Quad } from '../rdf/terms.js'
 import { createWriter, type RdfWriter } from '../rdf/write.js'
 import type { ExportOptions } from './options.js'
+import { refuseRdf12 } from './rdf12.js'
 import type { Snapshot } from './snapshot.js'
 
 const BATCH = 1000
@@ -13,12 +14,14 @@ type Chunk = [content: string | Uint8Array, quads: number]
 
 /** A snapshot in one RDF format, read from disk as the consumer asks for it. */
 export async function* writeRdf(
-  { connection, reader, view, graphs }: Snapshot,
+  snapshot: Snapshot,
   { format = 'nquads', rdf12, signal, onProgress }: ExportOptions,
 ): AsyncGenerator<string | Uint8Array> {
+  const { connection, reader, view, graphs } = snapshot
   const writer = createWriter(format)
   if (rdf12 && format === 'jsonld')
     refuse('JSON-LD cannot hold the triple terms of --rdf12. Use --format nquads, ntriples, turtle or trig.')
+  if (format === 'jsonld') refuseRdf12(snapshot, 'JSON-LD')
   const merged = format === 'turtle' || format === 'ntriples'
   const counted = onProgress && !view.asOf && !rdf12
   const total = counted ? reader.count({ g: graphs }, Number.POSITIVE_INFINITY) : undefined

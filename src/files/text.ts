@@ -7,7 +7,12 @@ export interface TextOptions extends LongCall {
   onWarning?: ((text: string) => void) | undefined
   /** The file's bytes, when the caller has already opened it. A pipe can be read only once. */
   bytes?: AsyncIterable<Buffer> | undefined
+  /** In a file that is only partly UTF-8, gives `DAMAGED` for the text of each line that is not, in place of an error. */
+  markDamage?: boolean | undefined
 }
+
+/** No valid text holds two low surrogates in a row. */
+export const DAMAGED = '\udfff\udfff'
 
 interface Decoder {
   write(bytes: Buffer): string
@@ -57,6 +62,7 @@ export async function* streamText(path: string, options: TextOptions = {}): Asyn
     }
     const bad = firstInvalidByte(bytes)
     if (sawUtf8 || isPartlyUtf8(bytes, bad)) {
+      if (options.markDamage) return withDamageMarked(bytes)
       throw new StakegraphError(
         'input',
         `${path} is damaged or in an unknown encoding: byte ${offset + bad + 1} is not UTF-8. Save it again as UTF-8.`,
@@ -109,6 +115,13 @@ export async function previewText(path: string, head: Buffer): Promise<string> {
   const encoding = markedEncoding(head)
   const text = encoding ? (await decoderFor(path, encoding)).write(head) : head.toString('utf8')
   return text.replace(/^\uFEFF+/, '')
+}
+
+function withDamageMarked(bytes: Buffer): string {
+  return bytes.toString('latin1').replace(/[^\r\n]+/g, (piece) => {
+    const line = Buffer.from(piece, 'latin1')
+    return isUtf8(line) ? line.toString() : DAMAGED
+  })
 }
 
 /** Garbled text that is saved as Windows-1252 looks like UTF-8 too, but reads as garbled text again. */

@@ -1,5 +1,6 @@
 import type { EditReport } from '../grc20/apply-edit.js'
 import type { LongCall } from '../progress.js'
+import type { LocalContexts } from '../rdf/local-contexts.js'
 import type { Term } from '../rdf/terms.js'
 import type { Writer } from '../store/writer.js'
 
@@ -15,6 +16,8 @@ export interface ImportJob extends LongCall {
   atom: string | undefined
   space: string | undefined
   strict: boolean
+  skipInvalid: boolean
+  contexts: LocalContexts
   onWarning(text: string): void
 }
 
@@ -25,6 +28,8 @@ export interface Imported {
   quads: number
   /** The rows of a CSV file, the artifacts that were kept, or the ops of an edit. */
   records?: number
+  /** With `skipInvalid`, the lines that were left out. */
+  skipped?: number
   edit?: EditReport
 }
 

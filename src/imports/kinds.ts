@@ -1,9 +1,10 @@
 import { extname } from 'node:path'
-import { StakegraphError } from '../errors.js'
+import { refuse, StakegraphError } from '../errors.js'
 import { previewText } from '../files/text.js'
 import { binaryFormat, looksLikeOps } from '../grc20/read/detect.js'
 import { IMPORT_FORMATS as RDF_FORMATS } from '../rdf/read.js'
 import type { Importer, ImportJob } from './importer.js'
+import { misnamed } from './misnamed.js'
 
 /** The start of a file, gunzipped. */
 interface Head {
@@ -18,6 +19,8 @@ interface Head {
 interface FileKind {
   /** The values of `--format` that choose it. */
   formats: readonly string[]
+  /** Whether the extension may have chosen it, whatever the content. */
+  goesByName?: true
   recognises(head: Head): boolean | Promise<boolean>
   importer(): Promise<Importer>
 }
@@ -49,8 +52,13 @@ const KINDS = [
     importer: async () => (await import('./enrichment.js')).importEnrichment,
   },
   { formats: ['grc20'], recognises: isEdit, importer: async () => (await import('./grc20.js')).importEdit },
-  { formats: ['csv'], recognises: isCsv, importer: async () => (await import('./csv.js')).importCsv },
-  { formats: RDF_FORMATS, recognises: () => true, importer: async () => (await import('./rdf.js')).importRdf },
+  { formats: ['csv'], goesByName: true, recognises: isCsv, importer: async () => (await import('./csv.js')).importCsv },
+  {
+    formats: RDF_FORMATS,
+    goesByName: true,
+    recognises: () => true,
+    importer: async () => (await import('./rdf.js')).importRdf,
+  },
 ] as const satisfies readonly FileKind[]
 
 export type ImportFormat = (typeof KINDS)[number]['formats'][number]
@@ -61,7 +69,9 @@ export async function importerFor({ file, format, space }: ImportJob, bytes: Buf
   const extension = extname(file.toLowerCase().replace(/\.gz$/, ''))
   const head = { extension, bytes, text: await previewText(file, bytes), hasSpace: space !== undefined }
   for (const kind of kinds) {
-    if (format === undefined ? await kind.recognises(head) : kind.formats.includes(format)) return kind.importer()
+    if (!(format === undefined ? await kind.recognises(head) : kind.formats.includes(format))) continue
+    const other = format === undefined && kind.goesByName && (await misnamed(extension, head.text))
+    return other ? refuse(`${file} ${other}`) : kind.importer()
   }
   const choices = kinds.flatMap((kind) => kind.formats).join(', ')
   throw new StakegraphError('input', `"${format}" is not an import format. Use one of: ${choices}.`)

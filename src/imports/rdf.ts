@@ -8,7 +8,11 @@ import type { Imported, ImportJob } from './importer.js'
 export async function importRdf(writer: Writer, job: ImportJob): Promise<Imported> {
   const owner = beginImport(writer, job.file, job.graph)
   const checkGraph = graphGuard(writer.connection, job.file)
-  const options = { ...job, format: job.format as ImportFormat | undefined, scope: iriOf(owner) }
+  const lines: Pick<Imported, 'skipped'> = {}
+  const onSkipped = (count: number): void => {
+    lines.skipped = count
+  }
+  const options = { ...job, format: job.format as ImportFormat | undefined, scope: iriOf(owner), onSkipped }
   const graphs = new Set<Term>()
   let quads = 0
   for await (const chunk of readRdf(job.file, options)) {
@@ -20,5 +24,5 @@ export async function importRdf(writer: Writer, job: ImportJob): Promise<Importe
     }
   }
   countImport(writer.connection, owner, quads)
-  return { kind: 'rdf', graphs: [...graphs].map(iriOf), quads }
+  return { kind: 'rdf', graphs: [...graphs].map(iriOf), quads, ...lines }
 }

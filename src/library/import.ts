@@ -4,6 +4,7 @@ import type { Imported } from '../imports/importer.js'
 import { type ImportFormat, importerFor } from '../imports/kinds.js'
 import type { LongCall } from '../progress.js'
 import { graphIri } from '../rdf/graph-iri.js'
+import { type ContextFiles, type LocalContexts, readContexts } from '../rdf/local-contexts.js'
 import { iri, type Term } from '../rdf/terms.js'
 import { createImportTables, isIpfs } from '../store/imports.js'
 import { type Writer, withWriter } from '../store/writer.js'
@@ -16,6 +17,10 @@ export interface ImportOptions extends LongCall {
   graph?: string | undefined
   /** Without it, the extension and the content tell. */
   format?: ImportFormat | undefined
+  /** For RDF with one statement a line: imports the valid lines, and counts the others. */
+  skipInvalid?: boolean | undefined
+  /** For JSON-LD: files to read in place of remote contexts, as `{ [url]: file }` or `'URL=FILE'`. Nothing is fetched. */
+  context?: ContextFiles | undefined
   /** For enrichment envelopes: the id, IRI or label of the atom that they enrich. */
   atom?: string | undefined
   /** For GRC-20 edits: the id of their space. */
@@ -40,10 +45,11 @@ export function importFiles(
   const graph = options.graph === undefined ? undefined : iri(graphIri(options.graph))
   return withWriter(directory, async (writer) => {
     createImportTables(writer.connection)
+    const contexts = await readContexts(options.context ?? [], { signal: options.signal })
     const reports: ImportReport[] = []
     for (const file of files) {
       try {
-        reports.push(await importFile(writer, file, graph, options))
+        reports.push(await importFile(writer, file, { graph, contexts }, options))
       } catch (error) {
         if (!(error instanceof StakegraphError)) throw error
         const earlier = reports.length > 0 ? ` The files before it were (${reports.length}).` : ''
@@ -60,10 +66,10 @@ export function importFiles(
 async function importFile(
   writer: Writer,
   file: string,
-  graph: Term | undefined,
+  shared: { graph: Term | undefined; contexts: LocalContexts },
   options: ImportOptions,
 ): Promise<ImportReport> {
-  const { format, atom, space, strict = false, signal, onProgress } = options
+  const { format, atom, space, strict = false, skipInvalid = false, signal, onProgress } = options
   const chunks = isIpfs(file)
     ? (await import('../imports/from-ipfs.js')).ipfsBytes(writer.connection, file, options)
     : streamBytes(file, options)
@@ -72,13 +78,15 @@ async function importFile(
     const warnings: string[] = []
     const onWarning = (message: string): void => void warnings.push(message)
     const bytes = head.done ? chunks : prepend(head.value, chunks)
-    const job = { file, bytes, format, graph, atom: atom?.toString(), space, strict, signal, onProgress, onWarning }
+    const asked = { ...shared, format, atom: atom?.toString(), space, strict, skipInvalid }
+    const job = { ...asked, file, bytes, signal, onProgress, onWarning }
     const importer = await importerFor(job, head.done ? Buffer.alloc(0) : head.value)
     const imported = await importer(writer, job)
     if (atom !== undefined && imported.kind !== 'enrichment')
       onWarning(`${file} holds no enrichment envelopes, so --atom does not apply to it.`)
     if (space !== undefined && imported.kind !== 'grc20')
       onWarning(`${file} is no GRC-20 edit, so --space does not apply to it.`)
+    if (skipInvalid && imported.kind !== 'rdf') onWarning(`${file} is not RDF, so --skip-invalid does not apply to it.`)
     return { file, ...imported, warnings }
   } finally {
     await chunks.return(undefined)

@@ -6,7 +6,7 @@ import { SnapshotPool } from '../graph/snapshot-pool.js'
 import { type ViewOptions, viewOf } from '../graph/view.js'
 import { canonicalLiteral } from '../rdf/canonical.js'
 import { fromRdfJs, toRdfJsQuad } from '../rdf/rdfjs.js'
-import { iri, type Term, XSD_STRING } from '../rdf/terms.js'
+import { iri, isTripleTerm, type Term, tripleParts, tripleTerm, XSD_STRING } from '../rdf/terms.js'
 import { normaliseIri } from '../rdf/vocabulary.js'
 import { explainFailure } from '../store/failure.js'
 import { storeFile } from '../store/open.js'
@@ -48,7 +48,8 @@ export function countMatches(directory: string, terms: QuadPattern, options: Mat
       const quads = snapshot.read(view)
       if (!pattern.s) return quads.reader.count(pattern, MAX_COUNT)
       let count = 0
-      for (const _ of quads.scan(pattern, isUnion(terms))) if (++count === MAX_COUNT) break
+      for (const [, , o] of quads.scan(pattern, isUnion(terms)))
+        if (fitsObject(terms, o) && ++count === MAX_COUNT) break
       return count
     } finally {
       pool.giveBack(snapshot)
@@ -75,6 +76,7 @@ function* batches(directory: string, terms: QuadPattern, options: MatchOptions):
       const quads = snapshot.read(view)
       if (options.onWarning) for (const warning of viewWarnings(snapshot.connection, view)) options.onWarning(warning)
       for (const [s, p, o, g] of quads.scan(pattern, union)) {
+        if (!fitsObject(terms, o)) continue
         if (batch.push(toRdfJsQuad([s, p, o, union ? '' : g])) < BATCH) continue
         yield batch
         batch = []
@@ -111,12 +113,34 @@ function patternOf(terms: QuadPattern): Pattern | undefined {
       const example = "{ termType: 'NamedNode', value: 'http://schema.org/name' }"
       throw new StakegraphError('input', `The ${place} to match must be null or an RDF/JS term, such as ${example}.`)
     }
-    if (term.termType === 'NamedNode') keys[i] = new Set([iri(normaliseIri(term.value))])
-    else if (term.termType === 'Literal' && place === 'object') keys[i] = new Set([storedLiteral(term)])
-    else if (term.termType !== 'DefaultGraph' || place !== 'graph') return undefined
+    if (place === 'graph' && term.termType === 'DefaultGraph') continue
+    if (place !== 'object' && term.termType !== 'NamedNode') return undefined
+    const key = stored(term)
+    if (key) keys[i] = new Set([key])
+    else if (term.termType !== 'Quad') return undefined
   }
   const [s, p, o, g] = keys
   return { s, p, o, g }
+}
+
+/** Undefined for a variable or a blank node, and for a triple term that holds one. */
+function stored(term: RDF.Term): Term | undefined {
+  if (term.termType === 'NamedNode') return iri(normaliseIri(term.value))
+  if (term.termType === 'Literal') return storedLiteral(term)
+  if (term.termType !== 'Quad') return undefined
+  const [s, p, o] = [term.subject, term.predicate, term.object].map(stored)
+  return s && p && o && tripleTerm(s, p, o)
+}
+
+/** The store cannot look up a triple term that has variables in it, so its parts are compared here. */
+function fitsObject([, , object]: QuadPattern, found: Term): boolean {
+  return object?.termType !== 'Quad' || fits(object, found)
+}
+
+function fits(term: RDF.Term, found: Term): boolean {
+  if (term.termType !== 'Quad') return term.termType === 'Variable' || stored(term) === found
+  const parts = [term.subject, term.predicate, term.object]
+  return isTripleTerm(found) && tripleParts(found).every((part, i) => fits(parts[i]!, part))
 }
 
 function storedLiteral(term: RDF.Literal): Term {

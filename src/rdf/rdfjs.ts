@@ -1,6 +1,6 @@
 import type * as RDF from '@rdfjs/types'
 import { StakegraphError } from '../errors.js'
-import { iri, literalParts, RDF_LANG_STRING, type Term, tagged, typed, XSD_STRING } from './terms.js'
+import { iri, literalParts, RDF_LANG_STRING, type Term, tagged, tripleTerm, typed, XSD_STRING } from './terms.js'
 import { PREFIXES } from './vocabulary.js'
 
 // These few classes stand in for an RDF/JS factory package, whose import would slow the start of every query.
@@ -101,7 +101,7 @@ export function splitTriple(triple: string): [Term, Term, Term] {
   return [triple.slice(0, first), triple.slice(first + 1, second), triple.slice(second + 1)]
 }
 
-/** Also reads what only a query makes: blank nodes, triple terms and directional strings. `''` is the default graph. */
+/** Also reads blank nodes, which only a query makes. `''` is the default graph. */
 export function toRdfJs(term: Term): RDF.Term {
   if (term === '') return DEFAULT_GRAPH
   if (term[0] === '_') return blankNode(term.slice(2))
@@ -128,7 +128,7 @@ export function fromRdfJs(term: RDF.Term): Term {
       if (!term.language) return typed(term.value, term.datatype.value)
       return tagged(term.value, term.direction ? `${term.language}--${term.direction}` : term.language)
     case 'Quad':
-      return `<<( ${fromRdfJs(term.subject)} ${fromRdfJs(term.predicate)} ${fromRdfJs(term.object)} )>>`
+      return tripleTerm(fromRdfJs(term.subject), fromRdfJs(term.predicate), fromRdfJs(term.object))
     case 'DefaultGraph':
       return ''
     case 'Variable':

@@ -1,7 +1,8 @@
 import type { JsonObject } from '../files/json-records.js'
+import { canonicalLiteral } from './canonical.js'
 import { canonicalJson, type Json } from './jsonld/json.js'
 import type { ImportedTerms, ReadQuad } from './read-terms.js'
-import { type Term, typed, XSD_STRING } from './terms.js'
+import { iriOf, type Term, typed, XSD_STRING } from './terms.js'
 import { PREFIXES, rdf } from './vocabulary.js'
 
 const [TYPE, FIRST, REST, NIL] = [rdf('type'), rdf('first'), rdf('rest'), rdf('nil')]
@@ -53,14 +54,19 @@ export function expandedQuads(nodes: JsonObject[], terms: ImportedTerms): ReadQu
 
 function literal(item: JsonObject, terms: ImportedTerms): Term {
   const value = item['@value']
-  const { '@type': datatype, '@language': language = '' } = item as Record<string, string | undefined>
+  const {
+    '@type': datatype,
+    '@language': language = '',
+    '@direction': direction,
+  } = item as Record<string, string | undefined>
   if (datatype === '@json') return typed(canonicalJson(value as Json), `${PREFIXES.rdf}JSON`)
-  if ('@direction' in item) terms.warn('direction', 'gives text an @direction, which was left out.')
-  if (typeof value === 'string') return terms.literal(value, language, datatype ?? XSD_STRING)
+  if (direction && !language)
+    terms.warn('direction', 'gives text without a language an @direction, which was left out.')
+  if (typeof value === 'string') return terms.literal(value, language, datatype ?? XSD_STRING, direction)
   if (typeof value !== 'number') return terms.literal(String(value), '', datatype ?? `${PREFIXES.xsd}boolean`)
-  if (Math.abs(value) > Number.MAX_SAFE_INTEGER) {
-    terms.warn('rounded', `has a JSON number too large to be exact (${value}). Write it as a string with an @type.`)
-  }
   const natural = Number.isInteger(value) && Math.abs(value) < 1e21 ? 'integer' : 'double'
-  return terms.literal(String(value), '', datatype ?? PREFIXES.xsd + natural)
+  const type = datatype ?? PREFIXES.xsd + natural
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return terms.literal(String(value), '', type)
+  terms.warn('rounded', `has a JSON number too large to be exact (${value}). Write it as a string with an @type.`)
+  return canonicalLiteral(String(value), iriOf(terms.iri(type)))
 }

@@ -1,14 +1,18 @@
+import { createRequire } from 'node:module'
 import jsonld from 'jsonld'
 import { StakegraphError } from '../errors.js'
 import { parseJsonFile } from '../files/json.js'
 import { type JsonObject, JsonRecords } from '../files/json-records.js'
 import { documentLoader, isSchemaContext } from './jsonld/context.js'
+import type { LocalContexts } from './local-contexts.js'
 import { expandedQuads } from './read-expanded.js'
 import { type ImportedTerms, PLACEHOLDER_BASE, quote, type ReadQuad } from './read-terms.js'
 
 // Up to this size a document is read whole, so that its keys may come in any order.
 const MAX_WHOLE_CHARACTERS = 32 * 2 ** 20
 const MAX_DEPTH = 128
+
+const ContextResolver = createRequire(import.meta.url)('jsonld/lib/ContextResolver.js')
 
 interface JsonLdEvent {
   event: { code: string; details: { property?: string } }
@@ -19,6 +23,7 @@ export async function* readJsonLd(
   text: AsyncIterable<string>,
   terms: ImportedTerms,
   maxWhole: number = MAX_WHOLE_CHARACTERS,
+  contexts: LocalContexts = new Map(),
 ): AsyncGenerator<ReadQuad[]> {
   const held: string[] = []
   let length = 0
@@ -30,12 +35,12 @@ export async function* readJsonLd(
     if (length <= maxWhole) continue
     for (const part of held.splice(0)) {
       records.write(part)
-      for (const document of documents.splice(0)) yield await toQuads(document, terms)
+      for (const document of documents.splice(0)) yield await toQuads(document, terms, contexts)
     }
   }
   if (length > maxWhole) return records.end()
   const whole = held.join('')
-  if (whole.trim() !== '') yield await toQuads(parseJsonFile(terms.path, whole), terms)
+  if (whole.trim() !== '') yield await toQuads(parseJsonFile(terms.path, whole), terms, contexts)
 }
 
 /** Adds the nodes of a large file to `documents`, in runs, each inside copies of the objects that wrap it. */
@@ -82,16 +87,21 @@ function wrap(nodes: JsonObject[], wrappers: JsonObject[]): JsonObject {
   return { ...outer, '@graph': inner.length > 0 ? [wrap(nodes, inner)] : nodes }
 }
 
-async function toQuads(document: unknown, terms: ImportedTerms): Promise<ReadQuad[]> {
+async function toQuads(document: unknown, terms: ImportedTerms, contexts: LocalContexts): Promise<ReadQuad[]> {
   if (nestsTooDeep(document, 0)) {
     throw new StakegraphError('limit', `${terms.path} nests deeper than the limit of ${MAX_DEPTH} levels. Flatten it.`)
   }
+  // jsonld keeps the built-in context for the whole process, and would not ask for it again.
+  const overridesSchema = [...contexts.keys()].some(isSchemaContext)
   let remote: string | undefined
   const options = {
     base: PLACEHOLDER_BASE,
-    documentLoader(url: string) {
+    ...(overridesSchema && { contextResolver: new ContextResolver({ sharedCache: new Map() }) }),
+    async documentLoader(url: string) {
       // jsonld has resolved a bare `schema.org` against the base by now, and will bury the loader's own error.
       const written = url.replace(PLACEHOLDER_BASE, '')
+      const local = contexts.get(written) ?? contexts.get(`./${written}`)
+      if (local) return { documentUrl: url, document: structuredClone(local) }
       if (!isSchemaContext(written)) remote = written
       return documentLoader(written)
     },
@@ -110,7 +120,7 @@ async function toQuads(document: unknown, terms: ImportedTerms): Promise<ReadQua
     throw new StakegraphError(
       'input',
       `${terms.path} names the remote context ${quote(remote)}. Imports are offline and know only schema.org's: ` +
-        "put that context's content in the file in place of its URL.",
+        `save that context in a file, and pass --context ${quote(`${remote}=FILE`)}.`,
     )
   }
 }

@@ -1,8 +1,7 @@
 import type * as RDF from '@rdfjs/types'
-import { DataFactory } from 'n3'
-import { type IActiveTag, RdfXmlParser } from 'rdfxml-streaming-parser'
 import { messageOf, StakegraphError } from '../errors.js'
-import { type ImportedTerms, PLACEHOLDER_BASE, type ReadQuad } from './read-terms.js'
+import { RdfXmlGrammar, type Tag } from './rdfxml-grammar.js'
+import type { ImportedTerms, ReadQuad } from './read-terms.js'
 
 // Entities in RDF/XML abbreviate namespaces, so real ones are short and add less text than the file has.
 const MAX_ENTITY_CHARACTERS = 4096
@@ -10,70 +9,53 @@ const MAX_EXPANSION = 10
 const FREE_EXPANSION = 2 ** 20
 const MAX_DEPTH = 256
 
-const ENTITY = /<!ENTITY\s+([^\s%<]+)\s+(?:"([^"]*)"|'([^']*)')\s*>/g
+// Comments, instructions and quoted values are matched too, so that a declaration inside one is passed over.
+const ENTITY = /<!ENTITY\s+([^\s%<]+)\s+(?:"([^"]*)"|'([^']*)')\s*>|<!--.*?(?:-->|$)|<\?.*?(?:\?>|$)|"[^"]*"|'[^']*'/gs
 const REFERENCE = /&(#x?)?([^\s&;]+);/g
-const TEXT_ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' }
 
-/** The parts of the library's state that it keeps private and that its gaps, mended below, make necessary. */
-interface Internals {
-  saxParser: { line: number; ENTITIES: Record<string, string>; write(text: string): void; close(): void }
-  activeTagStack: IActiveTag[]
-}
-
-class Parser extends RdfXmlParser {
+/** Adds entities, limits and the places of errors to the grammar. */
+class Parser extends RdfXmlGrammar {
   readonly quads: ReadQuad[] = []
-  readonly #terms: ImportedTerms
-  readonly #sax = (this as unknown as Internals).saxParser
-  readonly #tags = (this as unknown as Internals).activeTagStack
   #allowance = FREE_EXPANSION
   #sinceTag = 0
 
   constructor(terms: ImportedTerms) {
-    const dataFactory = { ...DataFactory, blankNode: terms.blankNode } as RDF.DataFactory
-    super({ dataFactory, baseIRI: PLACEHOLDER_BASE, validateUri: false })
-    this.#terms = terms
+    super(terms)
     this.on('error', (error) => {
       throw error
     })
   }
 
-  /** Without `text`, ends the document. The library never does, and so would accept a truncated file. */
+  /** Without `text`, ends the document. */
   feed(text?: string): void {
     this.#allowance += MAX_EXPANSION * (text?.length ?? 0)
     this.#sinceTag += text?.length ?? 0
     try {
-      if (text === undefined) this.#sax.close()
-      else this.#sax.write(text)
-      this.#terms.checkUnfinished(this.#sinceTag, this.#sax.line)
+      if (text === undefined) this.finish()
+      else this.sax.write(text)
+      this.terms.checkUnfinished(this.#sinceTag, this.sax.line)
     } catch (error) {
       const problem = error instanceof StakegraphError ? error : messageOf(error).replace(/^\d+:\d+: /, '')
-      throw this.#terms.failure(problem, 'RDF/XML', this.#sax.line)
+      throw this.terms.failure(problem, 'RDF/XML', this.sax.line)
     }
   }
 
   override push(quad: RDF.Quad): boolean {
-    this.quads.push(this.#terms.quad(quad))
+    this.quads.push(this.terms.quad(quad))
     return true
   }
 
-  protected override onTag(tag: Parameters<RdfXmlParser['onTag']>[0]): void {
-    if (this.#tags.length >= MAX_DEPTH) throw this.#limit(`nests deeper than the limit of ${MAX_DEPTH} levels`)
+  protected override onTag(tag: Tag): void {
+    if (this.tags.length >= MAX_DEPTH) throw this.#limit(`nests deeper than the limit of ${MAX_DEPTH} levels`)
     this.#sinceTag = 0
     super.onTag(tag)
   }
 
-  // The library keeps only the last piece of text that CDATA or a comment splits, and unescapes XML literals.
-  protected override onText(text: string): void {
-    const tag = this.#tags.at(-1)
-    if (tag?.childrenStringTags) super.onText(text.replace(/[&<>]/g, (c) => TEXT_ESCAPES[c]!))
-    else super.onText((tag?.text ?? '') + text)
-  }
-
   // External and parameter entities are never read, so using one is an error.
   protected override onDoctype(doctype: string): void {
-    const entities = this.#sax.ENTITIES
-    for (const [, name = '', double, single] of doctype.matchAll(ENTITY)) {
-      if (name in entities) continue
+    const entities = this.sax.ENTITIES
+    for (const [, name, double, single] of doctype.matchAll(ENTITY)) {
+      if (name === undefined || name in entities) continue
       const value = (double ?? single ?? '').replace(REFERENCE, (reference, numeric, inner) => {
         if (numeric) return String.fromCodePoint(Number.parseInt(inner, numeric === '#x' ? 16 : 10))
         const known = entities[inner]
@@ -94,7 +76,7 @@ class Parser extends RdfXmlParser {
   }
 
   #limit(problem: string): StakegraphError {
-    return new StakegraphError('limit', `${this.#terms.path} line ${this.#sax.line} ${problem}. Convert it to Turtle.`)
+    return new StakegraphError('limit', `${this.terms.path} line ${this.sax.line} ${problem}. Convert it to Turtle.`)
   }
 }
 

@@ -1,10 +1,10 @@
 import type * as RDF from '@rdfjs/types'
 import { messageOf, StakegraphError } from '../errors.js'
-import { canonicalLiteral } from './canonical.js'
+import { canonicalLiteral, isOversizedNumber } from './canonical.js'
 import { isValidIri, isValidLanguageTag } from './iris.js'
 import { blankNode } from './rdfjs.js'
-import { iri, iriOf, RDF_LANG_STRING, type Term, tagged } from './terms.js'
-import { normaliseIri } from './vocabulary.js'
+import { iri, iriOf, RDF_LANG_STRING, type Term, tagged, tripleTerm } from './terms.js'
+import { normaliseIri, PREFIXES } from './vocabulary.js'
 
 /** The graph is `undefined` when the file names none. */
 export type ReadQuad = readonly [subject: Term, predicate: Term, object: Term, graph: Term | undefined]
@@ -14,10 +14,14 @@ export const PLACEHOLDER_BASE = 'http://relative.invalid/'
 
 const MAX_REMEMBERED = 4096
 const MAX_VALUE_CHARACTERS = 64 * 2 ** 20
+const MAX_TRIPLE_DEPTH = 32
+const LANGUAGE_TYPES = new Set([RDF_LANG_STRING, `${PREFIXES.rdf}dirLangString`])
 
 /** Turns what a parser read into the terms that the store keeps: valid, canonical, and without blank nodes. */
 export class ImportedTerms {
   readonly path: string
+  /** The next step that a failure names. */
+  remedy = 'Fix the file and import it again.'
   readonly #under: string
   readonly #onWarning: ((text: string) => void) | undefined
   readonly #warned = new Set<string>()
@@ -40,17 +44,20 @@ export class ImportedTerms {
     return [this.term(subject), this.term(predicate), this.term(object), name]
   }
 
-  term(term: RDF.Term): Term {
+  term(term: RDF.Term, depth = 0): Term {
     switch (term.termType) {
       case 'NamedNode':
         return this.iri(term.value)
       case 'BlankNode':
         return iri(`${this.#under}.well-known/genid/${encodeURIComponent(term.value.toWellFormed())}`)
       case 'Literal':
-        if (term.direction) throw new Error('RDF 1.2 text directions cannot be imported. Remove --ltr and --rtl')
-        return this.literal(term.value, term.language, term.datatype.value)
+        return this.literal(term.value, term.language, term.datatype.value, term.direction)
+      case 'Quad':
+        if (depth === MAX_TRIPLE_DEPTH) throw new Error(`triple terms nest deeper than the limit of ${depth} levels`)
+        if (term.subject.termType === 'Quad') throw new Error('a triple term cannot be a subject')
+        return tripleTerm(this.term(term.subject), this.term(term.predicate), this.term(term.object, depth + 1))
       default:
-        throw new Error('RDF 1.2 triple terms and annotations cannot be imported. Use rdf:Statement instead')
+        throw new Error(`${quote(term.value)} is not an RDF term`)
     }
   }
 
@@ -70,12 +77,21 @@ export class ImportedTerms {
     return term
   }
 
-  literal(value: string, language: string, datatype: string): Term {
+  literal(value: string, language: string, datatype: string, direction?: string | null): Term {
     if (language) {
-      if (isValidLanguageTag(language)) return tagged(value, language)
+      if (isValidLanguageTag(language)) return tagged(value, direction ? `${language}--${direction}` : language)
       throw new Error(`${quote(language)} is not a language tag such as en or pt-BR`)
     }
-    if (datatype === RDF_LANG_STRING) throw new Error(`${quote(value)} is an rdf:langString without a language`)
+    if (LANGUAGE_TYPES.has(datatype))
+      throw new Error(`${quote(value)} is an rdf:${datatype.slice(PREFIXES.rdf.length)} without a language`)
+    if (isOversizedNumber(value, datatype)) {
+      this.warn(
+        'oversized',
+        `has numbers too large or too precise to compute with, such as ${quote(value)}. They are kept, but FILTER, SUM ` +
+          'and ORDER BY do not take them for numbers. An integer must be within ±9.2e18, and a decimal within ±1.7e20 ' +
+          'with up to 18 places. Use a larger unit, or xsd:double.',
+      )
+    }
     return canonicalLiteral(value, iriOf(this.iri(datatype)))
   }
 
@@ -96,11 +112,16 @@ export class ImportedTerms {
   /** Puts the file, the line and the next step round a parser's error or one of those above. */
   failure(error: unknown, syntax: string, line?: number): StakegraphError {
     if (error instanceof StakegraphError) return error
-    const problem = messageOf(error).replaceAll(PLACEHOLDER_BASE, '').slice(0, 400).replace(/\.$/, '')
     const place = line === undefined ? this.path : `${this.path} line ${line}`
-    const message = `${place} cannot be read as ${syntax}: ${problem}. Fix the file and import it again.`
+    const message = `${place} cannot be read as ${syntax}: ${problemOf(error)}. ${this.remedy}`
     return new StakegraphError('input', message, { cause: error })
   }
+}
+
+/** A parser's message, without its own line number and full stop. */
+export function problemOf(error: unknown): string {
+  const message = messageOf(error).replace(/ on line \d+\.$/, '')
+  return message.replaceAll(PLACEHOLDER_BASE, '').slice(0, 400).replace(/\.$/, '')
 }
 
 export function quote(text: string): string {

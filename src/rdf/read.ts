@@ -1,8 +1,9 @@
 import { extname } from 'node:path'
 import { StakegraphError } from '../errors.js'
 import { prepend } from '../files/bytes.js'
-import { streamText, type TextOptions } from '../files/text.js'
-import { isDump, withDots } from './read-dump.js'
+import { DAMAGED, streamText, type TextOptions } from '../files/text.js'
+import type { LocalContexts } from './local-contexts.js'
+import { isDump, isLineBased, withDots } from './read-dump.js'
 import { ImportedTerms, type ReadQuad } from './read-terms.js'
 import { RDF_FORMATS } from './write.js'
 
@@ -16,6 +17,10 @@ export interface ReadOptions extends TextOptions {
   format?: ImportFormat | undefined
   /** A bare IRI, different for each file, under which blank nodes and relative IRIs get stable IRIs. */
   scope: string
+  /** Leaves out the invalid lines of a file that has one statement a line. */
+  skipInvalid?: boolean | undefined
+  onSkipped?: ((lines: number) => void) | undefined
+  contexts?: LocalContexts | undefined
 }
 
 // `.owl` and `.rdf` are left to the content: both are used for Turtle as well as for RDF/XML.
@@ -39,7 +44,13 @@ const CONTENTS: [RegExp, ImportFormat][] = [
   [/^\s*(?:\{\s*(?:"|\}\s*$)|\[\s*(?:\{|\]\s*$))/, 'jsonld'],
 ]
 
-const TURTLE_SYNTAXES = { nquads: 'N-Quads', ntriples: 'N-Triples', turtle: 'Turtle', trig: 'TriG' } as const
+const TURTLE_SYNTAXES = {
+  nextgraph: 'N-Quads',
+  nquads: 'N-Quads',
+  ntriples: 'N-Triples',
+  turtle: 'Turtle',
+  trig: 'TriG',
+} as const
 
 /** The quads of an RDF file, in chunks, as terms that the store can keep. A quad may come more than once. */
 export async function* readRdf(path: string, options: ReadOptions): AsyncGenerator<ReadQuad[]> {
@@ -48,7 +59,7 @@ export async function* readRdf(path: string, options: ReadOptions): AsyncGenerat
     throw new StakegraphError('input', `"${options.format}" is not an import format. Use one of: ${choices}.`)
   }
   const terms = new ImportedTerms(path, options.scope, options.onWarning)
-  const chunks = streamText(path, options)
+  const chunks = streamText(path, { ...options, markDamage: options.skipInvalid })
   try {
     const head = await chunks.next()
     if (head.done) return terms.warn('empty', 'is empty.')
@@ -58,7 +69,7 @@ export async function* readRdf(path: string, options: ReadOptions): AsyncGenerat
       (isDump(head.value) ? 'nextgraph' : undefined) ??
       EXTENSIONS[extname(path.toLowerCase().replace(/\.gz$/, ''))] ??
       CONTENTS.find(([start]) => start.test(head.value))?.[1]
-    for await (const quads of await parse(prepend(head.value, chunks), format, terms)) {
+    for await (const quads of await parse(head.value, chunks, format, terms, options)) {
       options.signal?.throwIfAborted()
       count += quads.length
       if (quads.length > 0) yield quads
@@ -70,13 +81,32 @@ export async function* readRdf(path: string, options: ReadOptions): AsyncGenerat
 }
 
 async function parse(
-  text: AsyncIterable<string>,
+  head: string,
+  rest: AsyncIterable<string>,
   format: ImportFormat | undefined,
   terms: ImportedTerms,
+  { skipInvalid, onSkipped, contexts }: ReadOptions,
 ): Promise<AsyncIterable<ReadQuad[]>> {
-  if (format === 'jsonld') return (await import('./read-jsonld.js')).readJsonLd(text, terms)
+  let text = format === 'nextgraph' ? withDots(prepend(head, rest)) : prepend(head, rest)
+  const syntax = format === 'jsonld' || format === 'rdfxml' ? undefined : format ? TURTLE_SYNTAXES[format] : 'RDF'
+  if (syntax && (syntax.startsWith('N-') || isLineBased(head))) {
+    if (skipInvalid) return (await import('./read-lines.js')).readValidLines(text, syntax, terms, onSkipped)
+    terms.remedy = 'Fix the file and import it again, or pass --skip-invalid to import its valid lines.'
+  } else if (skipInvalid) {
+    const reason = 'does not have one statement a line, so --skip-invalid does not apply to it.'
+    terms.warn('skip', reason)
+    terms.remedy += ` It ${reason}`
+    text = undamaged(text, terms.path)
+  }
+  if (syntax) return (await import('./read-turtle.js')).readTurtle(text, syntax, terms)
   if (format === 'rdfxml') return (await import('./read-rdfxml.js')).readRdfXml(text, terms)
-  const { readTurtle } = await import('./read-turtle.js')
-  if (format === 'nextgraph') return readTurtle(withDots(text), 'N-Quads', terms)
-  return readTurtle(text, format ? TURTLE_SYNTAXES[format] : 'RDF', terms)
+  return (await import('./read-jsonld.js')).readJsonLd(text, terms, undefined, contexts)
+}
+
+async function* undamaged(text: AsyncIterable<string>, path: string): AsyncGenerator<string> {
+  for await (const chunk of text) {
+    if (chunk.includes(DAMAGED))
+      throw new StakegraphError('input', `${path} is only partly UTF-8. Save it again as UTF-8.`)
+    yield chunk
+  }
 }

@@ -1,5 +1,5 @@
 import { StakegraphError } from '../errors.js'
-import { iriOf, type Quad, type Term } from './terms.js'
+import { iriOf, isTripleTerm, type Quad, type Term } from './terms.js'
 import { PREFIXES, rdf } from './vocabulary.js'
 import type { RdfWriter } from './write.js'
 import { prefixedName, remembered } from './write-names.js'
@@ -87,7 +87,7 @@ function withoutPrefixes([subject, predicate, object, graph]: Quad): string {
 }
 
 function value(term: Term, id: Naming, datatype: Naming): string {
-  if (term.startsWith('<<')) {
+  if (isTripleTerm(term)) {
     throw new StakegraphError('input', 'JSON-LD cannot hold an RDF 1.2 triple term. Use the turtle or ntriples format.')
   }
   if (term[0] !== '"') return `{"@id":"${id(term)}"}`

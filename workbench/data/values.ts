@@ -6,6 +6,28 @@ export interface Value {
   value: string
   datatype?: string
   'xml:lang'?: string
+  'its:dir'?: string
+}
+
+/** The language, with the direction if there is one: `@ar--rtl`. */
+export function languageOf({ 'xml:lang': language, 'its:dir': direction }: Value): string {
+  return language ? `@${language}${direction ? `--${direction}` : ''}` : ''
+}
+
+/** The exact value as text. A triple term, whose `value` holds its parts, is written as in SPARQL. */
+export function exactText(value: Value): string {
+  if (value.type !== 'triple') return value.value
+  const { subject, predicate, object } = value.value as unknown as Record<'subject' | 'predicate' | 'object', Value>
+  return `<<( ${[subject, predicate, object].map(written).join(' ')} )>>`
+}
+
+function written(part: Value): string {
+  if (part.type === 'triple') return exactText(part)
+  if (part.type === 'bnode') return `_:${part.value}`
+  if (part.type === 'uri') return prefixed(part.value) ?? `<${part.value}>`
+  const datatype = part.datatype && part.datatype !== `${PREFIXES.xsd}string` ? part.datatype : undefined
+  const suffix = languageOf(part) || (datatype ? `^^${written({ type: 'uri', value: datatype })}` : '')
+  return JSON.stringify(part.value) + suffix
 }
 
 export type Kind = 'integer' | 'amount' | 'time' | 'iri' | 'text'

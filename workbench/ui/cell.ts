@@ -1,7 +1,18 @@
 import { formatAmount, formatInteger, formatTime } from '../data/figures.js'
 import type { Label } from '../data/labels.js'
 import { href } from '../data/route.js'
-import { ADDRESS, HASH, kindOf, prefixed, shortenHex, TERM_IRI, type Value, webUrl } from '../data/values.js'
+import {
+  ADDRESS,
+  exactText,
+  HASH,
+  kindOf,
+  languageOf,
+  prefixed,
+  shortenHex,
+  TERM_IRI,
+  type Value,
+  webUrl,
+} from '../data/values.js'
 import { h } from './dom.js'
 
 const MAX_CHARACTERS = 600
@@ -22,7 +33,7 @@ export function pageOf({ type, value }: Value, label?: Label): string | undefine
 /** The value for people to read. */
 export function textOf(value: Value, label?: Label, decimals?: number): string {
   if (label) return shortenHex(label.text)
-  const text = value.type === 'triple' ? JSON.stringify(value.value) : value.value
+  const text = exactText(value)
   switch (kindOf(value)) {
     case 'integer':
       return formatInteger(text)
@@ -42,10 +53,10 @@ export function textOf(value: Value, label?: Label, decimals?: number): string {
 export function cell(value: Value, label?: Label, decimals?: number): HTMLElement {
   const text = textOf(value, label, decimals)
   const isCode = !label && (HASH.test(value.value) || (value.type === 'uri' && !webUrl(text)))
-  const attributes = { class: isCode ? 'value code' : 'value', title: text !== value.value && value.value }
+  const attributes = { class: isCode ? 'value code' : 'value', title: text !== exactText(value) && exactText(value) }
   const page = pageOf(value, label)
   if (page) return h('a', { ...attributes, href: page }, text)
   const url = value.type === 'uri' && webUrl(value.value)
   if (url) return h('a', { ...attributes, href: url.href, target: '_blank', rel: 'noopener noreferrer' }, text)
-  return h('span', attributes, text, value['xml:lang'] && h('small', { class: 'muted' }, ` @${value['xml:lang']}`))
+  return h('span', attributes, text, value['xml:lang'] && h('small', { class: 'muted' }, ` ${languageOf(value)}`))
 }

@@ -22,6 +22,8 @@ export function addImport(program: Command): void {
       'nquads, turtle, trig, ntriples, jsonld, rdfxml, nextgraph, csv, enrichment or grc20 (default: detected)',
       lowerCase,
     )
+    .option('--skip-invalid', 'import the valid lines of N-Triples or N-Quads, and count the others')
+    .option('--context <url=file>', 'read this file in place of a remote JSON-LD context (repeatable)', repeatable)
     .option('--atom <atom>', 'the id, IRI or label of the atom that envelopes enrich', nonEmpty)
     .option('--space <id>', 'the GRC-20 space of the edits, which are replayed in the order given', nonEmpty)
     .option('--strict', 'ignore an update of an entity that the space lacks, as the GRC-20 specification says')
@@ -31,6 +33,8 @@ export function addImport(program: Command): void {
       examples({
         'stakegraph import people.ttl places.jsonld': 'Query your own data together with the chain',
         'stakegraph import notes.nt --graph https://example.org/notes': 'Choose its graph',
+        'stakegraph import dump.nt.gz --skip-invalid': 'Leave out the bad lines of a dump',
+        'stakegraph import a.jsonld --context https://example.org/v1=v1.jsonld': 'Give a saved copy of its context',
         'stakegraph import atoms.csv && stakegraph query drafts-on-chain': 'Proofread drafts, and see which exist',
         'stakegraph import envelopes.json --atom Rust': 'Enrich an atom',
         'stakegraph import first.grc2 ipfs://bafkrei... --space a19c...88a1': 'Replay two GRC-20 edits on a space',
@@ -44,12 +48,13 @@ async function importFiles(files: string[], flags: ImportOptions, command: Comma
   const reports = await withGraph(command, access, (graph, { signal, onProgress }) =>
     graph.import(files, { ...flags, signal, onProgress }),
   )
-  for (const { file, kind, records, graphs, quads, warnings, edit } of reports) {
+  for (const { file, kind, records, graphs, quads, skipped, warnings, edit } of reports) {
     for (const warning of warnings) warn(warning)
     const place = graphs.length === 1 ? graphs[0] : counted(graphs.length, 'graph')
     const noun = RECORDS[kind]
     const held = noun && records !== undefined ? `${counted(records, noun)}, ` : ''
     const outcome = edit?.applied === false ? 'already' : counted(quads, 'quad')
-    await printLines([`${file}: ${held}${outcome} in ${place}`])
+    const left = skipped ? `, ${counted(skipped, 'invalid line')} skipped` : ''
+    await printLines([`${file}: ${held}${outcome} in ${place}${left}`])
   }
 }
