@@ -3,7 +3,6 @@ import {
   type Group,
   isVariable,
   type Node,
-  type Path,
   type Query,
   type Select,
   selectOf,
@@ -24,7 +23,7 @@ export function asSet(query: Query): Query {
       const { form = 'SELECT' } = select as Partial<Query>
       const counts = isGrouped(select) || (form === 'SELECT' && select.modifier === undefined)
       if (!counts || (!select.projection && projected(select).length === 0)) return select
-      const where = spelledOut(select.where, fresh)
+      const where = withAlternativesNamed(spelledOut(select.where, fresh), fresh)
       const projection = [...inScope(where)].map((variable) => ({ variable }))
       if (!neverRepeats(where) || projection.length === 0) return select
       return {
@@ -45,9 +44,20 @@ function spelledOut(group: Group, fresh: () => Node): Group {
   })
 }
 
-/** Oxigraph gives a pair of nodes once even when both sides of `a|b` connect it. */
-function isSingleStep(path: Path): boolean {
-  return typeof path === 'string' || (path.path === '|' && path.items.every((item) => typeof item === 'string'))
+/** Gives a variable to the predicate in `a|b`: two nodes that both connect are two solutions. */
+function withAlternativesNamed(group: Group, fresh: () => Node): Group {
+  return group.flatMap((element): Group => {
+    if ('group' in element && element.type !== 'minus')
+      return [{ ...element, group: withAlternativesNamed(element.group, fresh) }]
+    if (element.type !== 'triple' || typeof element.p === 'string' || element.p.path !== '|') return [element]
+    const { items } = element.p
+    if (!items.every((item) => typeof item === 'string')) return [element]
+    const p = fresh()
+    return [
+      { type: 'values', variables: [p], rows: items.map((item) => [item]) },
+      { ...element, p },
+    ]
+  })
 }
 
 /** After an OPTIONAL, two solutions that differ only in what is bound could be joined into the same one. */
@@ -68,7 +78,8 @@ function givesDistinct(element: Element): boolean {
   switch (element.type) {
     case 'triple':
       return (
-        isSingleStep(element.p) && ![element.s, element.o].flatMap(variablesIn).some((node) => node.startsWith('_'))
+        typeof element.p === 'string' &&
+        ![element.s, element.o].flatMap(variablesIn).some((node) => node.startsWith('_'))
       )
     case 'filter':
     case 'minus':
