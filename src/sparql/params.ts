@@ -1,11 +1,10 @@
 import { StakegraphError } from '../errors.js'
-import { isIri, type Term } from '../rdf/terms.js'
+import { isIri, isTripleTerm, type Term, tripleParts, tripleTerm } from '../rdf/terms.js'
 import { xsd } from '../rdf/vocabulary.js'
 import {
   type Element,
   type Group,
   isVariable,
-  mapNode,
   type Node,
   type Query,
   type Select,
@@ -45,11 +44,16 @@ export function substituteParams(query: Query, params: Readonly<Record<string, T
     aliases.set(variable, param)
     return variable
   }
+  const end = (node: Node): Node => {
+    if (!isTripleTerm(node)) return value(node)
+    const [s, p, o] = tripleParts(node)
+    return tripleTerm(end(s), name(p, 'a predicate'), end(o))
+  }
   const triple = (pattern: TriplePattern): TriplePattern => ({
     ...pattern,
-    s: mapNode(pattern.s, value),
+    s: end(pattern.s),
     p: typeof pattern.p === 'string' ? name(pattern.p, 'a predicate') : pattern.p,
-    o: mapNode(pattern.o, value),
+    o: end(pattern.o),
   })
 
   const linked = rewriteSelect(query, { group: (group) => linkMinuses(group, terms, alias) })

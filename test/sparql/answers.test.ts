@@ -46,6 +46,13 @@ describe.each(['demand', 'all'])('load: %s', (load) => {
     ])
   })
 
+  test('a parameter is replaced inside a triple term', async () => {
+    const query = `${PREFIX}CONSTRUCT { :r :says <<( ?s $p ?o )>> } { ?s :v ?o }`
+    const { quads } = await graph.query(query, { load, params: { p: named('urn:x:p') } })
+    expect(quads.map(({ object }) => object.predicate.value)).toEqual(['urn:x:p'])
+    await expect(graph.query(query, { load, params: { p: 1 } })).rejects.toThrow('must be an IRI')
+  })
+
   test.each(['[ <urn:x> ?x ] .', '[ <urn:x> ?x ]'])('%s is a whole template', async (template) => {
     const { quads } = await graph.query(`CONSTRUCT { ${template} } WHERE { BIND (10 - 2 - 3 AS ?x) }`, { load })
     expect(quads.map(({ object }) => object.value)).toEqual(['5'])

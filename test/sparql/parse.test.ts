@@ -45,6 +45,9 @@ describe('what Oxigraph reads gives the same answer when it is parsed and printe
     'VERSION "1.2" SELECT * { :a:b :p ?o . ?s :v .5 ; :p/:l (1 ?two) }',
     'VERSION "1.2" SELECT * { ?s :v ?v FILTER NOT\n EXISTS { ?s :none [] } FILTER(?v NOT\tIN (1)) }',
     'SELECT * { <urn:x:\\u0061> :p ?o }',
+    'SELECT * { ?o ^:p ?s {| :s ?n |} }',
+    'SELECT * { BIND(<<( 1 :p 2 )>> AS ?none) }',
+    'VERSION "1.2" SELECT (SUM(IF(EXISTS { SELECT (COUNT(*) AS ?c) {} }, 1, 0)) AS ?n) {}',
     'SELECT * { _:e_x :p :b . _:x :p :c }',
   ])('%s', (query) => {
     const expected = answer(PREFIX + query)
@@ -102,6 +105,7 @@ test.each([
   ['SELECT * { ?s ?p "x"@en--up }', 1, 21, /direction/],
   ['SELECT * { VALUES (?a ?b) { (1) } }', 1, 31, /does not match/],
   ['SELECT * { ?s ?p ?o\n  BIND(1 AS ?o) }', 2, 13, /\?o is already bound/],
+  ['SELECT * { ?s a+ ?o {| ?q ?r |} }', 1, 30, /path cannot be annotated/],
   ['SELECT ?s (1 AS ?s) {}', 1, 17, /same name/],
 ])('places the syntax error in %j', (query, line, column, message) => {
   expect(() => parseQuery(query)).toThrow(

@@ -30,6 +30,11 @@ export interface Grammar {
 }
 
 type Rule<Result> = Rules12.SparqlGrammarRule<string, Result>
+type ObjectRule = Rules12.SparqlGrammarRule<
+  string,
+  Rules12.TripleNesting,
+  [Rules12.GraphNode, Rules12.TripleNesting['predicate']]
+>
 
 const GAP = String.raw`(?:\s|#[^\n\r]*[\n\r])`
 const ESCAPE = String.raw`\\(?:[tbnrf"'\\]|u[\dA-Fa-f]{4}|U[\dA-Fa-f]{8})`
@@ -122,6 +127,9 @@ export function buildGrammar(): Grammar {
     andThen(gram.baseDecl as unknown as Rule<Rules12.ContextDefinitionBase>, ({ value }, context) => {
       context.baseIRI = value.value
     }),
+    { ...rules12.gram.exprTripleTermObject, name: rules12.gram.exprTripleTermSubject.name } as Rule<unknown>,
+    withAnnotatedPaths(rules12.gram.objectPath as ObjectRule) as unknown as Rule<unknown>,
+    outsideAggregates(gram.subSelect as unknown as Rule<unknown>),
     // Its checks of scope are off, as they refuse some right queries. That of a row's length must stay.
     validated(gram.inlineDataFull as unknown as Rule<unknown>),
   ]
@@ -135,6 +143,37 @@ export function buildGrammar(): Grammar {
       .add(...(mended as typeof tokenVocabulary))
       .build({ positionTracking: 'onlyOffset', skipValidations: true }),
     newContext: () => rules12.completeParseContext({ prefixes: PREFIXES, skipValidation: true }),
+  }
+}
+
+/** Oxigraph lets `^p` be annotated, as it is one triple. */
+function withAnnotatedPaths(rule: ObjectRule): ObjectRule {
+  return {
+    name: rule.name,
+    impl: ($) => (context, subject, predicate) => {
+      // Given a path, the rule would refuse by the number of a note in the standard.
+      const triple = rule.impl($)(context, subject, subject as Rules12.TermIri)
+      return $.ACTION(() => {
+        const step = predicate.subType === '^' ? predicate.items[0] : predicate
+        if (step.type === 'path' && triple.annotations?.length) {
+          throw new Error('a path cannot be annotated. Write the step that is meant as a pattern of its own')
+        }
+        return { ...triple, predicate }
+      })
+    },
+  }
+}
+
+/** A subquery may aggregate, even in the argument of an outer aggregate. */
+function outsideAggregates(rule: Rule<unknown>): Rule<unknown> {
+  return {
+    name: rule.name,
+    impl: ($) => (context) => {
+      const inside = $.ACTION(() => context.parseMode.delete('inAggregate'))
+      const result = rule.impl($)(context)
+      $.ACTION(() => inside && context.parseMode.add('inAggregate'))
+      return result
+    },
   }
 }
 

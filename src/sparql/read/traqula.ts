@@ -1,6 +1,6 @@
 import type * as T from '@traqula/rules-sparql-1-2'
 import { StakegraphError } from '../../errors.js'
-import { tagged, text, typed } from '../../rdf/terms.js'
+import { tagged, text, tripleTerm, typed } from '../../rdf/terms.js'
 import { normaliseIri, rdf } from '../../rdf/vocabulary.js'
 import type { Element, Expression, Group, Node, Path, Query, Select, TriplePattern, Values } from '../ast.js'
 import { errorAt } from '../syntax-error.js'
@@ -54,7 +54,9 @@ function node(term: T.GraphNode): Node {
 }
 
 function quoted({ subject, predicate, object }: T.TermTriple | T.TripleNesting): Node {
-  return `<<( ${node(subject)} ${node(predicate as T.Term)} ${node(object)} )>>`
+  if (predicate.type === 'term') return tripleTerm(node(subject), node(predicate), node(object))
+  // The grammar lets through no path here but `^p`.
+  return tripleTerm(node(object), node(predicate.items[0] as T.TermIri), node(subject))
 }
 
 /** The plain patterns that a pattern and the shorthands in it stand for, in the order of the text. */
