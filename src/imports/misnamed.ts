@@ -66,7 +66,8 @@ export async function misnamed(extension: string, text: string): Promise<string 
     const fits = content.extensions && (!tells || content.extensions.includes(extension))
     return fits ? undefined : `is ${content.name}${TABLES.includes(extension) ? ', not CSV' : ''}. ${content.remedy}`
   }
+  if ([...TABLES, '', '.txt'].includes(extension)) return undefined
   // Every RDF syntax has a line that starts with a bracket, a blank node or a directive.
-  if (TABLES.includes(extension) || /^[ \t]*(?:[<[{(@]|_:|(?:prefix|base|graph)\s)/im.test(start)) return undefined
+  if (/^[ \t]*(?:[<[{(@]|_:|(?:prefix|base|graph)\s)/im.test(start)) return undefined
   return (await import('./csv.js')).looksLikeTable(start) ? `is CSV. ${rename('.csv', 'csv')}` : undefined
 }

@@ -37,7 +37,7 @@ export async function* matchQuads(
   }
 }
 
-/** Exact with a subject and an estimate without, up to `MAX_COUNT`. Engines take 0 as proof that nothing matches. */
+/** Exact with a subject or a triple term, else an estimate, up to `MAX_COUNT`. Engines take 0 as proof of no match. */
 export function countMatches(directory: string, terms: QuadPattern, options: MatchOptions): number {
   const [pattern, view] = [patternOf(terms), viewOf(options)]
   if (!pattern) return 0
@@ -46,7 +46,8 @@ export function countMatches(directory: string, terms: QuadPattern, options: Mat
     const snapshot = pool.borrow()
     try {
       const quads = snapshot.read(view)
-      if (!pattern.s) return quads.reader.count(pattern, MAX_COUNT)
+      const isWholeTriple = pattern.o && terms[2]?.termType === 'Quad'
+      if (!pattern.s && !isWholeTriple) return quads.reader.count(pattern, MAX_COUNT)
       let count = 0
       for (const [, , o] of quads.scan(pattern, isUnion(terms)))
         if (fitsObject(terms, o) && ++count === MAX_COUNT) break
@@ -117,7 +118,7 @@ function patternOf(terms: QuadPattern): Pattern | undefined {
     if (place !== 'object' && term.termType !== 'NamedNode') return undefined
     const key = stored(term)
     if (key) keys[i] = new Set([key])
-    else if (term.termType !== 'Quad') return undefined
+    else if (!isOpen(term)) return undefined
   }
   const [s, p, o, g] = keys
   return { s, p, o, g }
@@ -130,6 +131,12 @@ function stored(term: RDF.Term): Term | undefined {
   if (term.termType !== 'Quad') return undefined
   const [s, p, o] = [term.subject, term.predicate, term.object].map(stored)
   return s && p && o && tripleTerm(s, p, o)
+}
+
+/** Whether it is a variable, or a triple term that lacks only the values of variables. */
+function isOpen(term: RDF.Term): boolean {
+  if (term.termType !== 'Quad') return term.termType === 'Variable'
+  return [term.subject, term.predicate, term.object].every((part) => stored(part) || isOpen(part))
 }
 
 /** The store cannot look up a triple term that has variables in it, so its parts are compared here. */

@@ -59,6 +59,12 @@ export class RdfXmlGrammar extends RdfXmlParser {
     this.sax.on('processinginstruction', ({ target, body }) => keep(`<?${target}${body && ' '}${body}?>`))
   }
 
+  // The library misplaces dot segments under a base that has no path.
+  override valueToUri(value: string, open: IActiveTag): RDF.NamedNode {
+    const needsRoot = /^[^#?]/.test(value) && /^[^/]+\/\/[^/?#]*$/.test(open.baseIRI ?? '')
+    return super.valueToUri(value, needsRoot ? { baseIRI: `${open.baseIRI}/` } : open)
+  }
+
   protected override onTag(tag: Tag): void {
     const parent = this.tags.at(-1)
     if (parent?.childrenStringTags) {

@@ -42,6 +42,7 @@ test.each([
     about('<e:p rdf:datatype="t" xml:base="d/">1</e:p><e:q xml:base="f/"><rdf:Description rdf:about="o"/></e:q>'),
     ['e:s e:p "1"^^e:d/t', 'e:s e:q e:f/o'],
   ],
+  ['a base with no path', about('<e:p xml:base="http://e.org" rdf:resource="/d/../o"/>'), ['e:s e:p e:o']],
   ['a relative type', fixture('relative-type.rdf'), ['e:d#s rdf:type e:d#C']],
   [
     'a type on a property',
