@@ -13,7 +13,7 @@ import { asksAboutVocabulary } from './vocabulary-use.js'
 import { type Lane, WorkingSets } from './working-sets.js'
 
 interface Known {
-  prepared: Prepared & { query: object }
+  prepared: Prepared
   normalised: Normalised
   lane: Lane
   view: View
@@ -70,7 +70,7 @@ export class Session {
     const key = JSON.stringify({ ...request, load: undefined, explain: undefined, format: undefined })
     let known = this.#known.get(key)
     if (!known) {
-      const prepared = prepare(request, this.#guard) as Known['prepared']
+      const prepared = prepare(request, this.#guard)
       const normalised = normalise(prepared.query)
       const lane = sifts(normalised.query) ? 'sifting' : 'main'
       const vocabulary = request.view.vocabulary ?? asksAboutVocabulary(prepared.query)

@@ -4,6 +4,7 @@ import {
   type Element,
   type Group,
   isVariable,
+  mapNode,
   type Node,
   type Path,
   type Query,
@@ -13,7 +14,6 @@ import {
 import { isNondeterministic } from '../../sparql/nondeterministic.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
 import { certain, inScope, mentioned, projected } from '../../sparql/variables.js'
-import { mapLeaves } from './triple-terms.js'
 
 /** A group as what is joined in any order, what is then applied in order, and what filters the outcome. */
 export interface Parts {
@@ -45,8 +45,7 @@ export function normalise(query: Query): Normalised {
     if (!blanks.has(blank)) blanks.set(blank, `?b·${blanks.size}`)
     return blanks.get(blank)!
   }
-  const node = (value: Node): Node =>
-    mapLeaves(value, (leaf) => (leaf[0] === '_' ? variableFor(leaf) : canonical(leaf)))
+  const node = (value: Node): Node => mapNode(value, (leaf) => (leaf[0] === '_' ? variableFor(leaf) : canonical(leaf)))
   const steps = (s: Node, p: Path, o: Node): Group => {
     if (typeof p !== 'string' && p.path === '^') return steps(o, p.item, s)
     if (typeof p === 'string' || p.path !== '/') return [{ type: 'triple', s, p, o }]
@@ -75,8 +74,6 @@ export function normalise(query: Query): Normalised {
       return 'exists' in expression ? { ...expression, exists: flatten(expression.exists) } : expression
     },
     element(element) {
-      // How often Oxigraph matches a negated property set depends on which of its ends are bound first.
-      if (element.type === 'triple' && hasNegation(element.p)) rewritable = false
       if (element.type === 'values')
         return { ...element, rows: element.rows.map((row) => row.map((term) => term && canonical(term))) }
       if ('groups' in element) return { ...element, groups: element.groups.map(flatten) }
@@ -89,16 +86,11 @@ export function normalise(query: Query): Normalised {
 }
 
 export function canonical(node: Node): Node {
-  return mapLeaves(node, (leaf) => {
+  return mapNode(node, (leaf) => {
     if (leaf[0] !== '"' || !leaf.endsWith('>')) return leaf
     const { value, datatype } = literalParts(leaf)
     return canonicalLiteral(value, datatype)
   })
-}
-
-function hasNegation(path: Path): boolean {
-  if (typeof path === 'string') return false
-  return 'items' in path ? path.items.some(hasNegation) : !('item' in path) || hasNegation(path.item)
 }
 
 /**

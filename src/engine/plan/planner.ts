@@ -9,6 +9,7 @@ import {
   selectOf,
   type TriplePattern,
   type Values,
+  variablesIn,
 } from '../../sparql/ast.js'
 import { isNondeterministic } from '../../sparql/nondeterministic.js'
 import { printPath } from '../../sparql/print.js'
@@ -22,7 +23,7 @@ import { chain, cheapest, connectedOrder } from './join-order.js'
 import { graphsNamed, type Needs, type Position, type Scope } from './needs.js'
 import { asWritten, canonical, partsOf } from './normalise.js'
 import { PathWalk } from './paths.js'
-import { leavesOf, valuesInside } from './triple-terms.js'
+import { valuesInside } from './triple-terms.js'
 
 /** The stored graphs that make up a query's dataset. Undefined is all of them. */
 export interface Graphs {
@@ -192,7 +193,7 @@ export class Planner {
         ['o', o],
       ]
       const wanted = nodes
-        .filter(([, node]) => leavesOf(node).some((leaf) => this.#shared.has(leaf)))
+        .filter(([, node]) => variablesIn(node).some((variable) => this.#shared.has(variable)))
         .map(([position]) => position)
       const left = this.#needs.add(label, { s: subject, p: lookUp(domains, p), o: object }, scope, wanted)
       found = nodes.map(([position, node]) => [node, left[position]])
@@ -234,7 +235,7 @@ function hashJoined(elements: readonly Element[], outer: ReadonlySet<Node>): Ele
   const bound = new Set(outer)
   return elements.map((element) => {
     const variables = [...inScope([element])]
-    const isOpen = (node: Node): boolean => leavesOf(node).some((leaf) => isVariable(leaf) && !bound.has(leaf))
+    const isOpen = (node: Node): boolean => variablesIn(node).some((variable) => !bound.has(variable))
     const scans = element.type === 'triple' && isTripleTerm(element.o) && isOpen(element.s) && isOpen(element.o)
     const joins = variables.some((variable) => bound.has(variable))
     for (const variable of variables) bound.add(variable)

@@ -1,15 +1,9 @@
-import { isTripleTerm, type Term, tripleParts, tripleTerm } from '../../rdf/terms.js'
+import { isTripleTerm, type Term, tripleParts } from '../../rdf/terms.js'
 import { isVariable, type Node } from '../../sparql/ast.js'
 
 /** The node itself, or all the nodes inside a triple term, in order. */
 export function leavesOf(node: Node): Node[] {
   return isTripleTerm(node) ? tripleParts(node).flatMap(leavesOf) : [node]
-}
-
-export function mapLeaves(node: Node, change: (leaf: Node) => Node): Node {
-  if (!isTripleTerm(node)) return change(node)
-  const [s, p, o] = tripleParts(node).map((part) => mapLeaves(part, change))
-  return tripleTerm(s!, p!, o!)
 }
 
 /** What `term` has in the place of each of `leavesOf(node)`. Undefined when it has another shape. */
