@@ -1,4 +1,3 @@
-import { repairArithmetic } from '../sparql/arithmetic.js'
 import type { Query } from '../sparql/ast.js'
 import { checkGrouping } from '../sparql/check.js'
 import { substituteParams } from '../sparql/params.js'
@@ -8,11 +7,11 @@ import { projected } from '../sparql/variables.js'
 import type { Guard } from './guard.js'
 import type { QueryRequest } from './messages.js'
 
-/** A request as the engine runs it: parsed, or as text when only Oxigraph can read it (SPARQL 1.2). */
-export type Prepared = { form: Query['form']; usesGraphs: boolean; warnings: string[] } & (
-  | { query: Query }
-  | { query?: undefined; text: string }
-)
+/** A request as the engine plans it. Oxigraph's faults are repaired later. */
+export interface Prepared {
+  query: Query
+  usesGraphs: boolean
+}
 
 export function prepare(request: QueryRequest, guard: Guard): Prepared {
   const text = request.text.replace(/^\ufeff/, '')
@@ -20,11 +19,10 @@ export function prepare(request: QueryRequest, guard: Guard): Prepared {
   let query = guard.interruptible(() => parseQuery(text))
   query = substituteParams(query, request.params)
   checkGrouping(query, text)
-  query = repairArithmetic(query)
   if (request.limit !== undefined) query.limit = request.limit
   if (request.dataset) query.dataset = request.dataset
   // Oxigraph would sort the columns of `SELECT *` by name.
   const columns = query.form === 'SELECT' && !query.projection && query.groupBy.length === 0 ? projected(query) : []
   if (columns.length > 0) query.projection = columns.map((variable) => ({ variable }))
-  return { query, form: query.form, usesGraphs: someElement(query, ({ type }) => type === 'graph'), warnings: [] }
+  return { query, usesGraphs: someElement(query, ({ type }) => type === 'graph') }
 }

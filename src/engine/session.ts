@@ -40,7 +40,7 @@ export class Session {
   answer(request: QueryRequest, onLoad: (loaded: number, total: number) => void): Answer {
     const trace = new Trace()
     const known = this.#recall(request)
-    const { query, usesGraphs, warnings } = known.prepared
+    const { query, usesGraphs } = known.prepared
     const graphs = {
       default: query.dataset && new Set(query.dataset.default),
       named: query.dataset && new Set(query.dataset.named),
@@ -57,7 +57,7 @@ export class Session {
     return {
       result,
       held: this.#sets.footprint,
-      warnings: [...warnings, ...oversized, ...this.#sets.warnings(request.view)],
+      warnings: [...oversized, ...this.#sets.warnings(request.view)],
       explanation: request.explain ? { ...trace.explanation, held: this.#sets.footprint } : undefined,
     }
   }
