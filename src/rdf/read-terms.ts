@@ -120,7 +120,9 @@ export class ImportedTerms {
 
 /** A parser's message, without its own line number and full stop. */
 export function problemOf(error: unknown): string {
-  const message = messageOf(error).replace(/ on line \d+\.$/, '')
+  const message = messageOf(error)
+    .replace(/ on line \d+\.$/, '')
+    .replace(/^Detected illegal .*tagged string with explicit datatype/, 'an rdf:langString has no language')
   return message.replaceAll(PLACEHOLDER_BASE, '').slice(0, 400).replace(/\.$/, '')
 }
 
