@@ -54,10 +54,10 @@ export function catchPanics(): void {
   }
 }
 
-/** Why Oxigraph trapped, if that is what `error` is. */
+/** Why Oxigraph trapped, if it did. After a panic, `error` may be a later one from cleaning up. */
 export function trapCause(error: unknown): { message: string; outOfMemory: boolean } | undefined {
-  if (!(error instanceof Error) || error.name !== 'RuntimeError') return undefined
   if (panic) return { message: `Oxigraph panicked: ${panic}`, outOfMemory: /capacity overflow|alloc/i.test(panic) }
+  if (!(error instanceof Error) || error.name !== 'RuntimeError') return undefined
   return { message: error.message, outOfMemory: (heap?.memory.buffer.byteLength ?? 0) > NEARLY_FULL }
 }
 

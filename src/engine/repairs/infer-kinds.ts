@@ -91,13 +91,15 @@ function ofCall({ call, args }: Call, kindsOf: KindsOf): Kinds {
   const all = operands.reduce((union, kinds) => union | kinds, 0)
   if (call === 'IF' || call === 'COALESCE') return all
   if (['ABS', 'ROUND', 'CEIL', 'FLOOR'].includes(call)) return all & NUMBER
+  if (call === 'ADJUST') return operands[0]! & TIME && TIME
   if (!['+', '-', '*', '/'].includes(call)) return ANY
   const inDoubles = operands.some((kinds) => only(kinds & NUMBER, Kind.double))
   if (call === '*' || call === '/') return inDoubles ? Kind.double : (all & NUMBER) | EXACT | Kind.double
   const number = inDoubles ? all & Kind.double : all & NUMBER
   // With a number on one side, the other is a number too.
   if (operands.some((kinds) => only(kinds, NUMBER))) return number
-  return number | (all & TIME) | (all & (TIME | Kind.duration) && Kind.duration)
+  // Only a duration moves a time.
+  return number | (all & Kind.duration && all & TIME) | (all & (TIME | Kind.duration) && Kind.duration)
 }
 
 function ofAggregate({ aggregate, arg }: Aggregate, kindsOf: KindsOf): Kinds {

@@ -11,9 +11,10 @@
  * 5. Durations, by the instant that they reach from 2000-01-01T00:00:00Z; equal instants tie.
  * 6. All other literals by the code points of their text, then of their datatype's IRI, then of their language. These
  *    are strings, booleans, unknown datatypes, and what `wellTypedLiteral` rejects, such as a number out of range.
- * 7. Triple terms, as Oxigraph orders them.
+ * 7. Triple terms by subject, predicate and object. One inside another is left to Oxigraph's order.
  *
- * A tie goes to the next key. MIN and MAX give any one of the terms that tie, unchanged.
+ * A tie goes to the next key. MIN and MAX give any one of the terms that tie, unchanged. They compare a double
+ * with another number as `<` does, in doubles, and leave all triple terms to Oxigraph's order.
  */
 import { text } from '../../rdf/terms.js'
 import { xsd } from '../../rdf/vocabulary.js'
@@ -22,7 +23,7 @@ import { rewriteSelect } from '../../sparql/rewrite.js'
 import { bounded, call, firstOf, isAggregate, literal, when } from './build.js'
 import { UTC } from './comparisons.js'
 import type { KindsOf } from './infer-kinds.js'
-import { EXACT, Kind, type Kinds, NUMBER, only, some, TEXT, TIME } from './kinds.js'
+import { ANY, EXACT, Kind, type Kinds, NUMBER, only, some, TEXT, TIME } from './kinds.js'
 
 /** Within each of these, Oxigraph's own order is the one above. */
 const ORDERED = [EXACT, Kind.double, TEXT, Kind.zonedDateTime, Kind.localDateTime, Kind.localDate]
@@ -44,13 +45,15 @@ const hasType = (value: Expression, type: string): Expression => call('sameTerm'
 
 export function repairOrdering(query: Query, kindsOf: KindsOf): Query {
   const isOrdered = (kinds: Kinds, ...more: Kinds[]): boolean =>
-    [...ORDERED, ...more].some((ordered) => only(kinds, ordered | NOT_LITERAL))
+    [...ORDERED, ...more].some((ordered) => only(kinds, ordered | Kind.node))
   const sorted = rewriteSelect(query, {
     select: (select) => ({
       ...select,
       orderBy: select.orderBy.map((key) => {
         const kinds = kindsOf(key.expression)
-        return isOrdered(kinds) ? key : { ...key, expression: sortKey(key.expression, kinds, false) }
+        if (isOrdered(kinds)) return key
+        const triple = some(kinds, Kind.triple) && tripleKey(key.expression)
+        return { ...key, expression: firstOf(triple, sortKey(key.expression, kinds, false)) }
       }),
     }),
   })
@@ -58,7 +61,7 @@ export function repairOrdering(query: Query, kindsOf: KindsOf): Query {
     expression(expression) {
       if (!isAggregate(expression) || !['MIN', 'MAX'].includes(expression.aggregate)) return expression
       const kinds = kindsOf(expression.arg!)
-      if (isOrdered(kinds, NUMBER)) return expression
+      if (isOrdered(kinds & ~Kind.triple, NUMBER)) return expression
       return bounded(termOf({ ...expression, arg: sortKey(expression.arg!, kinds, true) }), 'sort keys')
     },
   })
@@ -96,6 +99,10 @@ function sortKey(value: Expression, kinds: Kinds, reversible: boolean): Expressi
     only(kinds, NUMBER) ? value : call('STRDT', marked, datatype),
   )
   return bounded(key, 'sort keys')
+}
+
+function tripleKey(triple: Expression): Expression {
+  return call('TRIPLE', call('SUBJECT', triple), call('PREDICATE', triple), sortKey(call('OBJECT', triple), ANY, false))
 }
 
 /** The first instant of a time, in UTC. An error for anything else. */
