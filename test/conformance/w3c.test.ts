@@ -6,8 +6,10 @@ import { scratchFiles } from '../support/scratch-files.js'
 import { datasetOf, evaluationTests } from '../support/w3c-manifest.js'
 import { expectedAnswer, fromJson, fromTriples, sameAnswer } from '../support/w3c-results.js'
 
-/** The tests that plain Oxigraph passes and the data model rules out, as name: reason. There is none. */
-const EXCEPTIONS = {}
+/** The tests that we fail, as name: reason. */
+const EXCEPTIONS = {
+  'csv-tsv-res/tsv03': 'Oxigraph stores an xsd:negativeInteger as an xsd:integer',
+}
 
 /** The tests that plain Oxigraph fails. Listed, so that a fault in reading a test cannot excuse it unseen. */
 const OXIGRAPH_FAILS = [
@@ -49,10 +51,10 @@ function onOxigraph({ query }, nquads) {
   return store.query(query, { results_format: givesGraph(query) ? 'application/n-triples' : 'json' })
 }
 
-async function onStakegraph(entry, nquads) {
+const onStakegraph = (load) => async (entry, nquads) => {
   // Importing the same file again replaces the previous test's data.
   await graph.import(save('dataset.nq', nquads))
-  return graph.query(withDataset(entry), { format: givesGraph(entry.query) ? 'ntriples' : 'json' })
+  return graph.query(withDataset(entry), { load, format: givesGraph(entry.query) ? 'ntriples' : 'json' })
 }
 
 async function judge(engine, entry) {
@@ -79,8 +81,10 @@ test('the suite is whole, and has every test that the lists name', () => {
 for (const entry of tests) {
   test(entry.name, async () => {
     const plain = await judge(onOxigraph, entry)
-    const ours = await judge(onStakegraph, entry)
     expect(plain.passed, `plain Oxigraph on ${plain.detail}`).toBe(!OXIGRAPH_FAILS.includes(entry.name))
-    if (plain.passed) expect(ours.passed, ours.detail).toBe(!(entry.name in EXCEPTIONS))
+    for (const load of ['demand', 'all']) {
+      const ours = await judge(onStakegraph(load), entry)
+      expect(ours.passed, `load: ${load} on ${ours.detail}`).toBe(!(entry.name in EXCEPTIONS))
+    }
   })
 }
