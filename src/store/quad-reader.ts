@@ -1,5 +1,6 @@
 import { magnitude, type Scale } from '../rdf/magnitude.js'
 import type { Quad, Term } from '../rdf/terms.js'
+import { rdf } from '../rdf/vocabulary.js'
 import { ColumnReader } from './column-reader.js'
 import type { Connection } from './connection.js'
 import { allows, type Keys, type Pattern, type Tally, type TallyBy } from './pattern.js'
@@ -46,6 +47,11 @@ export class QuadReader {
   /** Whether `tally` counts all its quads. */
   get tallies(): boolean {
     return this.extra.length === 0 && !this.#reifiers
+  }
+
+  /** Whether every object of this predicate is the triple term of an edge that is stated in the same graph. */
+  reifiesEdgesOnly(predicate: Term): boolean {
+    return predicate === rdf('reifies') && this.#statements.count({ p: new Set([predicate]) }, 1) === 0
   }
 
   /** The quads that match. The same quad may come more than once. */

@@ -119,10 +119,12 @@ test('imported triple terms are matched, narrowed and staged', { timeout: 60_000
     (_, i) => `:r${i} :says <<( :s${i} :age ${i} )>> ; :rank ${i} ; :by "n${i}"@ar--rtl .`,
   )
   const data = `:a :name "A \\"b\\" c" {| :since 2020 |} ; :mass 1.50 {| :since 2021 |} ; :knows :a, :b .
+    << :a :likes :b >> :since 1999 .
     :x :says <<( :a :knows :a )>>, <<( :a :knows :b )>>, <<( :b :says <<( :a :at "2020-01-01T00:00:00Z"^^xsd:dateTime )>> )>>, "text", 5 .
     ${others.join('\n')}`
   await graph.import(save('data.ttl', PROLOGUE + data))
   await compare(graph, [
+    'SELECT * { ?s :mass ?mass FILTER EXISTS { << ?s :likes ?o >> :since 1999 } }',
     'SELECT * { :a :mass 1.50 {| :since ?year |} }',
     'SELECT * { ?s :name ?name {| :since ?year |} FILTER(CONTAINS(?name, "b")) }',
     'SELECT * { ?x :says <<( ?same :knows ?same )>> }',

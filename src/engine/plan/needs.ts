@@ -143,6 +143,10 @@ export class Needs {
     return { s: domain('s'), p: domain('p'), o: domain('o'), count }
   }
 
+  reifiesEdgesOnly(predicate: Term): boolean {
+    return this.#holdings.reader.reifiesEdgesOnly(predicate)
+  }
+
   addAll(label: string, scope: Scope): void {
     this.add(label, { s: ANY, p: ANY, o: ANY }, scope, [])
   }

@@ -1,4 +1,4 @@
-import { isTripleTerm } from '../../rdf/terms.js'
+import { isTripleTerm, tripleParts } from '../../rdf/terms.js'
 import {
   type Element,
   type Expression,
@@ -20,7 +20,7 @@ import { coveringShares } from './coverage.js'
 import { type Domain, type Domains, domainOf, lookUp, narrowed, only, unite } from './domain.js'
 import { restrictionsOf } from './filters.js'
 import { chain, cheapest, connectedOrder } from './join-order.js'
-import { graphsNamed, type Needs, type Position, type Scope } from './needs.js'
+import { graphsNamed, type Needs, type Position, type Scope, shareOf } from './needs.js'
 import { asWritten, canonical, partsOf } from './normalise.js'
 import { PathWalk } from './paths.js'
 import { valuesInside } from './triple-terms.js'
@@ -135,10 +135,37 @@ export class Planner {
         group: this.#group(element.group, element.type === 'minus' ? { ...inner, bound: new Set() } : inner).part,
       }
     })
-    const joins = chain(hashJoined(connectedOrder(ordered, outer.bound), outer.bound))
+    const joins = chain(this.#withoutScans(connectedOrder(ordered, outer.bound), { ...outer, domains }))
       .map(evaluatedOnce)
       .map(asWritten)
     return { part: [...joins, ...rest], domains: inner.domains }
+  }
+
+  /**
+   * Oxigraph has no index on the parts of a triple term. Where only some of them are bound, it would read every triple
+   * term for each row so far. So the edge is looked up first if it is sure to be stated, or else a subquery reads them once.
+   */
+  #withoutScans(elements: readonly Element[], context: Context): Element[] {
+    const bound = new Set(context.bound)
+    return elements.map((element): Element => {
+      const variables = [...inScope([element])]
+      const fresh = new Set(variables.filter((variable) => !bound.has(variable)))
+      for (const variable of fresh) bound.add(variable)
+      if (element.type !== 'triple' || !isTripleTerm(element.o) || fresh.size === variables.length) return element
+      if (![element.s, element.o].every((node) => variablesIn(node).some((variable) => fresh.has(variable))))
+        return element
+      const [s, p, o] = tripleParts(element.o)
+      if (typeof element.p !== 'string' || (fresh.has(s) && fresh.has(o)) || !this.#needs.reifiesEdgesOnly(element.p))
+        return {
+          type: 'select',
+          select: selectOf([element], { projection: variables.map((variable) => ({ variable })) }),
+        }
+      const edge: TriplePattern = { type: 'triple', s, p, o }
+      this.#triple(edge, context)
+      // An import may yet bring a triple term that is not stated, so this plan outlives no change.
+      this.shares.add(shareOf(context.scope.named))
+      return { type: 'group', group: [edge, { type: 'lateral', group: [element] }] }
+    })
   }
 
   #joined(element: Element, context: Context): Planned<Element> {
@@ -225,23 +252,6 @@ export class Planner {
 /** `LATERAL` would draw a part's random values anew for each row. */
 function evaluatedOnce(element: Element): Element {
   return element.type === 'lateral' && isNondeterministic(element.group) ? { ...element, type: 'group' } : element
-}
-
-/**
- * Oxigraph has no index on the parts of a triple term. Where only some of them are bound, it would read every triple
- * term for each row so far. As a subquery the pattern is read once.
- */
-function hashJoined(elements: readonly Element[], outer: ReadonlySet<Node>): Element[] {
-  const bound = new Set(outer)
-  return elements.map((element) => {
-    const variables = [...inScope([element])]
-    const isOpen = (node: Node): boolean => variablesIn(node).some((variable) => !bound.has(variable))
-    const scans = element.type === 'triple' && isTripleTerm(element.o) && isOpen(element.s) && isOpen(element.o)
-    const joins = variables.some((variable) => bound.has(variable))
-    for (const variable of variables) bound.add(variable)
-    if (!scans || !joins) return element
-    return { type: 'select', select: selectOf([element], { projection: variables.map((variable) => ({ variable })) }) }
-  })
 }
 
 function domainsOf({ variables, rows }: Values): Map<Node, Domain> {
