@@ -1,4 +1,3 @@
-import { xsd } from '../../rdf/vocabulary.js'
 import {
   type Element,
   type Expression,
@@ -11,10 +10,10 @@ import {
   selectOf,
 } from '../../sparql/ast.js'
 import { hasExists, inScope, isGrouped, mentioned } from '../../sparql/variables.js'
+import { ZERO } from './build.js'
 import { rewriteGroups } from './context.js'
 import { freshVariables, renameInGroup } from './rename.js'
 
-const ZERO = `"0"^^${xsd('integer')}`
 const OF_NO_ROWS: Readonly<Record<string, Node>> = { COUNT: ZERO, SUM: ZERO, AVG: ZERO, GROUP_CONCAT: '""' }
 
 /**

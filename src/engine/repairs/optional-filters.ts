@@ -1,8 +1,8 @@
-import { xsd } from '../../rdf/vocabulary.js'
 import type { Element, Query } from '../../sparql/ast.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
+import { literal } from './build.js'
 
-const ALWAYS: Element = { type: 'filter', expression: `"true"^^${xsd('boolean')}` }
+const ALWAYS: Element = { type: 'filter', expression: literal('true', 'boolean') }
 
 /**
  * Oxigraph reads `OPTIONAL { { P FILTER } }` as `OPTIONAL { P FILTER }`, whose filter sees the variables outside. A
