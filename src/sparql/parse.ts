@@ -19,7 +19,7 @@ export function checkLimits(text: string): void {
 
 /**
  * Reads SPARQL 1.2, `LATERAL` and `ADJUST`, with the predeclared prefixes and each IRI as the graph spells it.
- * Traqula reads all of it and places every syntax error, but loading it adds a quarter to the time of a new process.
+ * Traqula reads all of it and places every syntax error, but loading it takes seven times as long as sparqljs.
  * So sparqljs is asked first, and can go when that is no longer so.
  */
 export function parseQuery(text: string): Query {
