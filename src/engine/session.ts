@@ -1,6 +1,7 @@
 import { StakegraphError } from '../errors.js'
 import type { View } from '../graph/snapshot.js'
 import type { RawResult } from '../results/raw.js'
+import { Advice } from './advice/advice.js'
 import { Trace } from './explanation.js'
 import type { Guard } from './guard.js'
 import type { Answer, QueryRequest, WorkerSetup } from './messages.js'
@@ -14,6 +15,7 @@ import { type Lane, WorkingSets } from './working-sets.js'
 
 interface Known {
   prepared: Prepared
+  advice: Advice
   normalised: Normalised
   lane: Lane
   view: View
@@ -47,17 +49,21 @@ export class Session {
     }
     trace.enter('plan')
     const outlook = { graphs, view: known.view, lane: request.load === 'all' ? 'all' : known.lane } as const
-    const { result, oversized } = this.#sets.snapshot((revision) => {
+    const { result, advice, oversized } = this.#sets.snapshot((revision) => {
       if (known.revision !== revision) Object.assign(known, { revision, choices: {} })
       const [sets, guard, maxQuads] = [this.#sets, this.#guard, this.#maxQuads]
       const runner = new Runner({ sets, outlook, revision, usesGraphs, maxQuads, guard, trace, onLoad })
-      return { result: run(known, request, runner), oversized: runner.set.oversized.warnings(query) }
+      return {
+        result: run(known, request, runner),
+        advice: known.advice.warnings(runner.set.reader),
+        oversized: runner.set.oversized.warnings(query),
+      }
     })
     trace.enter('plan')
     return {
       result,
       held: this.#sets.footprint,
-      warnings: [...oversized, ...this.#sets.warnings(request.view)],
+      warnings: [...advice, ...oversized, ...this.#sets.warnings(request.view)],
       explanation: request.explain ? { ...trace.explanation, held: this.#sets.footprint } : undefined,
     }
   }
@@ -75,7 +81,8 @@ export class Session {
       const lane = sifts(normalised.query) ? 'sifting' : 'main'
       const vocabulary = request.view.vocabulary ?? asksAboutVocabulary(prepared.query)
       const view = { ...request.view, vocabulary, reifiers: asksAboutReifiers(prepared.query) }
-      known = { prepared, normalised, lane, view, choices: {}, revision: -1 }
+      const advice = new Advice(prepared.query, request.view)
+      known = { prepared, advice, normalised, lane, view, choices: {}, revision: -1 }
       if (this.#known.size >= MAX_KNOWN) this.#known.delete(this.#known.keys().next().value!)
       if (key.length <= MAX_KNOWN_LENGTH) this.#known.set(key, known)
     }

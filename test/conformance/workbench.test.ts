@@ -102,14 +102,18 @@ afterAll(async () => {
   await imageHost?.stop()
 })
 
-/** A tab on the workbench. Its test fails if the page throws, or asks for anything from another origin unexpectedly. */
-async function open(route = {}, { url = server.url, outside = [], ...options } = {}) {
+/** A tab on the workbench. Its test fails if the page throws, or unexpectedly gets a warning or asks another origin. */
+async function open(route = {}, { url = server.url, outside = [], warned = false, ...options } = {}) {
   const { origin } = new URL(url)
   const context = await browser.newContext({ permissions: ['clipboard-read', 'clipboard-write'], ...options })
   const page = await context.newPage()
   page.setDefaultTimeout(60_000)
   const seen = { outside: [], errors: [] }
   context.on('request', (request) => new URL(request.url()).origin !== origin && seen.outside.push(request.url()))
+  page.on('response', (response) => {
+    const warning = response.headers()['stakegraph-warning']
+    if (warning && !warned) seen.errors.push(warning)
+  })
   page.on('pageerror', ({ message }) => seen.errors.push(message))
   page.on('console', (message) => /Content Security|Trusted/.test(message.text()) && seen.errors.push(message.text()))
   onTestFinished(async () => {
@@ -151,6 +155,17 @@ test('a gallery query runs, charts and links to the page of a claim', async () =
   await eventually(() => amounts.evaluateAll((all) => all.map(({ title }) => title))).toEqual(
     [ranked[0].id, ranked[0].counterId].map((side) => formatEther(stakedOn(side))),
   )
+})
+
+test('each warning about a query is shown above its answer, until the query is put right', async () => {
+  const page = await open({ query: 'SELECT ?nme { ?t sg:stake ?s ; rdfs:label ?name }' }, { warned: true })
+  await eventually(() => page.locator('.notice').allTextContents()).toEqual([
+    'sg:stake is no property of Stakegraph, and no data uses it. Did you mean sg:staked?',
+    '?nme is never bound in SELECT. Did you mean ?name?',
+  ])
+  await type(page, 'SELECT ?name { ?t sg:staked ?s ; rdfs:label ?name FILTER (?name = "Rust") }')
+  await column(page).toContain('Rust')
+  expect(await page.locator('.notice').count()).toBe(0)
 })
 
 test("a search leads to a term's document, claims, holders and price chart", async () => {

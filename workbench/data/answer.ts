@@ -1,4 +1,4 @@
-import { Parser, type Term } from 'n3'
+import { Parser, type Quad, type Term } from 'n3'
 import type { Value } from './values.js'
 
 export type Row = Partial<Record<string, Value>>
@@ -8,11 +8,18 @@ export interface Answer {
   form: 'select' | 'ask' | 'construct'
   columns: string[]
   rows: Row[]
+  warnings?: string[]
 }
 
 const MAX_MEGABYTES = 100
 
 export async function readAnswer(response: Response): Promise<Answer> {
+  // A browser joins a repeated header with commas, and each warning ends a sentence.
+  const warnings = response.headers.get('stakegraph-warning')?.split(/(?<=[.?]), /) ?? []
+  return { ...(await readTable(response)), warnings }
+}
+
+async function readTable(response: Response): Promise<Answer> {
   const text = await readText(response)
   if (!response.headers.get('content-type')?.includes('json')) {
     const rows = new Parser({ format: 'N-Triples' }).parse(text).map(({ subject, predicate, object }) => ({
@@ -43,6 +50,12 @@ async function readText(response: Response): Promise<string> {
 }
 
 function asValue(term: Term): Value {
+  const { termType, subject, predicate, object } = term as unknown as Quad
+  if (termType === 'Quad')
+    return {
+      type: 'triple',
+      value: { subject: asValue(subject), predicate: asValue(predicate), object: asValue(object) } as never,
+    }
   if (term.termType !== 'Literal') return { type: term.termType === 'NamedNode' ? 'uri' : 'bnode', value: term.value }
   return { type: 'literal', value: term.value, datatype: term.datatype.value, 'xml:lang': term.language }
 }

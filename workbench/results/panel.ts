@@ -3,7 +3,7 @@ import { formatCount, formatDuration } from '../data/figures.js'
 import { segments } from '../ui/controls.js'
 import { type Child, h } from '../ui/dom.js'
 import { icon } from '../ui/icons.js'
-import { empty, eventually } from '../ui/states.js'
+import { empty, eventually, notice } from '../ui/states.js'
 import { chartView } from './chart.js'
 import { graphView } from './graph.js'
 import { tableView } from './table.js'
@@ -52,5 +52,6 @@ export function resultsPanel(answer: Answer, { tab, onTab, milliseconds, downloa
   )
   const count = formatCount(answer.rows.length, answer.form === 'construct' ? 'triple' : 'row')
   const summary = h('span', { class: 'muted', role: 'status' }, `${count} in ${formatDuration(milliseconds)}`)
-  return h('div', {}, h('div', { class: 'bar' }, tabs, h('div', { class: 'row' }, summary, downloads)), note, body)
+  const bar = h('div', { class: 'bar' }, tabs, h('div', { class: 'row' }, summary, downloads))
+  return h('div', {}, bar, ...(answer.warnings ?? []).map((warning) => notice(warning)), note, body)
 }
