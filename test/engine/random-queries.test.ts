@@ -1,74 +1,105 @@
-// Try other queries with SEED=7 RUNS=5000 in the environment. It takes both to repeat a run.
-import { dirname, join } from 'node:path'
-import { fileURLToPath } from 'node:url'
+// SEED and RUNS in the environment choose other queries. With REPORT, a folder, the run goes on after a difference.
+import { appendFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { exportedLines, testGraph } from '../support/graphs.js'
-import { faultOf, rowsOf } from '../support/judge-answer.js'
-import { dice, indexQuads, randomFile } from '../support/random-data.js'
+import { Guard } from '../../src/engine/guard.js'
+import { Session } from '../../src/engine/session.js'
+import { requestFor } from '../../src/library/query.js'
+import { toResult } from '../../src/results/terms.js'
+import { answerOf } from '../support/judge/index.js'
+import { dice } from '../support/random-data.js'
 import { randomQuery } from '../support/random-queries.js'
+import { CHANGES, randomWorld } from '../support/random-world.js'
 import { scratchFiles } from '../support/scratch-files.js'
 
 const SEED = Number(process.env.SEED ?? 1)
-const RUNS = Number(process.env.RUNS ?? 250)
-const SYNCS = 8
-const [FIRST_BLOCK, LAST_BLOCK] = [30, 130]
-const YOUNG_QUERIES = 20
-const MAX_FAULTS = 5
+const RUNS = Number(process.env.RUNS ?? 400)
+const { REPORT } = process.env
+const QUERIES_PER_CHANGE = 40
+const WATCHED_PER_CHANGE = 2
+const ALONE_PER_CHANGE = 12
+const MAX_DIFFERENCES = REPORT ? Infinity : 5
 const timeout = 120_000 + RUNS * 500
-const logs = fileURLToPath(new URL('../../sample/logs.ndjson.gz', import.meta.url))
 
 const save = scratchFiles()
 
-test('random queries between syncs and imports answer on demand as with everything loaded', { timeout }, async () => {
-  const random = dice(SEED)
-  const store = join(dirname(save('0.nq', '')), 'store')
-  const graph = await testGraph({ store })
-  // The reference has an engine of its own, so that what it loads cannot hide what `graph` failed to load.
-  const other = await testGraph({ store })
-  // What `graph` loaded long ago can hide it too, so each query also runs on an engine that has loaded little.
-  let young = await testGraph({ store })
-  const writer = () => random.pick([graph, other])
-  const look = async () => indexQuads(await exportedLines(other))
-  const sync = (toBlock) => writer().sync({ logs, chainId: 31337, toBlock, ipfs: false })
-  const replace = (file, { quads }) => writer().import(save(`${file}.nq`, randomFile(random, quads)))
-
-  await sync(FIRST_BLOCK)
-  for (const file of [0, 1, 2]) await replace(file, await look())
-  let data = await look()
-  let synced = 0
-  let answered = 0
-  const faults = []
-  for (let run = 0; run < RUNS && faults.length < MAX_FAULTS; run++) {
-    const due = Math.floor((run * (SYNCS + 1)) / RUNS)
-    if (due > synced) {
-      synced = due
-      await sync(FIRST_BLOCK + Math.round(((LAST_BLOCK - FIRST_BLOCK) * due) / SYNCS))
-      data = await look()
-    } else if (random.chance(0.04)) {
-      await replace(random.int(0, 2), data)
-      data = await look()
-    }
-    if (run > 0 && run % YOUNG_QUERIES === 0) {
-      await young.close()
-      young = await testGraph({ store })
-    }
-    const query = randomQuery(random, data)
-    let fault: string | undefined
-    let side = "load: 'all'"
-    try {
-      const unlimited = await other.query(query.reference, { load: 'all', timeout: 20 })
-      if (rowsOf(unlimited).length > 0) answered++
-      side = 'on demand'
-      fault = faultOf(await graph.query(query.text, { timeout: 20 }), unlimited, query)
-      if (!fault) {
-        side = 'on demand in a young engine'
-        fault = faultOf(await young.query(query.text, { timeout: 20 }), unlimited, query)
-      }
-    } catch (error) {
-      fault = String(error)
-    }
-    if (fault) faults.push(`SEED=${SEED} RUNS=${RUNS}, query ${run}, ${side}: ${fault}\n${query.text}`)
+/** What a worker runs, without the cost of starting one, so that each query can have an engine to itself. */
+function loneEngine(directory) {
+  const phase = new Int32Array(new SharedArrayBuffer(4))
+  const session = new Session({ directory, maxQuads: 1_000_000, phase }, new Guard(phase))
+  return {
+    query: async (text, options) => toResult((await session.answer(requestFor(text, options), () => {})).result),
+    close: () => session.close(),
   }
-  if (faults.length > 0) expect.fail(faults.join('\n\n'))
-  expect(answered / RUNS, `share of queries with an answer, SEED=${SEED}`).toBeGreaterThan(0.6)
+}
+
+function report(file, entry) {
+  if (REPORT) appendFileSync(join(REPORT, `${file}.ndjson`), `${JSON.stringify({ seed: SEED, ...entry })}\n`)
+}
+
+test('random queries get the answers of an outside judge, and again after the store changes', { timeout }, async () => {
+  const random = dice(SEED)
+  const world = await randomWorld(random, save)
+  const tally = { queries: 0, answered: 0, askedAgain: 0, unjudged: 0, disputes: 0, differences: 0 }
+  const differences = []
+  let watched = []
+
+  async function check(query, lone, after = undefined) {
+    const verdict = await world.judge(query.reference)
+    if (!verdict) return undefined
+    if (verdict.dispute) {
+      tally.disputes++
+      report('disputes', { comunica: verdict.dispute, query: query.reference })
+    }
+    const paths = [
+      ["load: 'all'", world.graphs[0], 'all'],
+      ['on demand', world.graphs[1], 'demand'],
+      // What an engine loaded for other queries can hide what it fails to load for this one.
+      ['on demand, alone', lone, 'demand'],
+    ]
+    for (const [path, engine, load] of paths.filter(([, engine]) => engine)) {
+      const asked = engine.query(query.text, { params: query.params, load, vocabulary: false, timeout: 20 })
+      const fault = await asked.then((result) => verdict.faultOf(answerOf(result, Object.keys(query.params))), String)
+      if (!fault) continue
+      differences.push(
+        `SEED=${SEED}, query ${query.number}, ${path}${after ? `, after a ${after}` : ''}: ${fault}\n${query.text}`,
+      )
+      report('differences', { path, after, fault, ...query, data: world.lines.join('\n') })
+      tally.differences++
+      return { ...verdict, fault }
+    }
+    return verdict
+  }
+
+  async function change(kind) {
+    await world.change(kind)
+    for (const entry of watched) {
+      const verdict = await check(entry.query, entry.lone, kind)
+      if (verdict) tally.askedAgain++
+      entry.left = verdict?.fault ? 0 : entry.left - 1
+      if (entry.left === 0) entry.lone.close()
+    }
+    watched = watched.filter(({ left }) => left > 0)
+  }
+
+  while (tally.queries < RUNS && differences.length < MAX_DIFFERENCES) {
+    const query = { number: tally.queries + 1, ...randomQuery(random, world.data) }
+    const place = tally.queries % QUERIES_PER_CHANGE
+    const lone = place < ALONE_PER_CHANGE ? loneEngine(world.store) : undefined
+    const verdict = await check(query, lone)
+    if (verdict && !verdict.fault && place < WATCHED_PER_CHANGE) watched.push({ query, lone, left: CHANGES.length })
+    else lone?.close()
+    tally[verdict ? 'queries' : 'unjudged']++
+    if (verdict?.rows > 0) tally.answered++
+    if (verdict && place === QUERIES_PER_CHANGE - 1)
+      await change(CHANGES[(tally.queries / QUERIES_PER_CHANGE) % CHANGES.length])
+  }
+  for (const { lone } of watched) lone.close()
+  report('totals', { ...tally, rollbacks: world.rollbacks })
+
+  if (differences.length > 0) expect.fail(differences.slice(0, 5).join('\n\n'))
+  expect(tally.answered / RUNS, 'share of queries with an answer').toBeGreaterThan(0.6)
+  expect(tally.unjudged / RUNS, 'share of queries that could not be judged').toBeLessThan(0.1)
+  expect(tally.disputes / (RUNS + tally.askedAgain), 'share of answers where Comunica was overruled').toBeLessThan(0.15)
+  expect(world.rollbacks, 'reorgs that the store saw').toBeGreaterThan(0)
 })

@@ -1,3 +1,5 @@
+import { groupBy } from './judge/paths.js'
+
 export const EX = 'http://example.org/'
 export const LABEL = '<http://www.w3.org/2000/01/rdf-schema#label>'
 export const typed = (value, type) => `"${value}"^^<http://www.w3.org/2001/XMLSchema#${type}>`
@@ -21,7 +23,7 @@ export function dice(seed) {
   }
 }
 
-// Each list sorts in one consistent order, and the floats add up exactly in any order, so that answers are unique.
+// The floats add up exactly in any order.
 const NUMBERS = Object.entries({
   integer: ['0', '1', '01', '+2', '-3', '9', '10', '100'],
   int: ['2', '7'],
@@ -29,7 +31,15 @@ const NUMBERS = Object.entries({
   double: ['1e0', '1.5E0', '2.5e1'],
   float: ['0.25'],
 }).flatMap(([type, values]) => values.map((value) => typed(value, type)))
-const TIMES = ['06T10:00:00Z', '06T10:00:00.000Z', '06T12:00:00+02:00', '06T11:00:00+05:00', '20T00:00:00.5Z']
+const TIMES = [
+  '06T10:00:00Z',
+  '06T10:00:00.000Z',
+  '06T12:00:00+02:00',
+  '06T11:00:00+05:00',
+  '20T00:00:00.5Z',
+  '06T09:00:00',
+  '06T10:00:00',
+]
 const LABELS = ['"Rust"', '"rust"', '"Rust"@en', '"Rost"@de', '"colour"@en-GB', '"Émile"', '""', '"a \\"b\\" 5%_"']
 
 /** A small N-Quads file that overlaps itself, the other files and the quads already `stored`. */
@@ -42,7 +52,7 @@ export function randomFile({ int, chance, pick, times }, stored) {
     ...times(3, 9, () => [node(), ex(pick(['knows', 'partOf'])), node()]),
     ...times(3, 8, () => [node(), LABEL, pick(LABELS)]),
     ...times(4, 9, () => [node(), ex('score'), pick(NUMBERS)]),
-    ...times(0, 1, () => [node(), ex('score'), '"n/a"']),
+    ...times(0, 1, () => [node(), ex('score'), pick(['"n/a"', '"5x"', typed(true, 'boolean')])]),
     ...times(1, 4, () => [node(), ex('when'), typed(`2025-01-${pick(TIMES)}`, 'dateTime')]),
     ...times(1, 3, () => [node(), ex('day'), typed(`2025-0${int(1, 3)}-15`, 'date')]),
     ...times(3, 6, () => pick(stored)),
@@ -54,16 +64,6 @@ export function randomFile({ int, chance, pick, times }, stored) {
   ]
   const graph = () => pick(['', ex('g1'), ex('g2'), ex('g3')])
   return triples.flatMap(([s, p, o]) => times(1, 2, () => `${s} ${p} ${o} ${graph()} .\n`)).join('')
-}
-
-function groupBy(items, keyOf) {
-  const groups = new Map()
-  for (const item of items) {
-    const key = keyOf(item)
-    if (!groups.has(key)) groups.set(key, [])
-    groups.get(key).push(item)
-  }
-  return groups
 }
 
 /** Exported N-Quads lines, arranged for walking from term to term. */

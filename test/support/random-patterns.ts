@@ -1,6 +1,6 @@
 import { EX, ex, LABEL, typed } from './random-data.js'
 
-const ROW_BUDGET = 3000
+const ROW_BUDGET = 400
 const ABSENT = [ex('absent'), '"absent"', '424242']
 
 export const isIri = (term) => term.startsWith('<')
@@ -15,13 +15,22 @@ export function patternWriter(random, data) {
   const imported = data.predicates.filter((p) => p.includes(EX))
   let count = 0
   let rows = 1
+  // The specification does not settle what a subquery or MINUS means inside EXISTS.
+  let inExists = false
+  const params = {}
 
   const fresh = (scope, term, mixed = false) => scope[scope.push({ name: `?v${count++}`, term, mixed }) - 1].name
-  const constant = (term) => (chance(0.06) ? pick(ABSENT) : term)
+  const constant = (term) => (chance(0.06) ? pick(ABSENT) : chance(0.15) ? parameter(term) : term)
   const anyQuad = () => pick(data.byPredicate.get(pick(chance(0.35) ? imported : data.predicates)))
   const peer = (term) => pick(data.byPredicate.get(pick(data.byObject.get(term) ?? data.quads)[1]))[2]
   const anchor = (scope) => pick(chance(0.85) && scope.some(isNode) ? scope.filter(isNode) : scope)
   const isNode = ({ term }) => data.bySubject.has(term)
+
+  function parameter(term) {
+    const name = `param${count++}`
+    params[name] = term
+    return `$${name}`
+  }
 
   /** Keeps a rough upper bound on the number of solutions within the budget. */
   function afford(factor) {
@@ -52,7 +61,7 @@ export function patternWriter(random, data) {
       const open = chance(0.1) && (forward || from.term.includes(EX))
       const met = scope.find(({ term }) => term === far)
       const fixed = met && chance(0.6) ? met.name : chance(0.15) ? constant(far) : undefined
-      if (!afford(fixed ? 1 : open ? 30 : data.fanOut(p, forward ? 0 : 2))) continue
+      if (!afford(fixed ? 1 : open ? 12 : data.fanOut(p, forward ? 0 : 2))) continue
       const other = fixed ?? (chance(0.05) ? '[]' : fresh(scope, far, open))
       const predicate = open ? fresh(scope, p) : p
       return wrap(forward ? `${from.name} ${predicate} ${other} .` : `${other} ${predicate} ${from.name} .`, g)
@@ -65,7 +74,8 @@ export function patternWriter(random, data) {
     const links = (term) => (data.bySubject.get(term) ?? []).filter(([, , o]) => isIri(o))
     const [s, p, o] = pick(links(from?.term)) ?? pick(data.byPredicate.get(ex('knows')))
     const [, q, end] = pick(data.bySubject.get(o) ?? [[o, ex('partOf'), o]])
-    if (!afford(from ? 20 : 100)) return ''
+    const twin = pick(links(s).filter((quad) => quad[2] === o))?.[1] ?? p
+    if (!afford(from ? 8 : 20)) return ''
     const [text, far] = pick([
       [`${p}*`, pick([s, o])],
       [`${p}+`, o],
@@ -74,6 +84,10 @@ export function patternWriter(random, data) {
       [`${p}*/${q}`, end],
       [`${p}/${q}?`, o],
       [`${p}|${q}`, o],
+      [`${p}|${pick([p, twin, `^${p}`])}`, o],
+      [`(${p}|${twin})/${q}`, end],
+      [`${p}?|${twin}*`, s],
+      [`${p}?/${q}*`, s],
       [`(${p}|${ex('partOf')})+`, o],
       [`(${p}/${q})*`, s],
       [`(${ex('knows')}|^${ex('knows')})*`, s],
@@ -85,9 +99,10 @@ export function patternWriter(random, data) {
     // With both ends free, a zero-length path matches every term of the graph.
     const free = !from && chance(0.4) && !text.startsWith('!')
     if (free) rows = ROW_BUDGET
-    const near = from?.name ?? (free ? fresh(scope, s, true) : constant(s))
+    const near = from?.name ?? (free ? fresh(scope, s, true) : chance(0.2) ? ex('absent') : constant(s))
     const other = (from || free) && chance(0.25) ? pick([constant(far), near]) : fresh(scope, far, true)
-    return chance(0.25) ? `${other} ^(${text}) ${near} .` : `${near} ${text} ${other} .`
+    const pattern = chance(0.25) ? `${other} ^(${text}) ${near} .` : `${near} ${text} ${other} .`
+    return chance(0.12) ? inGraph(scope, pattern, ex('g1')) : pattern
   }
 
   function condition(scope) {
@@ -110,7 +125,8 @@ export function patternWriter(random, data) {
       options.push(...times(5, 5, () => `${name} ${compare()} ${bound}`), `${bound} ${compare()} ${name}`)
       options.push(`${name} * 0.5 ${compare()} ${bound}`, `${name} = ${typed(value, 'double')}`)
     } else if (/#date(Time)?>$/.test(term)) {
-      const bound = pick([term, peer(term), typed('2025-01-06T15:00:00+05:00', 'dateTime')])
+      const zoneless = typed(`${term.slice(1, 11)}T10:00:00`, 'dateTime')
+      const bound = pick([term, peer(term), typed('2025-01-06T15:00:00+05:00', 'dateTime'), zoneless])
       options.push(...times(5, 5, () => `${name} ${compare()} ${bound}`), `YEAR(${name}) = 2025`)
     } else {
       options.push(
@@ -123,14 +139,15 @@ export function patternWriter(random, data) {
         pick([`LANG(${name}) = ""`, `LANGMATCHES(LANG(${name}), "en")`]),
       )
     }
-    const chosen = pick(options)
+    const chosen = chance(0.03) ? pick(['false', '1 = 2', parameter(typed(chance(0.5), 'boolean'))]) : pick(options)
     if (chance(0.05)) return `!(${chosen})`
     return chance(0.2) ? `(${chosen} ${pick(['||', '||', '&&'])} ${condition(scope)})` : chosen
   }
 
   function expression(scope) {
     const { name, term, mixed } = pick(scope)
-    if (isNumber(term) && !mixed) return pick([`${name} + 1`, `-${name}`, `${name} * 2`, `ABS(${name} - 2)`])
+    if (isNumber(term) && !mixed)
+      return pick([`${name} + 1`, `-${name}`, `${name} * 2`, `ABS(${name} - 2)`, `${name} - 2 - 3`])
     return pick([`STR(${name})`, `STRLEN(STR(${name}))`, `LCASE(STR(${name}))`, `COALESCE(STR(${name}), "none")`])
   }
 
@@ -162,8 +179,9 @@ export function patternWriter(random, data) {
 
   function nested(scope, depth) {
     const { text, added } = inner(scope, depth)
+    const doubled = chance(0.2) && `{ { ${text} FILTER(${condition(scope)}) } }`
     scope.push(...added)
-    return `{ ${text} }`
+    return doubled || `{ ${text} }`
   }
 
   function label(scope) {
@@ -202,6 +220,52 @@ export function patternWriter(random, data) {
     return `{ SELECT ${head} { ${text} } ${grouped ? `GROUP BY ${names}` : ''} ${chance(0.5) ? slice : ''} }`
   }
 
+  /** A subquery alone in its group, whose hidden variables are used again beside it. */
+  function hiding(scope) {
+    const own = []
+    const text = start(own)
+    const kept = pick(own)
+    const hidden = pick(own.filter((variable) => variable !== kept)) ?? kept
+    scope.push(kept)
+    const beside = pick([
+      () => `FILTER(${condition([hidden])})`,
+      () => `FILTER ${pick(['', 'NOT '])}EXISTS { ${triple([hidden])} ${triple([kept, hidden])} }`,
+      () =>
+        `OPTIONAL { ${text.replace(kept.name, fresh(scope, kept.term, true))} FILTER(${kept.name} = ${scope.at(-1).name}) }`,
+      () => `BIND(BOUND(${hidden.name}) AS ${fresh(scope, typed(false, 'boolean'))})`,
+    ])
+    return `{ SELECT ${pick(['', 'DISTINCT '])}${kept.name} { ${text} } } ${beside()}`
+  }
+
+  /** Under GRAPH ?g, what has no triple pattern of its own, or has its own scope, still goes graph by graph. */
+  function perGraph(scope) {
+    const quad = anyQuad()
+    const own = []
+    const text = start(own, quad)
+    const shown = (pattern) => {
+      scope.push(...own)
+      return pattern
+    }
+    const body = pick([
+      () => `SELECT (COUNT(*) AS ${fresh(scope, typed(1, 'integer'))}) { ${text} }`,
+      () => `BIND(${quad[0]} AS ${fresh(scope, quad[0])}) FILTER EXISTS { ${scope.at(-1).name} ${quad[1]} [] }`,
+      () => shown(`SELECT DISTINCT * { ${text} }`),
+      () => shown(`OPTIONAL { ${text} }`),
+      () => shown(`${values(own)} ${pick(['', text, `OPTIONAL { ${text} }`])}`),
+      () => shown(`${text} MINUS { ${start([])} }`),
+      () => shown(`${text} ${element(own, 0)}`),
+    ])()
+    return inGraph(scope, body, quad[3])
+  }
+
+  function exists(scope, depth) {
+    const before = inExists
+    inExists = true
+    const { text } = inner(scope, depth)
+    inExists = before
+    return `${pick(['', 'NOT '])}EXISTS { ${text} }`
+  }
+
   function inGraph(scope, text, graph) {
     const name = chance(0.5) ? fresh(scope, graph) : chance(0.85) ? graph : pick([...data.graphs, ex('absent')])
     return `GRAPH ${name} { ${text} }`
@@ -227,22 +291,25 @@ export function patternWriter(random, data) {
       optional,
       () => nested(scope, depth),
       () => union(scope, depth),
+      () => `FILTER ${exists(scope, depth)}`,
+      () => triple(scope, (text, graph) => inGraph(scope, text, graph)),
+    ]
+    const scoped = [
       () => subquery(scope, depth),
       () => `MINUS { ${inner(scope, depth).text} FILTER(${condition(scope)}) }`,
       () => `MINUS { ${inner(scope, depth).text} }`,
-      () => `FILTER ${pick(['', 'NOT '])}EXISTS { ${inner(scope, depth).text} }`,
-      () => triple(scope, (text, graph) => inGraph(scope, text, graph)),
+      () => `BIND(IF(${exists(scope, depth)}, 1, 0) * 2 AS ${fresh(scope, typed(2, 'integer'))})`,
     ]
-    return pick([...flat, filter, filter, ...(depth < 2 ? deep : [])])()
+    return pick([...flat, filter, filter, ...(depth < 2 ? [...deep, ...(inExists ? [] : scoped)] : [])])()
   }
 
   function where(scope) {
     const quad = anyQuad()
-    const first = chance(0.1) ? path(scope) : start(scope, quad)
+    const first = chance(0.25) ? pick([path, path, hiding, perGraph])(scope) : start(scope, quad)
     const parts = [chance(0.08) ? inGraph(scope, first, quad[3]) : first]
-    if (chance(0.1)) parts.unshift(values(scope))
+    if (chance(0.1) && !first.includes('BIND')) parts.unshift(values(scope))
     return [...parts, ...times(0, 3, () => element(scope, 0))].join('\n  ')
   }
 
-  return { where, start, label, values, expression, anyQuad, fresh, constant }
+  return { where, start, label, values, expression, anyQuad, fresh, constant, parameter, params }
 }

@@ -1,10 +1,11 @@
+import { Parser } from 'n3'
+import { SEPARATOR } from './judge/compare.js'
 import { ex } from './random-data.js'
 import { isIri, isNumber, patternWriter } from './random-patterns.js'
 
-/**
- * A query as `text`, and the `reference` to judge it by: the same query without LIMIT and OFFSET, which also shows
- * its sort keys, in the columns `keys`.
- */
+const termOf = (text) => new Parser().parse(`<urn:s> <urn:p> ${text} .`)[0].object
+
+/** A query as `text` with its `params`, and the `reference` to judge it by, which has their values written in. */
 export function randomQuery(random, data) {
   const { int, chance, pick, times } = random
   const write = patternWriter(random, data)
@@ -13,25 +14,16 @@ export function randomQuery(random, data) {
   const from = chance(0.07) ? [...graphs('FROM'), ...(chance(0.6) ? graphs('FROM NAMED') : [])].join(' ') : ''
   const some = () => [...new Set(times(1, 3, () => pick(scope)))]
   const names = (variables) => variables.map(({ name }) => name)
-  const sortKey = ({ name, mixed }) => (mixed ? `STR(${name})` : name)
+  const sortKey = ({ name, mixed }) => (mixed && chance(0.3) ? `STR(${name})` : name)
   const body = (pattern) => `${from} WHERE {\n  ${pattern}\n}`
-  const whole = (text) => ({ text, reference: text, keys: [], offset: 0 })
 
   function select({ columns, pattern, distinct = false, grouping = '', order = [], sliced = chance(0.5) }) {
-    const shown = (key) =>
-      columns[0] === '*' || columns.some((column) => column === key || column.endsWith(`AS ${key})`))
-    const keys = order.map((key, i) => (shown(key) ? key : `?key${i}`))
-    const extra = order.flatMap((key, i) => (shown(key) ? [] : [`(${key} AS ?key${i})`]))
     const sort = order.map((key) => `${pick(['ASC', 'DESC'])}(${key})`).join(' ')
     const trailing = !grouping && scope.length > 0 && !columns.join().includes('AS') && chance(0.08)
-    const end = trailing ? write.values(scope) : ''
-    const limit = sliced ? pick([0, 1, 1, 2, 3, 3, 5, 5, 10, 10, 10, 25]) : undefined
-    const offset = sliced && chance(0.25) ? int(1, 4) : 0
-    const print = (list, slice) =>
-      `SELECT ${distinct ? 'DISTINCT ' : ''}${list.join(' ')} ${body(pattern)} ${grouping} ${sort && `ORDER BY ${sort}`} ${slice} ${end}`
-    const slice = `${sliced ? `LIMIT ${limit}` : ''} ${offset ? `OFFSET ${offset}` : ''}`
-    const reference = print([...columns, ...extra], '')
-    return { text: print(columns, slice), reference, keys: keys.map((key) => key.slice(1)), limit, offset }
+    const limit = sliced ? `LIMIT ${pick([0, 1, 1, 2, 3, 3, 5, 5, 10, 10, 10, 25])}` : ''
+    const offset = sliced && chance(0.25) ? `OFFSET ${int(1, 4)}` : ''
+    const modifiers = [grouping, sort && `ORDER BY ${sort}`, limit, offset, trailing ? write.values(scope) : '']
+    return `SELECT ${distinct ? 'DISTINCT ' : ''}${columns.join(' ')} ${body(pattern)} ${modifiers.filter(Boolean).join(' ')}`
   }
 
   function plain() {
@@ -39,7 +31,7 @@ export function randomQuery(random, data) {
     const chosen = chance(0.4) ? scope : some()
     const star = chosen === scope
     const distinct = chance(0.25)
-    const sortable = star ? scope.filter(({ mixed }) => !mixed) : distinct ? chosen : scope
+    const sortable = distinct ? chosen : scope
     const order = sortable.length > 0 && chance(0.4) ? times(1, 2, () => sortKey(pick(sortable))) : []
     return select({ columns: star ? ['*'] : names(chosen), pattern, distinct, order })
   }
@@ -73,13 +65,24 @@ export function randomQuery(random, data) {
     const { name } = pick(scope)
     const number = pick(scope.filter(({ term, mixed }) => isNumber(term) && !mixed))?.name
     const options = ['COUNT(*)', 'COUNT(*)', `COUNT(${name})`, `COUNT(DISTINCT ${name})`]
+    if (chance(0.5)) options.push(`GROUP_CONCAT(${pick(['', 'DISTINCT '])}${name}; SEPARATOR = "${SEPARATOR}")`)
     if (chance(0.5)) options.push(`MIN(${sortKey(pick(scope))})`, `MAX(${sortKey(pick(scope))})`)
     if (number) options.push(`SUM(${number})`, `AVG(${number})`, `MAX(${number})`)
-    const totals = times(1, 2, (i) => `(${pick(options)} AS ?total${i})`)
+    const calls = times(1, 2, () => pick(options))
+    const aliases = calls.map((call, i) => `?${/^M/.test(call) ? 'extreme' : 'total'}${i}`)
+    const totals = calls.map((call, i) => `(${call} AS ${aliases[i]})`)
+    const counts = /^(COUNT|SUM)/.test(calls[0])
+    if (counts && chance(0.2)) totals.push(`(${aliases[0]} - ${pick(['1', 'COUNT(*)'])} AS ?rest)`)
     const by = chance(0.6) ? some().slice(0, 2) : []
     if (by.length === 0) return select({ columns: totals, pattern, sliced: false })
-    const grouping = `GROUP BY ${names(by).join(' ')} ${chance(0.15) ? 'HAVING(COUNT(*) > 1)' : ''}`
-    const order = chance(0.6) ? [pick(['?total0', '?total0', 'COUNT(*)']), ...times(0, 1, () => sortKey(by[0]))] : []
+    const keys = names(by)
+    if (chance(0.2)) {
+      keys[0] = `(${pick([keys[0], `STR(${keys[0]})`])} AS ?key)`
+      by[0] = { name: '?key' }
+    }
+    const grouping = `GROUP BY ${keys.join(' ')} ${chance(0.15) ? 'HAVING(COUNT(*) > 1)' : ''}`
+    const rank = /^(GROUP|AVG)/.test(calls[0]) || chance(0.3) ? 'COUNT(*)' : aliases[0]
+    const order = chance(0.6) ? [rank, ...times(0, 1, () => sortKey(by[0]))] : []
     return select({ columns: [...names(by), ...totals], pattern, grouping, order })
   }
 
@@ -105,18 +108,32 @@ export function randomQuery(random, data) {
   function otherForm() {
     const pattern = body(write.where(scope))
     const [s, , o] = write.anyQuad()
-    return whole(
-      pick([
-        `ASK ${pattern}`,
-        `ASK ${from} { ${write.constant(s)} ?p ${write.constant(o)} }`,
-        `CONSTRUCT { ${scope[0].name} ${ex('p')} ${pick(scope).name} . ${s} ${ex('q')} ${pick(scope).name} } ${pattern}`,
-        `CONSTRUCT ${from} WHERE { ${s} ?p ?o }`,
-        `DESCRIBE ${pick(scope).name} ${pattern}`,
-        `DESCRIBE ${s} ${ex('absent')} ${from}`,
-      ]),
-    )
+    return pick([
+      `ASK ${pattern}`,
+      `ASK ${from} { ${write.constant(s)} ?p ${write.constant(o)} }`,
+      `CONSTRUCT { ${scope[0].name} ${ex('p')} ${pick(scope).name} . ${s} ${ex('q')} ${pick(scope).name} } ${pattern}`,
+      `CONSTRUCT ${from} WHERE { ${s} ?p ?o }`,
+      `DESCRIBE ${pick(scope).name} ${pattern}`,
+      `DESCRIBE ${s} ${ex('absent')} ${from}`,
+    ])
+  }
+
+  /** A parameter on both sides of an operator gives the rows that VALUES gives. */
+  function sharedParameter() {
+    const [s, p] = write.anyQuad()
+    const q = pick([pick(data.bySubject.get(s)), write.anyQuad()])[1]
+    const pattern = `$x ${p} ?a ${pick(['MINUS', 'OPTIONAL', 'FILTER NOT EXISTS'])} { $x ${q} ?b }`
+    const print = (values) => `SELECT ?a ?b { ${values}${pattern} }`
+    return { text: print(''), params: { x: termOf(s) }, reference: print(`VALUES $x { ${s} } `) }
   }
 
   const grouped = () => aggregated(write.where(scope))
-  return pick([plain, plain, plain, plain, top, top, grouped, overOnePattern, otherForm])()
+  if (chance(0.02)) return sharedParameter()
+  const text = pick([plain, plain, plain, plain, top, top, grouped, grouped, overOnePattern, otherForm])()
+  const used = Object.keys(write.params).filter((name) => new RegExp(`\\$${name}\\b`).test(text))
+  return {
+    text,
+    params: Object.fromEntries(used.map((name) => [name, termOf(write.params[name])])),
+    reference: text.replace(/\$(param\d+)/g, (_, name) => write.params[name]),
+  }
 }
