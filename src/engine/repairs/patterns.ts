@@ -7,6 +7,7 @@ import { countsDistinctRows, explicitColumns } from './explicit-columns.js'
 import { matchInEachGraph } from './graph-scope.js'
 import { renameHiddenVariables } from './hidden-variables.js'
 import { keepNestedFilters } from './optional-filters.js'
+import { fenceOptionals } from './optional-scope.js'
 import { expandPaths } from './path-counts.js'
 import { matchZeroLength } from './zero-length-paths.js'
 
@@ -38,4 +39,4 @@ function repairScopesAndPaths(query: Query): Query {
 }
 
 /** The repairs of Oxigraph's faults in graph patterns and property paths. */
-export const PATTERN_REPAIRS: readonly Repair[] = [keepNestedFilters, repairScopesAndPaths]
+export const PATTERN_REPAIRS: readonly Repair[] = [keepNestedFilters, repairScopesAndPaths, fenceOptionals]

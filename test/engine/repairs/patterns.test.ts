@@ -50,6 +50,10 @@ const FAULTS = {
     ['SELECT ?x { ?s :p 10, ?v OPTIONAL { { ?s :tag ?x FILTER(?v = 10) } } }', ['-']],
     ['SELECT ?x { ?s :p 10, ?v OPTIONAL { { { ?s :tag ?x FILTER(!BOUND(?v)) } } } }', ['t']],
   ],
+  'an outer variable inside a nested OPTIONAL': [
+    ['SELECT ?x { ?s :tag ?t OPTIONAL { ?s :knows ?k OPTIONAL { { ?k :p ?x FILTER(isIRI(?s)) } } } }', ['-']],
+    ['SELECT ?x { ?s :tag ?t OPTIONAL { ?s :knows ?k OPTIONAL { ?k :p ?v BIND(?t AS ?x) } } }', ['-']],
+  ],
   'scope under GRAPH': [
     ['SELECT ?g ?n { GRAPH ?g { SELECT (COUNT(*) AS ?n) { ?s :p ?o } } }', ['g1 2', 'g2 1', 'g3 0']],
     [
