@@ -17,6 +17,8 @@ console.log(`Each difference goes to ${join(folder, 'differences.ndjson')}, with
 const exits = await Promise.all(
   Array.from({ length: SHARDS }, (_, shard) => {
     const env = { ...process.env, SEED: seed + shard, RUNS: Math.ceil(queries / SHARDS), REPORT: folder }
+    // Most of what a query allocates is short-lived.
+    env.NODE_OPTIONS = `${env.NODE_OPTIONS ?? ''} --max-semi-space-size=64`
     const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--project', 'unit', 'test/engine/random-queries']
     return once(spawn(process.execPath, vitest, { env, stdio: 'inherit' }), 'exit')
   }),

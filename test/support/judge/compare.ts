@@ -5,6 +5,8 @@ import { meaning, numberText, order } from './values.js'
 /** What GROUP_CONCAT must separate with. The order of the parts is free. */
 export const SEPARATOR = '~~'
 
+const MAX_RETRIES = 100_000
+
 /** A result of `graph.query`, as the judge takes it, less the columns of these `parameters`. */
 export function answerOf(result, parameters = []) {
   const shown = (name) => !parameters.includes(name)
@@ -54,17 +56,29 @@ export function faultOf(answer, { variables, rows, descending, offset, limit }, 
     const [first, end] = [count((other) => sign(other, tie) < 0), rows.length - count((other) => sign(other, tie) > 0)]
     return tie.map(({ row }) => ({ text: print(row), tie, first, end }))
   })
-  const unused = groupBy(
+  const byText = groupBy(
     places.sort((a, b) => a.end - b.end),
     ({ text }) => text,
   )
-  const passed = new Set()
-  for (const [i, text] of answer.rows.map(print).entries()) {
-    const fits = ({ first, end }) => first <= offset + i && offset + i < end
-    const alike = unused.get(text) ?? []
-    const found = alike.findIndex((place) => fits(place) && ![...passed].some((tie) => sign(tie, place.tie) > 0))
-    if (found < 0) return `row ${i + 1} is ${text}, not one like ${[...unused.values()].flat().find(fits)?.text}`
-    passed.add(alike.splice(found, 1)[0].tie)
+  const texts = answer.rows.map(print)
+  let furthest = { index: -1, fault: '' }
+  let steps = texts.length + MAX_RETRIES
+
+  // Rows that look alike may differ in a hidden sort key, so a choice among them may have to be taken back.
+  function placed(index, passed) {
+    if (index === texts.length) return true
+    const fits = ({ first, end }) => first <= offset + index && offset + index < end
+    const free = (place) => !place.used && fits(place)
+    const alike = groupBy((byText.get(texts[index]) ?? []).filter(free), ({ tie }) => tie)
+    for (const [tie, [place]] of alike) {
+      if (passed.some((earlier) => sign(earlier, tie) > 0) || steps-- <= 0) continue
+      place.used = true
+      if (placed(index + 1, passed.includes(tie) ? passed : [...passed, tie])) return true
+      place.used = false
+    }
+    if (index > furthest.index)
+      furthest = { index, fault: `row ${index + 1} is ${texts[index]}, not one like ${places.find(free)?.text}` }
+    return false
   }
-  return undefined
+  return placed(0, []) ? undefined : furthest.fault
 }
