@@ -52,7 +52,12 @@ const FAULTS = {
   ],
   'an outer variable inside a nested OPTIONAL': [
     ['SELECT ?x { ?s :tag ?t OPTIONAL { ?s :knows ?k OPTIONAL { { ?k :p ?x FILTER(isIRI(?s)) } } } }', ['-']],
-    ['SELECT ?x { ?s :tag ?t OPTIONAL { ?s :knows ?k OPTIONAL { ?k :p ?v BIND(BOUND(?s) AS ?x) } } }', ['false']],
+    ['SELECT ?x { ?s :tag ?t OPTIONAL { ?s :knows ?k OPTIONAL { ?k :p ?v BIND(isIRI(?s) AS ?x) } } }', ['-']],
+    ['SELECT ?x { ?s :tag ?t OPTIONAL { ?s :knows ?k OPTIONAL { ?k :p ?x MINUS { ?s :p ?y } } } }', ['2']],
+    [
+      'SELECT ?x { ?s :tag ?t OPTIONAL { ?s :knows ?k OPTIONAL { SELECT * { ?s :p ?x } ORDER BY ?x LIMIT 1 } } }',
+      ['-'],
+    ],
   ],
   'scope under GRAPH': [
     ['SELECT ?g ?n { GRAPH ?g { SELECT (COUNT(*) AS ?n) { ?s :p ?o } } }', ['g1 2', 'g2 1', 'g3 0']],
