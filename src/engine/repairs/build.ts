@@ -49,3 +49,6 @@ export function bounded<E extends Expression>(repaired: E, what: string): E {
   if (size(repaired) <= MAX_SIZE) return repaired
   throw new StakegraphError('limit', `The query nests ${what} too deeply. Split them with BIND.`)
 }
+
+/** An IRI that no graph uses, for a pattern that must not match. */
+export const NOTHING = '<urn:stakegraph:nothing>'

@@ -9,6 +9,7 @@ import { renameHiddenVariables } from './hidden-variables.js'
 import { keepNestedFilters } from './optional-filters.js'
 import { fenceOptionals } from './optional-scope.js'
 import { expandPaths } from './path-counts.js'
+import { allowLiteralStarts } from './path-literals.js'
 import { matchZeroLength } from './zero-length-paths.js'
 
 type Repair = (query: Query) => Query
@@ -24,6 +25,7 @@ const SCOPED: readonly [needs: (element: Element) => boolean, repair: Repair][] 
   [isA('select'), renameHiddenVariables],
   [isPath, expandPaths],
   [isPath, matchZeroLength],
+  [isPath, allowLiteralStarts],
   [isA('minus'), keepDisjointRows],
   [isA('graph'), matchInEachGraph],
   [isA('select'), fenceCorrelatedSubqueries],

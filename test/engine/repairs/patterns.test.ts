@@ -46,6 +46,10 @@ const FAULTS = {
     ['SELECT ?x { VALUES ?x { :unknown :b } :unknown :knows* ?x }', ['unknown']],
     ['SELECT ?x { VALUES ?x { :unknown :b } LATERAL { :unknown :knows* ?x } }', ['unknown']],
   ],
+  'a literal at the start of a path': [
+    ['SELECT ?x { ?v :knows* ?x FILTER(?v = 2.0) }', ['2']],
+    ['SELECT ?x { ?v (^:p)+ ?x BIND(?v AS ?w) FILTER(?w IN (1.0, 1e1)) }', ['a', 'c']],
+  ],
   'a filter in doubled braces': [
     ['SELECT ?x { ?s :p 10, ?v OPTIONAL { { ?s :tag ?x FILTER(?v = 10) } } }', ['-']],
     ['SELECT ?x { ?s :p 10, ?v OPTIONAL { { { ?s :tag ?x FILTER(!BOUND(?v)) } } } }', ['t']],

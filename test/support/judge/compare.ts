@@ -72,6 +72,11 @@ export function faultOf(answer, { variables, rows, descending, offset, limit }, 
     const alike = groupBy((byText.get(texts[index]) ?? []).filter(free), ({ tie }) => tie)
     for (const [tie, [place]] of alike) {
       if (passed.some((earlier) => sign(earlier, tie) > 0) || steps-- <= 0) continue
+      // A row that sorts before this one and has not come must be one that OFFSET skipped.
+      if (
+        places.filter((other) => !other.used && other.first < place.first && sign(other.tie, tie) < 0).length > offset
+      )
+        continue
       place.used = true
       if (placed(index + 1, passed.includes(tie) ? passed : [...passed, tie])) return true
       place.used = false

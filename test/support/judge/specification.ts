@@ -5,7 +5,6 @@ import { groupBy, rdfGraph } from './paths.js'
 import { meaning, order, Undetermined } from './values.js'
 
 const MAX_ROWS = 2000
-const NO_TRIPLES = rdfGraph([])
 
 /** A step of the query has more rows than a quick test can afford. */
 export class TooLarge extends Error {}
@@ -196,10 +195,11 @@ export function datasetOf(quads, from = undefined) {
   const graphs = groupBy(quads, (quad) => quad[3])
   const names = (list) => list.map(({ value }) => value)
   const graph = rdfGraph(from ? names(from.default).flatMap((name) => graphs.get(name) ?? []) : quads)
-  const named = from ? names(from.named) : [...graphs.keys()]
+  // §13.2 leaves open what a name with no graph gives. Here it adds no graph, not an empty one.
+  const named = from ? names(from.named).filter((name) => graphs.has(name)) : [...graphs.keys()]
   return {
     graph,
-    named: new Map(named.map((name) => [name, graphs.has(name) ? rdfGraph(graphs.get(name)) : NO_TRIPLES])),
+    named: new Map(named.map((name) => [name, rdfGraph(graphs.get(name))])),
   }
 }
 

@@ -63,6 +63,10 @@ export function promoted(a, b) {
 export function compare(a, b) {
   if (a.kind !== b.kind || (a.kind === 'other' && a !== b)) return Number.NaN
   const [x, y] = a.kind === 'number' ? promoted(a, b) : [a.value, b.value]
+  // A departure that the manual names: a long decimal may become the double next to the nearest one.
+  const long = [a, b].some(({ type, text }) => type === 'decimal' && text.replace(/^[-0.]+|\./g, '').length > 15)
+  if (long && typeof x === 'number' && Math.abs(x - y) <= 2 * Number.EPSILON * Math.abs(x))
+    throw new Undetermined('a decimal and a double that differ in the last bit at most')
   return x < y ? -1 : x > y ? 1 : 0
 }
 
