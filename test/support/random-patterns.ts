@@ -32,6 +32,10 @@ export function patternWriter(random, data) {
     return `$${name}`
   }
 
+  const withoutParameters = (text) => text.replace(/\$(param\d+)/g, (_, name) => params[name])
+  // A parameter links the sides of a MINUS as a variable does, so there it is not the same as its value.
+  const minus = (text) => `MINUS { ${withoutParameters(text)} }`
+
   /** Keeps a rough upper bound on the number of solutions within the budget. */
   function afford(factor) {
     if (rows * factor > ROW_BUDGET) return false
@@ -252,7 +256,7 @@ export function patternWriter(random, data) {
       () => shown(`SELECT DISTINCT * { ${text} }`),
       () => shown(`OPTIONAL { ${text} }`),
       () => shown(`${values(own)} ${pick(['', text, `OPTIONAL { ${text} }`])}`),
-      () => shown(`${text} MINUS { ${start([])} }`),
+      () => shown(`${text} ${minus(start([]))}`),
       () => shown(`${text} ${element(own, 0)}`),
     ])()
     return inGraph(scope, body, quad[3])
@@ -296,8 +300,8 @@ export function patternWriter(random, data) {
     ]
     const scoped = [
       () => subquery(scope, depth),
-      () => `MINUS { ${inner(scope, depth).text} FILTER(${condition(scope)}) }`,
-      () => `MINUS { ${inner(scope, depth).text} }`,
+      () => minus(`${inner(scope, depth).text} FILTER(${condition(scope)})`),
+      () => minus(inner(scope, depth).text),
       () => `BIND(IF(${exists(scope, depth)}, 1, 0) * 2 AS ${fresh(scope, typed(2, 'integer'))})`,
     ]
     return pick([...flat, filter, filter, ...(depth < 2 ? [...deep, ...(inExists ? [] : scoped)] : [])])()
@@ -311,5 +315,5 @@ export function patternWriter(random, data) {
     return [...parts, ...times(0, 3, () => element(scope, 0))].join('\n  ')
   }
 
-  return { where, start, label, values, expression, anyQuad, fresh, constant, parameter, params }
+  return { where, start, label, values, expression, anyQuad, fresh, constant, params, withoutParameters }
 }

@@ -134,6 +134,6 @@ export function randomQuery(random, data) {
   return {
     text,
     params: Object.fromEntries(used.map((name) => [name, termOf(write.params[name])])),
-    reference: text.replace(/\$(param\d+)/g, (_, name) => write.params[name]),
+    reference: write.withoutParameters(text),
   }
 }
