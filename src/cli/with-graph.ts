@@ -28,7 +28,7 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const
 export async function withGraph<T>(
   command: Command,
   { create, whenStopped, maxQuads }: Access,
-  work: (graph: Graph, call: CallOptions) => Promise<T>,
+  work: (graph: Graph, call: CallOptions, clearProgress: () => void) => Promise<T>,
 ): Promise<T> {
   const { openGraph } = await import('../index.js')
   const graph = await openGraph({ store: command.optsWithGlobals().store, create, maxQuads })
@@ -44,18 +44,22 @@ export async function withGraph<T>(
   }
   for (const signal of STOP_SIGNALS) process.on(signal, stop)
   try {
-    return await work(graph, {
-      signal: controller.signal,
-      onProgress: (progress) => display.update(progress),
-      onWarning: (text) => {
-        display.clear()
-        warn(text)
+    return await work(
+      graph,
+      {
+        signal: controller.signal,
+        onProgress: (progress) => display.update(progress),
+        onWarning: (text) => {
+          display.clear()
+          warn(text)
+        },
+        onNews: (text) => {
+          display.clear()
+          process.stderr.write(`${text}\n`)
+        },
       },
-      onNews: (text) => {
-        display.clear()
-        process.stderr.write(`${text}\n`)
-      },
-    })
+      () => display.clear(),
+    )
   } catch (error) {
     throw controller.signal.aborted ? controller.signal.reason : error
   } finally {

@@ -1,6 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import type { LongCall } from '../progress.js'
-import type { Answer, AnyAnswer, QueryRequest, WorkerSetup, WrittenRequest } from './messages.js'
+import type { Answer, EngineSetup, PartReader, QueryRequest, Rows, WrittenRequest } from './messages.js'
 import { Thread } from './thread.js'
 
 export interface RunOptions extends LongCall {
@@ -10,22 +10,30 @@ export interface RunOptions extends LongCall {
 
 interface Job extends RunOptions {
   request: QueryRequest
-  resolve(answer: AnyAnswer): void
+  onPart: PartReader
+  thread?: Thread
+  resolve(answer: Answer): void
   reject(error: unknown): void
 }
 
 // The longest delay that setTimeout can hold.
 const MAX_DELAY = 2 ** 31 - 1
+// Each holds a worker and a snapshot.
+const MAX_PACED = 8
 
-/** Runs queries in turn in a worker, and replaces the worker when one has to be stopped. */
+/**
+ * Runs queries in turn in a worker, and replaces the worker when one has to be stopped. An answer that goes at its
+ * reader's pace keeps its worker and gives up its turn, because that reader may be waiting for another query.
+ */
 export class Engine {
-  readonly #setup: Omit<WorkerSetup, 'phase'>
+  readonly #setup: EngineSetup
   readonly #threads = new Set<Thread>()
   readonly #queue: Job[] = []
+  readonly #paced = new Set<Job>()
   #thread: Thread | undefined
   #running: Job | undefined
 
-  constructor(setup: Omit<WorkerSetup, 'phase'>) {
+  constructor(setup: EngineSetup) {
     this.#setup = setup
   }
 
@@ -44,19 +52,20 @@ export class Engine {
     return this.#thread?.usable ?? false
   }
 
-  run(request: WrittenRequest, options: RunOptions): Promise<Answer<Uint8Array>>
-  run(request: QueryRequest, options: RunOptions): Promise<Answer>
-  async run(request: QueryRequest, options: RunOptions): Promise<AnyAnswer> {
+  /** Resolves with the answer's last part, after `onPart` has been given the others. */
+  run(request: WrittenRequest, options: RunOptions, onPart: PartReader<Uint8Array>): Promise<Answer<Uint8Array>>
+  run(request: QueryRequest, options: RunOptions, onPart: PartReader<Rows>): Promise<Answer<Rows>>
+  async run(request: QueryRequest, options: RunOptions, onPart: PartReader<never>): Promise<Answer> {
     const { signal } = options
     signal?.throwIfAborted()
     let job: Job
     const abort = (): void => this.#stop(job, signal?.reason)
     signal?.addEventListener('abort', abort)
     try {
-      return await new Promise<AnyAnswer>((resolve, reject) => {
-        job = { ...options, request, resolve, reject }
+      return await new Promise<Answer>((resolve, reject) => {
+        job = { ...options, request, onPart: onPart as PartReader, resolve, reject }
         this.#queue.push(job)
-        void this.#work()
+        this.#next()
       })
     } finally {
       signal?.removeEventListener('abort', abort)
@@ -66,27 +75,49 @@ export class Engine {
   async close(): Promise<void> {
     const closed = new StakegraphError('input', 'The graph was closed while the query ran.')
     for (const job of this.#queue.splice(0)) job.reject(closed)
-    this.#thread?.retire(closed)
+    for (const thread of this.#threads) thread.retire(closed)
     await Promise.all([...this.#threads].map((thread) => thread.exited))
   }
 
-  async #work(): Promise<void> {
-    while (!this.#running && this.#queue.length > 0) {
-      const job = this.#queue.shift()!
-      this.#running = job
-      const timer =
-        job.timeout &&
-        setTimeout(() => this.#stop(job, timedOut(job.timeout!)), Math.min(job.timeout * 1000, MAX_DELAY))
-      await this.start().ask(job.request, job.onProgress).then(job.resolve, job.reject)
-      if (timer) clearTimeout(timer)
-      this.#running = undefined
+  #next(): void {
+    if (this.#queue.length === 0) return
+    if (this.#running) {
+      if (!this.#paced.has(this.#running)) return
+      this.#thread = undefined
     }
+    this.#running = this.#queue.shift()!
+    void this.#work(this.#running)
+  }
+
+  async #work(job: Job): Promise<void> {
+    const timer =
+      job.timeout && setTimeout(() => this.#stop(job, timedOut(job.timeout!)), Math.min(job.timeout * 1000, MAX_DELAY))
+    const thread = this.start()
+    job.thread = thread
+    await thread.ask(job.request, job.onProgress, (part) => this.#hand(job, part)).then(job.resolve, job.reject)
+    if (timer) clearTimeout(timer)
+    delete job.thread
+    this.#paced.delete(job)
+    if (this.#running !== job) return thread.retire(undefined)
+    this.#running = undefined
+    this.#next()
+  }
+
+  #hand(job: Job, part: Answer): Promise<void> | undefined {
+    const reading = job.onPart(part)
+    if (!reading || this.#paced.has(job)) return reading
+    if (this.#paced.size === MAX_PACED) {
+      throw new StakegraphError('limit', `${MAX_PACED} large answers are being read already. Finish or stop one first.`)
+    }
+    this.#paced.add(job)
+    this.#next()
+    return reading
   }
 
   #stop(job: Job, reason: unknown): void {
     const waiting = this.#queue.indexOf(job)
     if (waiting >= 0) this.#queue.splice(waiting, 1)[0]!.reject(reason)
-    else if (this.#running === job) this.#thread?.retire(reason)
+    else job.thread?.retire(reason)
   }
 }
 

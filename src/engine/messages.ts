@@ -1,19 +1,26 @@
 import type { ErrorCode } from '../errors.js'
 import type { View } from '../graph/snapshot.js'
 import type { Term } from '../rdf/terms.js'
-import type { ResultFormat } from '../results/format.js'
-import type { RawResult } from '../results/raw.js'
+import type { AnswerFormat, FormatOptions } from '../results/format.js'
+import type { RawResult, RowBatch } from '../results/raw.js'
 import type { Dataset } from '../sparql/ast.js'
 import type { Explanation } from './explanation.js'
 
 // What the engine and its worker say to each other.
 
-export interface WorkerSetup {
+export interface EngineSetup {
   directory: string
   maxQuads: number
+}
+
+export interface WorkerSetup extends EngineSetup {
   /** One cell that holds a `Phase`. */
   phase: Int32Array
+  /** One cell that counts the parts sent and not yet read. At `MAX_UNREAD` the worker waits. */
+  unread: Int32Array
 }
+
+export const MAX_UNREAD = 4
 
 export interface QueryRequest {
   text: string
@@ -26,14 +33,18 @@ export interface QueryRequest {
   dataset?: Dataset | undefined
 }
 
-export type WrittenFormat = ResultFormat | 'rdfxml'
+export type WrittenFormat = AnswerFormat | 'rdfxml'
 
-/** The worker also writes the answer, as UTF-8, so that a large one does not hold up the caller's thread. */
-export interface WrittenRequest extends QueryRequest {
+/** The worker also writes the answer, so that a large one does not hold up the caller's thread. */
+export interface WrittenRequest extends QueryRequest, FormatOptions {
   format: WrittenFormat
 }
 
-export interface Answer<Result = RawResult> {
+export type Rows = RawResult | RowBatch
+export type Part = Rows | Uint8Array
+
+/** An answer comes in one part or several. Only the first has the warnings and the explanation. */
+export interface Answer<Result = Part> {
   result: Result
   /** The quads that the worker holds now. */
   held: number
@@ -49,9 +60,10 @@ export interface Failure {
   position?: { line: number; column: number } | undefined
 }
 
-export type AnyAnswer = Answer<RawResult | Uint8Array>
+/** Takes each part but the last. If it gives a promise, the part counts as unread until that resolves. */
+export type PartReader<Result = Part> = (part: Answer<Result>) => Promise<void> | undefined
 
-export type Reply = { answer: AnyAnswer } | { failure: Failure } | { loaded: number; total: number }
+export type Reply = { part: Answer } | { answer: Answer } | { failure: Failure } | { loaded: number; total: number }
 
 /**
  * Ending a thread while it is inside the SQLite driver can crash the process. So the engine ends a worker by force

@@ -1,6 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import { Engine } from './engine.js'
-import type { Answer, WrittenRequest } from './messages.js'
+import type { Answer, PartReader, WrittenRequest } from './messages.js'
 
 export interface PoolSetup {
   directory: string
@@ -23,6 +23,11 @@ interface Job {
   /** Whether it would still rather wait for a worker that has quads loaded than take one that has none. */
   patient: boolean
   slow: boolean
+  onPart: PartReader<Uint8Array>
+  /** Whether its client has had a part, after which it cannot start again. */
+  sending: boolean
+  /** Each hands over a part that was held back. */
+  withheld: (() => void)[]
   resolve(answer: Answer<Uint8Array>): void
   reject(error: unknown): void
 }
@@ -56,8 +61,13 @@ export class Pool {
     this.#add()
   }
 
-  /** `timeout` is in seconds, and includes the wait for a worker. */
-  async run(request: WrittenRequest, timeout: number, signal: AbortSignal): Promise<Answer<Uint8Array>> {
+  /** Resolves with the last part. `timeout` is in seconds, and includes the waits for a worker and for `onPart`. */
+  async run(
+    request: WrittenRequest,
+    timeout: number,
+    signal: AbortSignal,
+    onPart: PartReader<Uint8Array>,
+  ): Promise<Answer<Uint8Array>> {
     signal.throwIfAborted()
     const { workers, maxQueue } = this.#setup
     if (this.#closed) throw stopping()
@@ -74,7 +84,7 @@ export class Pool {
     }, PATIENCE_MS)
     try {
       return await new Promise((resolve, reject) => {
-        job = { request, patient: true, slow: false, resolve, reject }
+        job = { request, patient: true, slow: false, onPart, sending: false, withheld: [], resolve, reject }
         this.#queue.push(job)
         this.#dispatch()
       })
@@ -98,10 +108,13 @@ export class Pool {
   #dispatch(): void {
     if (this.#closed) return
     const { workers } = this.#setup
+    for (const { job } of this.#running()) if (job!.withheld.length > 0 && this.#maySend()) release(job!)
     const slow = (): Slot[] => this.#running().filter(({ job }) => job!.slow)
     if (workers > 1 && slow().length === workers && this.#queue.some((job) => !job.slow)) {
       // The one that has done the least gives way, and starts again when another slow one has ended.
-      const youngest = slow().reduce((a, b) => (a.since > b.since ? a : b))
+      const youngest = slow()
+        .filter(({ job }) => !job!.sending)
+        .reduce((a, b) => (a.since > b.since ? a : b))
       this.#queue.unshift(youngest.job!)
       this.#drop(youngest)
     }
@@ -119,16 +132,24 @@ export class Pool {
 
   async #start(slot: Slot, job: Job): Promise<void> {
     Object.assign(slot, { job, since: performance.now() })
+    job.withheld = []
     const slowAfter = slot.answered > 0 ? SLOW_MS : FIRST_SLOW_MS
     const timer = setTimeout(() => {
       job.slow = true
       this.#dispatch()
     }, slowAfter)
     try {
-      const answer = await slot.engine.run(job.request, { onProgress: ({ total = 0 }) => this.#holds(slot, total) })
+      const answer = await slot.engine.run(
+        job.request,
+        { onProgress: ({ total = 0 }) => this.#holds(slot, total) },
+        (part) => this.#hand(job, part),
+      )
       slot.answered++
       this.#holds(slot, answer.held)
-      if (slot.job === job) job.resolve(answer)
+      if (slot.job === job) {
+        release(job)
+        job.resolve(answer)
+      }
     } catch (error) {
       if (slot.job === job) job.reject(error)
     }
@@ -136,6 +157,18 @@ export class Pool {
     slot.job = undefined
     if (!slot.engine.started) this.#drop(slot)
     this.#dispatch()
+  }
+
+  #hand(job: Job, part: Answer<Uint8Array>): Promise<void> {
+    return new Promise((resolve) => {
+      job.withheld.push(() => resolve(job.onPart(part)))
+      if (job.sending || this.#maySend()) release(job)
+    })
+  }
+
+  /** An answer that has begun cannot give way, so one worker is kept free of those. */
+  #maySend(): boolean {
+    return this.#running().filter(({ job }) => job!.sending).length < Math.max(1, this.#setup.workers - 1)
   }
 
   /** Ends idle workers, the least used first, until all together are within the budget. */
@@ -161,7 +194,7 @@ export class Pool {
   }
 
   #overdue(job: Job, seconds: number): StakegraphError {
-    return this.#queue.includes(job) && !job.slow
+    return (this.#queue.includes(job) && !job.slow) || job.withheld.length > 0
       ? new Busy(`No worker came free within ${seconds} s. Try again shortly.`)
       : new StakegraphError('timeout', `The query was stopped at its limit of ${seconds} s. Narrow it, or allow more.`)
   }
@@ -194,6 +227,11 @@ export class Pool {
   #idle(): Slot[] {
     return [...this.#slots].filter(({ job }) => !job).sort((a, b) => a.answered - b.answered)
   }
+}
+
+function release(job: Job): void {
+  job.sending = true
+  for (const hand of job.withheld.splice(0)) hand()
 }
 
 function stopping(): Busy {

@@ -1,10 +1,11 @@
 import { StakegraphError } from '../errors.js'
 import type { View } from '../graph/snapshot.js'
-import type { RawResult } from '../results/raw.js'
+import type { RawResult, RowStream } from '../results/raw.js'
 import { Advice } from './advice/advice.js'
 import { Trace } from './explanation.js'
 import type { Guard } from './guard.js'
-import type { Answer, QueryRequest, WorkerSetup } from './messages.js'
+import type { Answer, EngineSetup, Part, QueryRequest } from './messages.js'
+import type { Cutter } from './parts.js'
 import { type Normalised, normalise } from './plan/normalise.js'
 import { type Prepared, prepare } from './prepare.js'
 import { asksAboutReifiers } from './reifier-use.js'
@@ -23,6 +24,14 @@ interface Known {
   revision: number
 }
 
+/** Where an answer goes as it is worked out. */
+export interface Outlet {
+  onLoad(loaded: number, total: number): void
+  cut: Cutter
+  /** Takes each part but the last, and returns when there is room for another. */
+  send(part: Answer): void
+}
+
 const MAX_KNOWN = 200
 const MAX_KNOWN_LENGTH = 100_000
 
@@ -33,13 +42,14 @@ export class Session {
   readonly #maxQuads: number
   readonly #known = new Map<string, Known>()
 
-  constructor({ directory, maxQuads }: WorkerSetup, guard: Guard) {
+  constructor({ directory, maxQuads }: EngineSetup, guard: Guard) {
     this.#sets = new WorkingSets(directory, guard, maxQuads)
     this.#guard = guard
     this.#maxQuads = maxQuads
   }
 
-  answer(request: QueryRequest, onLoad: (loaded: number, total: number) => void): Answer {
+  /** Returns the answer's last part. */
+  answer(request: QueryRequest, { onLoad, cut, send }: Outlet): Answer {
     const trace = new Trace()
     const known = this.#recall(request)
     const { query, usesGraphs } = known.prepared
@@ -49,23 +59,34 @@ export class Session {
     }
     trace.enter('plan')
     const outlook = { graphs, view: known.view, lane: request.load === 'all' ? 'all' : known.lane } as const
-    const { result, advice, oversized } = this.#sets.snapshot((revision) => {
+    let warnings: string[] = []
+    let explain = request.explain
+    const answerOf = (result: Part): Answer => {
+      trace.enter('plan')
+      const held = this.#sets.footprint
+      const answer = { result, held, warnings, explanation: explain ? { ...trace.explanation, held } : undefined }
+      warnings = []
+      explain = false
+      return answer
+    }
+    const deliver = (result: RawResult | RowStream): Answer => answerOf(cut(result, (part) => send(answerOf(part))))
+    const outcome = this.#sets.snapshot((revision) => {
       if (known.revision !== revision) Object.assign(known, { revision, choices: {} })
       const [sets, guard, maxQuads] = [this.#sets, this.#guard, this.#maxQuads]
       const runner = new Runner({ sets, outlook, revision, usesGraphs, maxQuads, guard, trace, onLoad })
-      return {
-        result: run(known, request, runner),
-        advice: known.advice.warnings(runner.set.reader),
-        oversized: runner.set.oversized.warnings(query),
+      const result = run(known, request, runner)
+      try {
+        const { reader, oversized } = runner.set
+        warnings = [...known.advice.warnings(reader), ...oversized.warnings(query), ...sets.warnings(request.view)]
+        if (result.type !== 'rows') return result
+        trace.enter('evaluate')
+        return deliver(result)
+      } finally {
+        if (result.type === 'rows') result.rows.return?.()
       }
     })
-    trace.enter('plan')
-    return {
-      result,
-      held: this.#sets.footprint,
-      warnings: [...advice, ...oversized, ...this.#sets.warnings(request.view)],
-      explanation: request.explain ? { ...trace.explanation, held: this.#sets.footprint } : undefined,
-    }
+    // Oxigraph's answer is complete, so its reader need not hold the snapshot.
+    return 'type' in outcome ? deliver(outcome) : outcome
   }
 
   close(): void {
@@ -73,7 +94,7 @@ export class Session {
   }
 
   #recall(request: QueryRequest): Known {
-    const key = JSON.stringify({ ...request, load: undefined, explain: undefined, format: undefined })
+    const key = JSON.stringify([request.text, request.params, request.limit, request.view, request.dataset])
     let known = this.#known.get(key)
     if (!known) {
       const prepared = prepare(request, this.#guard)
@@ -90,7 +111,7 @@ export class Session {
   }
 }
 
-function run(known: Known, { load }: QueryRequest, runner: Runner): RawResult {
+function run(known: Known, { load }: QueryRequest, runner: Runner): RawResult | RowStream {
   const { prepared } = known
   if (load === 'all') runner.loadAll('the whole graph, which --load all reads')
   else {

@@ -4,7 +4,16 @@ import { QuerySyntaxError } from '../sparql/syntax-error.js'
 import { explainFailure } from '../store/failure.js'
 import { storeFile } from '../store/open.js'
 import { Guard, Retired } from './guard.js'
-import type { Failure, QueryRequest, Reply, WorkerSetup, WrittenRequest } from './messages.js'
+import {
+  type Answer,
+  type Failure,
+  MAX_UNREAD,
+  type QueryRequest,
+  type Reply,
+  type WorkerSetup,
+  type WrittenRequest,
+} from './messages.js'
+import { inBytes, inRows } from './parts.js'
 import { Session } from './session.js'
 import { catchPanics, trapCause } from './wasm.js'
 
@@ -13,6 +22,18 @@ catchPanics()
 
 function send(reply: Reply, transfer: ArrayBuffer[] = []): void {
   port.postMessage(reply, transfer)
+}
+
+function transferable({ result }: Answer): ArrayBuffer[] {
+  return result instanceof Uint8Array ? [result.buffer as ArrayBuffer] : []
+}
+
+function sendPart(part: Answer, { unread }: WorkerSetup, guard: Guard): void {
+  Atomics.add(unread, 0, 1)
+  send({ part }, transferable(part))
+  guard.check()
+  while (Atomics.load(unread, 0) === MAX_UNREAD) Atomics.wait(unread, 0, MAX_UNREAD)
+  guard.check()
 }
 
 function failureOf(thrown: unknown, directory: string): Failure {
@@ -35,12 +56,16 @@ function serve(setup: WorkerSetup): void {
       return port.close()
     }
     try {
+      const cut = 'format' in request ? await inBytes(request, guard) : inRows
+      // The engine may have given up while the format was loaded.
+      guard.check()
       session ??= new Session(setup, guard)
-      const answer = session.answer(request, (loaded, total) => send({ loaded, total }))
-      if (!('format' in request)) return send({ answer })
-      const { writeAnswer } = await import('./written.js')
-      const result = new TextEncoder().encode(await writeAnswer(answer.result, request.format, guard))
-      send({ answer: { ...answer, result } }, [result.buffer as ArrayBuffer])
+      const answer = session.answer(request, {
+        onLoad: (loaded, total) => send({ loaded, total }),
+        cut,
+        send: (part) => sendPart(part, setup, guard),
+      })
+      send({ answer }, transferable(answer))
     } catch (error) {
       if (!(error instanceof Retired)) send({ failure: failureOf(error, setup.directory) })
     }

@@ -2,19 +2,28 @@ import { resolve } from 'node:path'
 import { Readable } from 'node:stream'
 import type * as RDF from '@rdfjs/types'
 import { Engine } from '../engine/engine.js'
+import type { Answer, Rows } from '../engine/messages.js'
 import { StakegraphError } from '../errors.js'
 import type { ExportedFile } from '../export/folder.js'
 import type { ExportFormat, ExportOptions, PartedFormat } from '../export/options.js'
 import type { Mapping } from '../mapping/mapping.js'
 import type { LongCall } from '../progress.js'
 import type { PushOptions, PushReport } from '../push/push.js'
-import { checkFormat, type FormatOptions, formatResult, type ResultFormat } from '../results/format.js'
+import {
+  type AnswerFormat,
+  checkFormat,
+  type FormatOptions,
+  loadFormatter,
+  type ResultFormat,
+} from '../results/format.js'
+import { bytesOf, joinBytes } from '../results/pieces.js'
 import type { RawResult } from '../results/raw.js'
-import { type Row, type RowOptions, type RowShape, toRows } from '../results/rows.js'
-import { type QueryResult, toResult } from '../results/terms.js'
+import { checkRowOptions, type Row, type RowOptions, type RowShape, toRows } from '../results/rows.js'
+import type { QueryResult } from '../results/terms.js'
 import { prepareStore } from '../store/open.js'
 import type { SyncOptions } from '../sync/options.js'
 import type { SyncReport } from '../sync/sync.js'
+import { type Ask, collectBytes, collectResult, collectRows, collectText, streamParts } from './answers.js'
 import type { ImportOptions, ImportReport } from './import.js'
 import type { GivenMappings, MappingOptions, MappingReport } from './map.js'
 import type { MatchOptions, Position } from './match.js'
@@ -37,6 +46,10 @@ const MAX_QUADS = 7_000_000
 
 export interface TextOptions extends QueryOptions, FormatOptions {
   format: ResultFormat
+}
+
+export interface StreamOptions extends QueryOptions, FormatOptions {
+  format: AnswerFormat
 }
 
 /** What a front, such as the server, needs to read a graph's store beside it. */
@@ -116,14 +129,15 @@ export class LocalGraph {
     return (await import('./map.js')).draftMappings(this.#directory)
   }
 
-  /** Runs SPARQL, or a shipped query by name. Gives RDF/JS terms, or text when a `format` is named. */
+  /** Runs SPARQL, or a shipped query by name. Gives RDF/JS terms, or with a `format` text, or the bytes of Parquet. */
   query(query: string, options: TextOptions): Promise<string>
+  query(query: string, options: QueryOptions & { format: 'parquet' }): Promise<Uint8Array>
   query(query: string, options?: QueryOptions): Promise<QueryResult>
-  async query(query: string, options: QueryOptions & Partial<TextOptions> = {}): Promise<QueryResult | string> {
+  async query(query: string, options: Partial<StreamOptions> = {}): Promise<QueryResult | string | Uint8Array> {
     const { format } = options
-    if (format !== undefined) checkFormat(format)
-    const raw = await this.#run(query, options)
-    return format === undefined ? toResult(raw) : formatResult(raw, format, options)
+    if (format === undefined) return collectResult(this.#askRows(query, options))
+    const ask = this.#askBytes(query, { ...options, format })
+    return format === 'parquet' ? collectBytes(ask) : collectText(ask)
   }
 
   /** The answer as plain objects, for tables and plots. */
@@ -131,7 +145,28 @@ export class LocalGraph {
     query: string,
     options: QueryOptions & RowOptions = {},
   ): Promise<Shape[]> {
-    return toRows(await this.#run(query, options), options) as Shape[]
+    checkRowOptions(options)
+    return (await collectRows(this.#askRows(query, options), options)) as Shape[]
+  }
+
+  /** The rows of `rows`, as they come and from one snapshot. Leaving the loop stops the query. */
+  async *streamRows<Shape extends RowShape<Shape> = Row>(
+    query: string,
+    options: QueryOptions & RowOptions = {},
+  ): AsyncGenerator<Shape, void, undefined> {
+    checkRowOptions(options)
+    for await (const part of streamParts(this.#askRows(query, options), true, options.signal)) {
+      for (const row of toRows(part, options)) {
+        options.signal?.throwIfAborted()
+        this.#checkOpen()
+        yield row as Shape
+      }
+    }
+  }
+
+  /** The answer in a format, as a stream of bytes that are worked out as they are read. */
+  streamQuery(query: string, options: StreamOptions): Readable {
+    return this.#closedWithGraph(streamParts(this.#askBytes(query, options), false, options.signal))
   }
 
   /** One snapshot of the graph as a stream of bytes, read from disk as it is consumed. It must fit in one file. */
@@ -227,17 +262,40 @@ export class LocalGraph {
     return front
   }
 
-  async #run(query: string, options: QueryOptions): Promise<RawResult> {
+  #askRows(query: string, options: QueryOptions): Ask<Rows> {
     this.#checkOpen()
-    if (options.endpoint !== undefined) {
-      const { queryEndpoint } = await import('../push/remote-query.js')
-      return queryEndpoint(requestFor(query, options), { ...options, signal: this.#orClosing(options.signal) })
+    return async (onPart, signal = options.signal) => {
+      if (options.endpoint !== undefined) return this.#askEndpoint(query, { ...options, signal })
+      this.#engine.start()
+      const request = requestFor(query, options)
+      return report(
+        await this.#engine.run(request, { ...options, signal }, (part) => onPart(report(part, options))),
+        options,
+      )
     }
-    this.#engine.start()
-    const { result, warnings, explanation } = await this.#engine.run(requestFor(query, options), options)
-    for (const warning of warnings) options.onWarning?.(warning)
-    if (explanation) options.onExplain?.(explanation)
-    return result
+  }
+
+  #askBytes(query: string, options: StreamOptions): Ask<Uint8Array> {
+    const { format, width } = options
+    checkFormat(format)
+    this.#checkOpen()
+    return async (onPart, signal = options.signal) => {
+      if (options.endpoint !== undefined) {
+        const write = await loadFormatter(format, options)
+        return joinBytes(Array.from(write(await this.#askEndpoint(query, { ...options, signal })), bytesOf))
+      }
+      this.#engine.start()
+      const request = { ...requestFor(query, options), format, width }
+      return report(
+        await this.#engine.run(request, { ...options, signal }, (part) => onPart(report(part, options))),
+        options,
+      )
+    }
+  }
+
+  async #askEndpoint(query: string, options: QueryOptions): Promise<RawResult> {
+    const { queryEndpoint } = await import('../push/remote-query.js')
+    return queryEndpoint(requestFor(query, options), { ...options, signal: this.#orClosing(options.signal) })
   }
 
   #matcher(): Promise<typeof import('./match.js')> {
@@ -247,7 +305,10 @@ export class LocalGraph {
 
   #stream(objectMode: boolean, chunks: () => AsyncGenerator<unknown>): Readable {
     this.#checkOpen()
-    const stream = Readable.from(chunks(), { objectMode })
+    return this.#closedWithGraph(Readable.from(chunks(), { objectMode }))
+  }
+
+  #closedWithGraph(stream: Readable): Readable {
     this.#streams.add(stream)
     return stream.once('close', () => this.#streams.delete(stream))
   }
@@ -286,4 +347,11 @@ export class LocalGraph {
   #checkOpen(): void {
     this.#closing.signal.throwIfAborted()
   }
+}
+
+/** Tells the caller of a part's warnings and explanation, and gives what it holds. */
+function report<Part>({ result, warnings, explanation }: Answer<Part>, options: QueryOptions): Part {
+  for (const warning of warnings) options.onWarning?.(warning)
+  if (explanation) options.onExplain?.(explanation)
+  return result
 }

@@ -1,27 +1,39 @@
 import { StakegraphError } from '../errors.js'
-import type { RawResult } from './raw.js'
-import { readBoolean, readSolutions, readTriples } from './solutions.js'
+import { type BatchLimits, batches } from './batches.js'
+import type { Piece } from './pieces.js'
+import type { RawResult, ResultWriter, RowStream } from './raw.js'
+import { readBoolean, toRowStream } from './solutions.js'
 
-const SOLUTION_FORMATS = ['table', 'json', 'csv', 'tsv', 'xml', 'spreadsheet'] as const
-// Not taken from rdf/write.ts, which most queries never load; `createWriter` below checks the names by type.
+const SOLUTION_FORMATS = ['table', 'json', 'csv', 'tsv', 'xml', 'spreadsheet', 'parquet'] as const
+// Not taken from rdf/write.ts, which most queries never load; `createTripleWriter` below checks the names by type.
 const GRAPH_FORMATS = ['turtle', 'ntriples', 'nquads', 'trig', 'jsonld'] as const
 
 export const RESULT_FORMATS = [...SOLUTION_FORMATS, ...GRAPH_FORMATS] as const
-export type ResultFormat = (typeof RESULT_FORMATS)[number]
+export type AnswerFormat = (typeof RESULT_FORMATS)[number]
+/** The formats that are text. */
+export type ResultFormat = Exclude<AnswerFormat, 'parquet'>
 
 export interface FormatOptions {
   /** The terminal columns that a table should fit. Without it nothing is shortened. */
   width?: number | undefined
 }
 
-const FORMS: Record<RawResult['type'], { name: string; formats: readonly ResultFormat[] }> = {
+/** Writes an answer piece by piece, reading no more of it than each piece needs. */
+export type Formatter = (result: RawResult | RowStream) => Iterable<Piece>
+
+const FORMS: Record<RawResult['type'], { name: string; formats: readonly AnswerFormat[] }> = {
   select: { name: 'a SELECT', formats: SOLUTION_FORMATS },
   ask: { name: 'an ASK', formats: SOLUTION_FORMATS },
   construct: { name: 'a CONSTRUCT or DESCRIBE', formats: ['table', ...GRAPH_FORMATS] },
 }
 
+// These measure columns or gather subjects, so they see as many rows at once as memory allows.
+const LAID_OUT: readonly AnswerFormat[] = ['table', 'turtle', 'trig', 'jsonld']
+const WHOLE: BatchLimits = { characters: Number.POSITIVE_INFINITY, milliseconds: Number.POSITIVE_INFINITY }
+const PAGE: BatchLimits = { ...WHOLE, characters: 8_000_000 }
+
 /** Throws unless `format` exists and, when the query's form is known, fits it. Lets a caller fail before the work. */
-export function checkFormat(format: string, form?: RawResult['type']): asserts format is ResultFormat {
+export function checkFormat(format: string, form?: RawResult['type']): asserts format is AnswerFormat {
   const formats: readonly string[] = form ? FORMS[form].formats : RESULT_FORMATS
   if (formats.includes(format)) return
   const exists = (RESULT_FORMATS as readonly string[]).includes(format)
@@ -29,33 +41,73 @@ export function checkFormat(format: string, form?: RawResult['type']): asserts f
   throw new StakegraphError('input', `"${format}" ${problem}. Use one of: ${formats.join(', ')}.`)
 }
 
-/** An answer as text. Each format's code is loaded on first use, to keep a query's start short. */
-export async function formatResult(raw: RawResult, format: ResultFormat, options: FormatOptions = {}): Promise<string> {
-  checkFormat(format, raw.type)
-  if (raw.type !== 'construct' && format === 'json') return raw.json
-  if (raw.type === 'ask') {
-    const value = readBoolean(raw.json)
-    return format === 'xml' ? (await import('./xml.js')).formatXmlBoolean(value) : `${value}\n`
-  }
-  if (format === 'table') {
-    const { formatTable } = await import('./table.js')
-    return formatTable(readSolutions(raw), raw.type === 'construct' ? 'triple' : 'row', options.width)
-  }
-  if (raw.type === 'construct') return formatGraph(raw.ntriples, format as (typeof GRAPH_FORMATS)[number])
-  if (format === 'xml') return (await import('./xml.js')).formatXml(readSolutions(raw))
-  const { formatCsv, formatTsv, formatSpreadsheet } = await import('./delimited.js')
-  return (format === 'csv' ? formatCsv : format === 'tsv' ? formatTsv : formatSpreadsheet)(readSolutions(raw))
+/** An answer as one text. */
+export async function formatResult(
+  result: RawResult | RowStream,
+  format: ResultFormat,
+  options: FormatOptions = {},
+): Promise<string> {
+  return [...(await loadFormatter(format, options))(result)].join('')
 }
 
-async function formatGraph(ntriples: string, format: (typeof GRAPH_FORMATS)[number]): Promise<string> {
-  if (format === 'ntriples' || format === 'nquads') return ntriples
-  const writer = (await import('../rdf/write.js')).createWriter(format)
-  // A template with several subjects interleaves them; each subject should be written once.
-  const subjects = new Map<string, ReturnType<typeof readTriples>>()
-  for (const triple of readTriples(ntriples)) {
-    const group = subjects.get(triple[0])
-    if (group) group.push(triple)
-    else subjects.set(triple[0], [triple])
+export async function loadFormatter(format: AnswerFormat, { width }: FormatOptions = {}): Promise<Formatter> {
+  checkFormat(format)
+  const create = await loadWriter(format, width)
+  const xml = format === 'xml' ? await import('./xml.js') : undefined
+  return (result) => {
+    checkFormat(format, result.type === 'rows' ? result.form : result.type)
+    const laidOut = LAID_OUT.includes(format)
+    if (result.type === 'rows') return pieces(result, create(result), laidOut ? PAGE : undefined)
+    if (result.type === 'construct' ? !laidOut : format === 'json')
+      return ['json' in result ? result.json : result.ntriples]
+    if (result.type === 'ask' && format !== 'parquet') {
+      const value = readBoolean(result.json)
+      return [xml ? xml.formatXmlBoolean(value) : `${value}\n`]
+    }
+    const stream = toRowStream(result)
+    // Parquet chooses its columns' types from the rows in hand.
+    return pieces(stream, create(stream), laidOut || format === 'parquet' ? WHOLE : undefined)
   }
-  return writer.write([...subjects.values()].flat()) + writer.end()
+}
+
+function* pieces({ rows }: RowStream, writer: ResultWriter<Piece>, limits?: BatchLimits): Generator<Piece> {
+  const groups = batches(rows, limits)
+  for (let done: boolean | undefined; !done; ) {
+    const next = groups.next()
+    done = next.done
+    yield writer.write(next.value)
+  }
+  yield writer.end()
+}
+
+/** Each format's code is loaded on first use, to keep a query's start short. */
+async function loadWriter(format: AnswerFormat, width?: number): Promise<(stream: RowStream) => ResultWriter<Piece>> {
+  switch (format) {
+    case 'table': {
+      const { createTableWriter } = await import('./table.js')
+      return ({ variables, form }) => createTableWriter(variables, form === 'construct' ? 'triple' : 'row', width)
+    }
+    case 'json': {
+      const { createJsonWriter } = await import('./json.js')
+      return ({ variables }) => createJsonWriter(variables)
+    }
+    case 'xml': {
+      const { createXmlWriter } = await import('./xml.js')
+      return ({ variables }) => createXmlWriter(variables)
+    }
+    case 'csv':
+    case 'tsv':
+    case 'spreadsheet': {
+      const { createDelimitedWriter } = await import('./delimited.js')
+      return ({ variables }) => createDelimitedWriter(variables, format)
+    }
+    case 'parquet': {
+      const { createParquetWriter } = await import('./parquet.js')
+      return ({ variables, types }) => createParquetWriter(variables, types)
+    }
+    default: {
+      const { createTripleWriter } = await import('./triples.js')
+      return () => createTripleWriter(format)
+    }
+  }
 }

@@ -24,6 +24,10 @@ const KINDS = new Map(
 
 /** Anyone can put any text under a numeric datatype, so the spelling must fit too. */
 export function numberKind(term: RDF.Term): NumberKind | undefined {
-  const kind = term.termType === 'Literal' ? KINDS.get(term.datatype.value) : undefined
-  return kind && SPELLINGS[kind].test(term.value) ? kind : undefined
+  return term.termType === 'Literal' ? kindOfLiteral(term.value, term.datatype.value) : undefined
+}
+
+export function kindOfLiteral(value: string, datatype: string): NumberKind | undefined {
+  const kind = KINDS.get(datatype)
+  return kind && SPELLINGS[kind].test(value) ? kind : undefined
 }

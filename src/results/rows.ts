@@ -3,7 +3,7 @@ import { StakegraphError } from '../errors.js'
 import { fromRdfJs } from '../rdf/rdfjs.js'
 import { PREFIXES } from '../rdf/vocabulary.js'
 import { numberKind } from './numbers.js'
-import type { RawResult } from './raw.js'
+import type { RawResult, RowBatch } from './raw.js'
 import { readBoolean, readSolutions } from './solutions.js'
 
 /**
@@ -25,11 +25,14 @@ const XSD_DATE_TIME = `${PREFIXES.xsd}dateTime`
 const BOOLEANS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }))
 const DATE_TIME = /^(\d{4}-\d\d-(\d\d))T\d\d:\d\d:\d\d(?:\.\d+)?(Z|[+-]\d\d:\d\d)?$/
 
-/** Plain objects. ASK gives one row with `value`; CONSTRUCT and DESCRIBE give `subject`, `predicate` and `object`. */
-export function toRows(raw: RawResult, { amounts = 'string' }: RowOptions = {}): Row[] {
+export function checkRowOptions({ amounts = 'string' }: RowOptions): void {
   if (amounts !== 'string' && amounts !== 'number') {
     throw new StakegraphError('input', `amounts must be 'string' or 'number', not '${amounts}'.`)
   }
+}
+
+/** Plain objects. ASK gives one row with `value`; CONSTRUCT and DESCRIBE give `subject`, `predicate` and `object`. */
+export function toRows(raw: RawResult | RowBatch, { amounts }: RowOptions = {}): Row[] {
   if (raw.type === 'ask') return [{ value: readBoolean(raw.json) }]
   const { variables, rows } = readSolutions(raw)
   const unbound: Row = Object.fromEntries(variables.map((name) => [name, null]))

@@ -1,7 +1,17 @@
 import type * as RDF from '@rdfjs/types'
-import { blankNode, namedNode, quad, splitTriple, taggedLiteral, toRdfJs, typedLiteral } from '../rdf/rdfjs.js'
-import type { Quad } from '../rdf/terms.js'
-import type { RawResult } from './raw.js'
+import {
+  blankNode,
+  fromRdfJs,
+  namedNode,
+  quad,
+  splitTriple,
+  taggedLiteral,
+  toRdfJs,
+  typedLiteral,
+} from '../rdf/rdfjs.js'
+import { type Quad, type Term, typed } from '../rdf/terms.js'
+import { PREFIXES } from '../rdf/vocabulary.js'
+import type { RawResult, RowBatch, RowStream } from './raw.js'
 
 type JsonTerm =
   | { type: 'uri' | 'bnode'; value: string }
@@ -14,11 +24,13 @@ export interface Solutions {
   rows: (RDF.Term | undefined)[][]
 }
 
+const TRIPLE = ['subject', 'predicate', 'object']
+
 /** The solutions of a SELECT, or the triples of a CONSTRUCT as subject, predicate and object. */
-export function readSolutions(raw: RawResult): Solutions {
-  if (raw.type === 'construct') {
-    const rows = readTriples(raw.ntriples).map(([s, p, o]) => [toRdfJs(s), toRdfJs(p), toRdfJs(o)])
-    return { variables: ['subject', 'predicate', 'object'], rows }
+export function readSolutions(raw: RawResult | RowBatch): Solutions {
+  if (raw.type === 'construct' || raw.type === 'rows') {
+    const { variables, rows } = raw.type === 'rows' ? raw : toRowStream(raw)
+    return { variables, rows: Array.from(rows, (row) => row.map((term) => (term ? toRdfJs(term) : undefined))) }
   }
   const { head, results } = JSON.parse(raw.json) as {
     head: { vars: string[] }
@@ -29,6 +41,31 @@ export function readSolutions(raw: RawResult): Solutions {
     head.vars.map((name) => (Object.hasOwn(binding, name) ? fromJson(binding[name]!) : undefined)),
   )
   return { variables: head.vars, rows }
+}
+
+/** Oxigraph's answer as the writers take it. That of an ASK is one row, with `value`. */
+export function toRowStream(raw: RawResult): RowStream {
+  const stream = (form: RowStream['form'], variables: string[], rows: (Term | null)[][]): RowStream => ({
+    type: 'rows',
+    form,
+    variables,
+    types: variables.map(() => undefined),
+    rows: rows.values(),
+  })
+  if (raw.type === 'construct')
+    return stream(
+      'construct',
+      TRIPLE,
+      readTriples(raw.ntriples).map((quad) => quad.slice(0, 3)),
+    )
+  if (raw.type === 'ask')
+    return stream('select', ['value'], [[typed(`${readBoolean(raw.json)}`, `${PREFIXES.xsd}boolean`)]])
+  const { variables, rows } = readSolutions(raw)
+  return stream(
+    'select',
+    variables,
+    rows.map((row) => row.map((term) => (term ? fromRdfJs(term) : null))),
+  )
 }
 
 export function readBoolean(json: string): boolean {

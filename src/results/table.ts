@@ -1,7 +1,9 @@
 import type * as RDF from '@rdfjs/types'
+import { toRdfJs } from '../rdf/rdfjs.js'
+import type { Term } from '../rdf/terms.js'
 import { prefixedName } from '../rdf/write-names.js'
 import { numberKind } from './numbers.js'
-import type { Solutions } from './solutions.js'
+import type { ResultWriter, TermRow } from './raw.js'
 import { sanitise } from './terminal.js'
 import { cut, displayWidth } from './width.js'
 
@@ -16,6 +18,9 @@ interface Column {
   heading: string
   cells: Cell[]
   numeric: boolean
+  /** The columns that a number's point and fraction take. */
+  fraction: number
+  shortIds?: true
   width: number
 }
 
@@ -26,33 +31,57 @@ const MAX_PADDED_WIDTH = 160
 const LONG_HEX = /(0x[0-9a-f]{6})[0-9a-f]{10,}([0-9a-f]{4})/gi
 const SOURCE = /^urn:stakegraph:\d+:0x[0-9a-f]{40}(?=:)/
 
-/** A table for people. To fit `width`, ids are shortened first and then text is cut; numbers always stay whole. */
-export function formatTable({ variables, rows }: Solutions, noun: string, width?: number): string {
-  const count = `${rows.length} ${noun}${rows.length === 1 ? '' : 's'}`
-  if (variables.length === 0) return `${count}\n`
-  const columns = variables.map((name, i) =>
-    toColumn(
-      sanitise(name),
-      rows.map((row) => toCell(row[i])),
-    ),
-  )
-  if (width) fit(columns, width - GAP.length * (columns.length - 1))
-  else for (const column of columns) column.width = Math.min(column.width, MAX_PADDED_WIDTH)
+/**
+ * A table for people. To fit `width`, ids are shortened first and then text is cut; numbers always stay whole. The
+ * first batch of rows sets the columns' widths.
+ */
+export function createTableWriter(variables: string[], noun: string, width?: number): ResultWriter {
+  let columns: Column[] | undefined
+  let count = 0
+  let shortened = false
+  const line = (cell: (column: Column) => string): string => `${columns!.map(cell).join(GAP).trimEnd()}\n`
+  return {
+    write(rows) {
+      count += rows.length
+      if (variables.length === 0) return ''
+      let text = ''
+      if (columns) for (const [i, column] of columns.entries()) refill(column, cellsAt(rows, i), Boolean(width))
+      else {
+        columns = variables.map((name, i) => toColumn(sanitise(name), cellsAt(rows, i)))
+        if (width) fit(columns, width - GAP.length * (columns.length - 1))
+        else for (const column of columns) column.width = Math.min(column.width, MAX_PADDED_WIDTH)
+        text += line((column) => pad(cellOf(column.heading, column.numeric ? 'number' : 'text'), column))
+        text += line((column) => '─'.repeat(column.width))
+      }
+      for (let i = 0; i < rows.length; i++) text += line((column) => pad(column.cells[i]!, column))
+      shortened ||= columns.some((column) => column.cells.some((cell) => cell.shortened))
+      return text
+    },
+    end() {
+      const note = shortened ? ' (… marks a shortened value; other formats give it whole)' : ''
+      return `${columns ? '\n' : ''}${count} ${noun}${count === 1 ? '' : 's'}${note}\n`
+    },
+  }
+}
 
-  const line = (cell: (column: Column) => string): string => `${columns.map(cell).join(GAP).trimEnd()}\n`
-  let text = line((column) => pad(cellOf(column.heading, column.numeric ? 'number' : 'text'), column))
-  text += line((column) => '─'.repeat(column.width))
-  for (let i = 0; i < rows.length; i++) text += line((column) => pad(column.cells[i]!, column))
-  const shortened = columns.some((column) => column.cells.some((cell) => cell.shortened))
-  return `${text}\n${count}${shortened ? ' (… marks a shortened value; other formats give it whole)' : ''}\n`
+function cellsAt(rows: TermRow[], index: number): Cell[] {
+  return rows.map((row) => toCell(row[index]))
+}
+
+/** Puts later rows in a column that has been laid out. */
+function refill(column: Column, cells: Cell[], fitted: boolean): void {
+  column.cells = column.shortIds ? cells.map(shortenIds) : cells
+  if (column.numeric) alignPoints(column.cells, column.fraction)
+  if (fitted) cutCells(column)
 }
 
 function cellOf(text: string, kind: Cell['kind']): Cell {
   return { text, width: displayWidth(text), kind }
 }
 
-function toCell(term: RDF.Term | undefined): Cell {
-  if (!term) return cellOf('', 'text')
+function toCell(written: Term | null | undefined): Cell {
+  if (!written) return cellOf('', 'text')
+  const term = toRdfJs(written)
   if (numberKind(term)) return cellOf(term.value, 'number')
   return cellOf(sanitise(show(term)), term.termType === 'NamedNode' ? 'iri' : 'text')
 }
@@ -75,15 +104,19 @@ function show(term: RDF.Term, quoted = false): string {
 function toColumn(heading: string, cells: Cell[]): Column {
   const filled = cells.filter((cell) => cell.text !== '')
   const numeric = filled.length > 0 && filled.every((cell) => cell.kind === 'number')
-  if (numeric) alignPoints(filled)
-  return { heading, cells, numeric, width: Math.max(displayWidth(heading), widest(cells)) }
+  const fraction = numeric ? filled.reduce((most, cell) => Math.max(most, fractionOf(cell)), 0) : 0
+  if (numeric) alignPoints(filled, fraction)
+  return { heading, cells, numeric, fraction, width: Math.max(displayWidth(heading), widest(cells)) }
 }
 
-function alignPoints(cells: Cell[]): void {
-  const fraction = ({ text }: Cell): number => (text.includes('.') ? text.length - text.indexOf('.') : 0)
-  const longest = cells.reduce((most, cell) => Math.max(most, fraction(cell)), 0)
+function fractionOf({ text }: Cell): number {
+  return text.includes('.') ? text.length - text.indexOf('.') : 0
+}
+
+function alignPoints(cells: Cell[], fraction: number): void {
   for (const cell of cells) {
-    cell.text += ' '.repeat(longest - fraction(cell))
+    if (cell.kind !== 'number') continue
+    cell.text += ' '.repeat(Math.max(0, fraction - fractionOf(cell)))
     cell.width = cell.text.length
   }
 }
@@ -96,6 +129,7 @@ function fit(columns: Column[], room: number): void {
   const total = (width: (column: Column) => number): number => columns.reduce((sum, column) => sum + width(column), 0)
   for (const column of columns.toSorted((a, b) => b.width - a.width)) {
     if (total(({ width }) => width) <= room) return
+    column.shortIds = true
     column.cells = column.cells.map(shortenIds)
     column.width = Math.max(displayWidth(column.heading), widest(column.cells))
   }
@@ -105,12 +139,18 @@ function fit(columns: Column[], room: number): void {
   let cap = Math.min(room, Math.max(...columns.map(({ width }) => width)))
   while (cap > MIN_TEXT_WIDTH && total((column) => under(cap, column)) > room) cap--
   for (const column of columns) {
-    const width = under(cap, column)
-    column.width = width
-    column.cells = column.cells.map((cell) =>
-      cell.width <= width ? cell : shortened(cell, cut(cell.text, width, cell.kind === 'iri' ? width >> 1 : 0)),
-    )
+    column.width = under(cap, column)
+    cutCells(column)
   }
+}
+
+function cutCells(column: Column): void {
+  const { width } = column
+  column.cells = column.cells.map((cell) =>
+    cell.width <= width || cell.kind === 'number'
+      ? cell
+      : shortened(cell, cut(cell.text, width, cell.kind === 'iri' ? width >> 1 : 0)),
+  )
 }
 
 function leastWidth({ heading, cells }: Column): number {

@@ -1,6 +1,6 @@
 import type * as RDF from '@rdfjs/types'
 import { toRdfJsQuad } from '../rdf/rdfjs.js'
-import type { RawResult } from './raw.js'
+import type { RawResult, RowBatch } from './raw.js'
 import { readBoolean, readSolutions, readTriples } from './solutions.js'
 
 /** A query's answer in RDF/JS terms. A binding has no property for an unbound variable. DESCRIBE gives `construct`. */
@@ -9,7 +9,9 @@ export type QueryResult =
   | { type: 'ask'; value: boolean }
   | { type: 'construct'; quads: RDF.Quad[] }
 
-export function toResult(raw: RawResult): QueryResult {
+export function toResult(raw: RawResult | RowBatch): QueryResult {
+  if (raw.type === 'rows' && raw.form === 'construct')
+    return { type: 'construct', quads: raw.rows.map(([s, p, o]) => toRdfJsQuad([s!, p!, o!])) }
   if (raw.type === 'construct') return { type: 'construct', quads: readTriples(raw.ntriples).map(toRdfJsQuad) }
   if (raw.type === 'ask') return { type: 'ask', value: readBoolean(raw.json) }
   const { variables, rows } = readSolutions(raw)

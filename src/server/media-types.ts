@@ -11,12 +11,15 @@ interface Spellings {
   aliases?: readonly string[]
 }
 
+const PARQUET = 'application/vnd.apache.parquet'
+
 const FORMATS: Record<WrittenFormat, Spellings> = {
   json: { types: ['application/sparql-results+json', 'application/json'] },
   xml: { types: ['application/sparql-results+xml', 'application/xml', 'text/xml'] },
   csv: { types: ['text/csv'] },
   tsv: { types: ['text/tab-separated-values'] },
   spreadsheet: { types: ['text/csv'] },
+  parquet: { types: [PARQUET, 'application/x-parquet', 'application/parquet'] },
   table: { types: ['text/plain'] },
   turtle: { types: ['text/turtle', 'application/x-turtle', 'text/n3'], aliases: ['ttl', 'n3'] },
   ntriples: { types: ['application/n-triples', 'text/plain'], aliases: ['nt'] },
@@ -27,7 +30,7 @@ const FORMATS: Record<WrittenFormat, Spellings> = {
 }
 
 // Each in the order of preference.
-export const SOLUTION_FORMATS = ['json', 'xml', 'csv', 'tsv', 'spreadsheet', 'table'] as const
+export const SOLUTION_FORMATS = ['json', 'xml', 'csv', 'tsv', 'spreadsheet', 'table', 'parquet'] as const
 export const GRAPH_FORMATS = ['turtle', 'ntriples', 'jsonld', 'rdfxml', 'nquads', 'trig', 'table'] as const
 
 export interface Choice<Format> {
@@ -46,14 +49,14 @@ export function negotiate<Format extends WrittenFormat>(
   const name = parameters.all('format')[0]?.toLowerCase()
   if (name !== undefined) {
     const format = formats.find((one) => [one, ...FORMATS[one].types, ...(FORMATS[one].aliases ?? [])].includes(name))
-    if (format) return { format, type: inUtf8(FORMATS[format].types[0]!) }
+    if (format) return { format, type: withCharset(FORMATS[format].types[0]!) }
     throw new Refusal(400, `This answer cannot be written as ${quoted(name)}. Use one of: ${formats.join(', ')}.`)
   }
   // A JSON-LD profile or an RDF version is a wish, which must not rule out the type itself.
   const accept = request.headers.accept?.replace(/;\s*(profile|version)=("[^"]*"|[^,;]*)/gi, '') || '*/*'
   const negotiator = new Negotiator({ headers: { accept } })
   for (const list of lists) {
-    const offers = list.flatMap((format) => FORMATS[format].types.map((type) => ({ format, type: inUtf8(type) })))
+    const offers = list.flatMap((format) => FORMATS[format].types.map((type) => ({ format, type: withCharset(type) })))
     const best = negotiator.mediaType(offers.map(({ type }) => type))
     if (best) return offers.find(({ type }) => type === best)!
   }
@@ -61,6 +64,6 @@ export function negotiate<Format extends WrittenFormat>(
   throw new Refusal(406, `This answer has none of the types in Accept. It can be: ${[...types].join(', ')}.`)
 }
 
-function inUtf8(type: string): string {
-  return `${type}; charset=utf-8`
+function withCharset(type: string): string {
+  return FORMATS.parquet.types.includes(type) ? type : `${type}; charset=utf-8`
 }

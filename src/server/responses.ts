@@ -48,6 +48,22 @@ export function send(
   response.end(body)
 }
 
+/** Resolves when the client has taken the bytes, or has gone. */
+export function sendPart(response: ServerResponse, bytes: Uint8Array): Promise<void> {
+  response.setTimeout(STALLED_MS)
+  return new Promise((resolve) => {
+    response.write(bytes, () => {
+      // Until the next part, it is the client that waits.
+      if (response.writableLength === 0 && !response.writableEnded) response.setTimeout(0)
+      resolve()
+    })
+  })
+}
+
+export function sendLastPart(response: ServerResponse, bytes: Uint8Array): void {
+  response.setTimeout(STALLED_MS).end(bytes)
+}
+
 export function sendJson(response: ServerResponse, value: unknown): void {
   send(response, 200, 'application/json; charset=utf-8', JSON.stringify(value))
 }

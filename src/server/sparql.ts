@@ -1,4 +1,4 @@
-import type { WrittenFormat } from '../engine/messages.js'
+import type { PartReader, WrittenFormat } from '../engine/messages.js'
 import type { Pool } from '../engine/pool.js'
 import { requestFor } from '../library/query.js'
 import { parseHeader } from '../queries/header.js'
@@ -12,7 +12,7 @@ import type { Exchange } from './exchange.js'
 import { GRAPH_FORMATS, negotiate, SOLUTION_FORMATS } from './media-types.js'
 import type { Settings } from './options.js'
 import type { Parameters } from './parameters.js'
-import { quoted, Refusal, send, warningHeaders } from './responses.js'
+import { begin, quoted, Refusal, send, sendLastPart, sendPart, warningHeaders } from './responses.js'
 import { descriptionQuery } from './service-description.js'
 
 /** The query operation of the SPARQL 1.1 Protocol. A GET with no parameters gets the service description. */
@@ -28,8 +28,22 @@ export async function answerQuery(exchange: Exchange, pool: Pool, settings: Sett
     timeout,
   })
   const { format, type } = negotiate(request, parameters, formatsFor(query.text))
-  const { result, warnings } = await pool.run({ ...query, dataset: datasetOf(parameters), format }, timeout, signal)
-  send(response, 200, type, result, warningHeaders(warnings))
+  const onPart: PartReader<Uint8Array> = ({ result, warnings }) => {
+    if (!response.headersSent) begin(response, 200, type, warningHeaders(warnings))
+    if (request.method !== 'HEAD') return sendPart(response, result)
+    // That closes the response, which stops the query.
+    return void response.end()
+  }
+  try {
+    const last = await pool.run({ ...query, dataset: datasetOf(parameters), format }, timeout, signal, onPart)
+    if (!response.headersSent) send(response, 200, type, last.result, warningHeaders(last.warnings))
+    else if (!response.writableEnded) sendLastPart(response, last.result)
+  } catch (error) {
+    if (response.writableEnded) return
+    // HTTP/1.0 has no chunks, so only a reset tells its client that the body broke off.
+    if (response.headersSent && !response.chunkedEncoding) response.socket?.resetAndDestroy()
+    throw error
+  }
 }
 
 function textOf(parameters: Parameters): string {

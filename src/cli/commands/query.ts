@@ -2,9 +2,9 @@ import { Command, InvalidArgumentError, Option } from 'commander'
 import { StakegraphError } from '../../errors.js'
 import type { ParamTerm } from '../../queries/param-text.js'
 import { readParamTexts } from '../../queries/params.js'
-import { RESULT_FORMATS, type ResultFormat } from '../../results/format.js'
+import { type AnswerFormat, RESULT_FORMATS } from '../../results/format.js'
 import { examples, nonEmpty, seconds, wholeNumber } from '../options.js'
-import { print } from '../output.js'
+import { printStream } from '../output.js'
 import { findQuery, type QuerySource } from '../query-source.js'
 import { type ViewFlags, viewOptions } from '../view-options.js'
 import { withGraph } from '../with-graph.js'
@@ -13,7 +13,7 @@ import { accessOptions } from './push.js'
 type Assignment = [name: string, value: string]
 
 interface Flags extends ViewFlags {
-  format: ResultFormat
+  format: AnswerFormat
   param?: Assignment[]
   limit?: number
   load?: 'all' | 'demand'
@@ -50,6 +50,7 @@ export function addQuery(program: Command): void {
         'stakegraph query claims-about --param term=Rust': 'One that takes a parameter',
         "stakegraph query 'SELECT ?kind (COUNT(*) AS ?n) { ?atom sg:kind ?kind } GROUP BY ?kind'": 'Your own',
         'stakegraph query report.rq --format csv > report.csv': 'From a file, for a spreadsheet',
+        'stakegraph query report.rq --format parquet > report.parquet': 'For a notebook',
         'stakegraph query top-claims --endpoint http://127.0.0.1:8890/sparql': 'On a store that you pushed to',
       }),
     )
@@ -70,16 +71,24 @@ async function query(
 ): Promise<void> {
   if (flags.endpoint === undefined && (flags.user ?? flags.header))
     throw new StakegraphError('input', '--user and --header sign in to an endpoint. Add --endpoint URL.')
+  if (flags.format === 'parquet' && process.stdout.isTTY)
+    throw new StakegraphError('input', 'Parquet is binary. Send it to a file: add > answer.parquet to the command.')
   const source = await findQuery(argument)
   const params = paramsOf(param, source)
   const width = process.stdout.isTTY ? process.stdout.columns : undefined
   const onExplain = explain ? (await import('../explain.js')).showExplanation : undefined
   // An endpoint needs no store, and a command with no --store gets a temporary one.
   const holder = flags.endpoint === undefined ? command : new Command()
-  const answer = await withGraph(holder, { create: false, maxQuads }, (graph, call) =>
-    graph.query(source.text, { ...flags, params, width, ...call, onExplain }),
-  )
-  await print(answer)
+  try {
+    await withGraph(holder, { create: false, maxQuads }, (graph, call, clearProgress) => {
+      const answer = graph.streamQuery(source.text, { ...flags, params, width, ...call, onExplain })
+      return printStream(answer, call.signal, clearProgress)
+    })
+  } catch (error) {
+    // A write that nobody reads would keep the process alive after the failure has been reported.
+    if (process.stdout.writableLength > 0) setImmediate(() => process.exit())
+    throw error
+  }
 }
 
 function paramsOf(given: Assignment[], { name, params }: QuerySource): Record<string, ParamTerm> {
