@@ -24,7 +24,7 @@ export type Formatter = (result: RawResult | RowStream) => Iterable<Piece>
 const FORMS: Record<RawResult['type'], { name: string; formats: readonly AnswerFormat[] }> = {
   select: { name: 'a SELECT', formats: SOLUTION_FORMATS },
   ask: { name: 'an ASK', formats: SOLUTION_FORMATS },
-  construct: { name: 'a CONSTRUCT or DESCRIBE', formats: ['table', ...GRAPH_FORMATS] },
+  construct: { name: 'a CONSTRUCT or DESCRIBE', formats: ['table', ...GRAPH_FORMATS, 'parquet'] },
 }
 
 // These measure columns or gather subjects, so they see as many rows at once as memory allows.
@@ -58,8 +58,8 @@ export async function loadFormatter(format: AnswerFormat, { width }: FormatOptio
     checkFormat(format, result.type === 'rows' ? result.form : result.type)
     const laidOut = LAID_OUT.includes(format)
     if (result.type === 'rows') return pieces(result, create(result), laidOut ? PAGE : undefined)
-    if (result.type === 'construct' ? !laidOut : format === 'json')
-      return ['json' in result ? result.json : result.ntriples]
+    if (result.type !== 'construct' && format === 'json') return [result.json]
+    if (result.type === 'construct' && (format === 'ntriples' || format === 'nquads')) return [result.ntriples]
     if (result.type === 'ask' && format !== 'parquet') {
       const value = readBoolean(result.json)
       return [xml ? xml.formatXmlBoolean(value) : `${value}\n`]

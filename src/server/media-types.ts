@@ -31,7 +31,7 @@ const FORMATS: Record<WrittenFormat, Spellings> = {
 
 // Each in the order of preference.
 export const SOLUTION_FORMATS = ['json', 'xml', 'csv', 'tsv', 'spreadsheet', 'table', 'parquet'] as const
-export const GRAPH_FORMATS = ['turtle', 'ntriples', 'jsonld', 'rdfxml', 'nquads', 'trig', 'table'] as const
+export const GRAPH_FORMATS = ['turtle', 'ntriples', 'jsonld', 'rdfxml', 'nquads', 'trig', 'table', 'parquet'] as const
 
 export interface Choice<Format> {
   format: Format

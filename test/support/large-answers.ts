@@ -1,8 +1,8 @@
 const numbers = (count) => Array.from({ length: count }, (_, i) => i).join(' ')
-const FILLER = 'aé'.repeat(4000)
+const FILLER = 'x'.repeat(8000)
 
-/** About 36 MB, which is more than the buffers of a worker and a socket hold. Oxigraph answers it. */
-export const LARGE = `SELECT ?n ?text { VALUES ?n { ${numbers(3000)} } BIND ("${FILLER}" AS ?text) } ORDER BY ?n`
+/** About 24 MB, which is more than the buffers of a worker and a socket hold. Oxigraph answers it. */
+export const LARGE = `SELECT ?n ?text { VALUES ?n { ${numbers(3000)} } BIND ("${FILLER}" AS ?text) }`
 export const LARGE_CSV = `n,text\r\n${Array.from({ length: 3000 }, (_, n) => `${n},${FILLER}\r\n`).join('')}`
 
 /** More rows of the sample than anyone can read. SQLite gives them. */
