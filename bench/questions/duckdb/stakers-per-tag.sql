@@ -1,0 +1,8 @@
+SELECT o.label AS tag, count(DISTINCT p.account) AS stakers
+FROM term h
+JOIN triple t ON t.predicate = h.id
+JOIN term o ON o.id = t.object
+JOIN vault v ON v.term = t.term
+JOIN position p ON p.vault = v.id
+WHERE h.label = 'has tag'
+GROUP BY o.label ORDER BY stakers DESC, tag LIMIT 10

@@ -1,0 +1,1 @@
+SELECT sum(fee) AS fees FROM trade

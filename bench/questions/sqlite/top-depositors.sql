@@ -1,0 +1,4 @@
+SELECT 'ethereum:' || address AS account, total, n
+FROM (SELECT coalesce(receiver, holder) AS id, exact_sum(assets) AS total, count(*) AS n FROM trade WHERE kind <> 2 GROUP BY 1)
+CROSS JOIN account USING (id)
+ORDER BY total DESC, address LIMIT 10

@@ -1,0 +1,1 @@
+SELECT exact_sum(fee) AS fees FROM trade
