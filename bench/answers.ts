@@ -5,18 +5,29 @@ type Row = Record<string, Cell>
 export type Answer = Row[]
 
 const NUMERIC = /XMLSchema#(integer|decimal|double|float)$/
-// Comunica computes decimals in floating point.
+const EXACT = /XMLSchema#(integer|decimal)$/
+// Comunica computes decimals in floating point, Virtuoso rounds them, and a sum of doubles depends on its order.
 const TOLERANCE = 1e-9
 
 export function cell(value: string, datatype = ''): Cell {
   return NUMERIC.test(datatype) ? Number(value) : value
 }
 
+/** Keeps an integer or a decimal as text, which only the same digits agree with. */
+export function exactCell(value: string, datatype = ''): Cell {
+  return EXACT.test(datatype) ? decimalText(value) : cell(value, datatype)
+}
+
+/** Without the zeros that lead or trail. */
+export function decimalText(decimal: string): string {
+  return decimal.replace(/^(-?)0+(?=\d)/, '$1').replace(/(\.\d*[1-9])0+$|\.0*$/, '$1')
+}
+
 /** Reads SPARQL results in JSON. */
-export function readAnswer(json: string): Answer {
+export function readAnswer(json: string, read = cell): Answer {
   const solutions: Record<string, { value: string; datatype?: string }>[] = JSON.parse(json).results.bindings
   return solutions.map((solution) =>
-    Object.fromEntries(Object.entries(solution).map(([name, { value, datatype }]) => [name, cell(value, datatype)])),
+    Object.fromEntries(Object.entries(solution).map(([name, { value, datatype }]) => [name, read(value, datatype)])),
   )
 }
 
@@ -46,6 +57,7 @@ function differing(a: Row, b: Row): string[] {
 }
 
 function agree(a: Cell | undefined, b: Cell | undefined): boolean {
-  if (typeof a !== 'number' || typeof b !== 'number') return a === b
-  return Math.abs(a - b) <= TOLERANCE * Math.max(Math.abs(a), Math.abs(b))
+  if (typeof a !== 'number' && typeof b !== 'number') return a === b
+  const [x, y] = [Number(a), Number(b)]
+  return Math.abs(x - y) <= TOLERANCE * Math.max(Math.abs(x), Math.abs(y))
 }

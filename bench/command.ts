@@ -11,9 +11,9 @@ export interface Cost {
 export const REPORT_PEAK = fileURLToPath(new URL('report-peak.cjs', import.meta.url))
 
 /** Runs the real command in a new process, timed from its start to its exit. Throws its message when it fails. */
-export function stakegraph(args: readonly string[]): Cost & { stdout: string } {
+export function stakegraph(args: readonly string[], cli = CLI): Cost & { stdout: string } {
   const start = performance.now()
-  const child = spawnSync(process.execPath, ['--require', REPORT_PEAK, CLI, ...args], {
+  const child = spawnSync(process.execPath, ['--require', REPORT_PEAK, cli, ...args], {
     stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
     encoding: 'utf8',
     maxBuffer: 1 << 28,

@@ -33,6 +33,14 @@ export async function ensureDataset(scale: number, { seed = 1, work = WORK } = {
   return { ...described, folder, file }
 }
 
+/** The logs that another checkout generated in its work folder `from`, which is only read. */
+export function borrowDataset(scale: number, from: string): Dataset {
+  const [theirs, folder] = [from, WORK].map((work) => join(work, `scale-${scale}`)) as [string, string]
+  const saved: Dataset = JSON.parse(fs.readFileSync(join(theirs, 'manifest.json'), 'utf8'))
+  fs.mkdirSync(folder, { recursive: true })
+  return { ...saved, folder, file: join(theirs, 'logs.ndjson') }
+}
+
 async function writeFile(file: string, scale: number, seed: number): Promise<Chain> {
   const { writeMainnet } = await import('./logs/mainnet.js')
   const lines = new LineFile(file)

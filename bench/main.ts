@@ -1,71 +1,102 @@
 // `npm run bench`. Progress goes to stderr and the report, in Markdown, to stdout.
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { availableParallelism, cpus, machine, totalmem, type } from 'node:os'
 import { join } from 'node:path'
+import { Analytics } from './analytics.js'
 import { Job } from './job.js'
-import { type Cold, measureCold } from './measures/cold.js'
+import { type Cold, command, measureCold } from './measures/cold.js'
 import { measureExport, measureN3Writer } from './measures/export.js'
 import { measureGrc20 } from './measures/grc20.js'
 import { measureFollowing, measureRpc } from './measures/live.js'
 import { measureMapping } from './measures/mapping.js'
 import { measureRehearsal } from './measures/rehearsal.js'
 import { measureServing } from './measures/serve.js'
-import { measureSync, measureViem } from './measures/sync.js'
+import { checkCounts, measureSync, measureSyncAgainst, measureViem } from './measures/sync.js'
+import { measureTable, TABLE_FORMATS } from './measures/table.js'
 import { type EngineName, exportForPeers, measureEngine, type Timed } from './measures/warm.js'
 import { type Group, readOptions } from './options.js'
-import { WORK } from './paths.js'
+import { cliOf, WORK } from './paths.js'
 import { querySet } from './query-set.js'
+import { questions } from './questions.js'
 import { duration, size, timeOf } from './report/figures.js'
 import { report } from './report/report.js'
 import type { Results, Size } from './results.js'
 
 const options = readOptions()
 const wants = (...groups: Group[]): boolean => groups.some((group) => options.only.includes(group))
-const results: Results = {
+const run = {
   command: ['npm run bench', ...(process.argv.length > 2 ? ['--', ...process.argv.slice(2)] : [])].join(' '),
   date: new Date().toISOString(),
-  hardware: `${availableParallelism()} cores of ${cpus()[0]?.model}, ${size(totalmem())}, ${type()} ${machine()}, Node ${process.version}`,
   ms: 0,
-  queries: [],
-  small: { cold: {} },
-  large: { cold: {} },
-  full: {},
-  engines: {},
-  failures: [],
 }
+const saved = join(WORK, `results-${options.into ?? run.date.replace(/\W/g, '').slice(0, 15)}`)
+const results: Results = existsSync(`${saved}.json`)
+  ? JSON.parse(readFileSync(`${saved}.json`, 'utf8'))
+  : {
+      runs: [],
+      hardware: `${availableParallelism()} cores of ${cpus()[0]?.model}, ${size(totalmem())}, ${type()} ${machine()}, Node ${process.version}`,
+      queries: [],
+      small: { cold: {}, tables: {} },
+      large: { cold: {}, tables: {} },
+      full: {},
+      release: { full: {} },
+      questions: {},
+      engines: {},
+      failures: {},
+    }
+results.runs.push(run)
 const { small, large } = results
 const largeScale = Number((options.scale * 10).toPrecision(12))
-const saved = join(WORK, `results-${results.date.replace(/\W/g, '').slice(0, 15)}`)
+const budgetMs = options.budget * 1000
 mkdirSync(WORK, { recursive: true })
 
-if (wants('sync', 'cold', 'warm', 'export', 'serve')) await prepare(small, options.scale)
-if (wants('sync', 'cold', 'full', 'export', 'live', 'mapping', 'grc20')) await prepare(large, largeScale)
+if (wants('sync', 'cold', 'warm', 'export', 'serve', 'growth', 'virtuoso', 'table', 'release-sync'))
+  await prepare(small, options.scale, options.smallStore)
+if (wants('sync', 'cold', 'full', 'export', 'live', 'mapping', 'grc20', 'questions', 'duckdb', 'table'))
+  await prepare(large, largeScale, options.largeStore)
 const subjects = (small.dataset ?? large.dataset)?.ordinary
-const queries = subjects ? querySet(subjects) : []
-results.queries = queries.map(({ name, shipped, sort }) => ({ name, shipped, sort }))
+const everyQuery = subjects ? querySet(subjects) : []
+const queries = everyQuery.filter(isChosen)
+results.queries = everyQuery.map(({ name, shipped, sort }) => ({ name, shipped, sort }))
+const known = [...everyQuery, ...questions()].map(({ name }) => name)
+const unknown = options.queries?.find((name) => !known.includes(name))
+if (unknown !== undefined) throw new Error(`There is no query "${unknown}". Choose from ${known.join(',')}.`)
 
+const analytics = new Analytics(results, options, show)
+if (wants('questions') && large.store)
+  await step('questions, then SQL by hand', () => analytics.againstSql(large.store!))
+if (wants('duckdb') && large.store) await step('questions on DuckDB', () => analytics.onDuckdb(large.store!))
+if (wants('growth') && small.store) await step('questions at the small size', () => analytics.atSmallSize(small.store!))
+if (wants('virtuoso') && small.store)
+  await step('warm questions, then Virtuoso', () => analytics.againstVirtuoso(small.store!))
+if (wants('table')) await tableRows()
+if (wants('release-sync') && options.release && small.dataset) {
+  await step('sync against the earlier release', () => {
+    results.release.sync = measureSyncAgainst(small.dataset!, cliOf(options.release!))
+  })
+}
 if (wants('sync') && large.dataset) {
   await step('viem', async () => (results.viem = await measureViem(large.dataset!, options.peerFraction)))
 }
-if (wants('cold') && small.sync) await step('new processes', coldQueries)
-if (wants('full') && large.sync) await step('shipped queries at the large size', fullQueries)
+if (wants('cold') && small.store) await step('new processes', coldQueries)
+if (wants('full') && large.store) await step('shipped queries at the large size', fullQueries)
 if (wants('export')) await exportRows()
-if (wants('warm') && small.sync) await engine('stakegraph', [small.sync.store])
-if (wants('cold', 'warm') && small.sync) await peers()
-if (wants('live') && large.sync) {
-  await step('following', async () => (results.followed = await measureFollowing(large.dataset!, large.sync!.store)))
+if (wants('warm') && small.store) await engine('stakegraph', [small.store])
+if (wants('cold', 'warm') && small.store) await peers()
+if (wants('live') && large.store) {
+  await step('following', async () => (results.followed = await measureFollowing(large.dataset!, large.store!)))
   await step('sync over RPC', async () => (results.overRpc = await measureRpc(large.dataset!)))
 }
-if (wants('serve') && small.sync) {
+if (wants('serve') && small.store) {
   await step('serving', async () => {
-    results.served = await measureServing(small.dataset!, small.sync!.store, options.serveSeconds)
+    results.served = await measureServing(small.dataset!, small.store!, options.serveSeconds)
   })
 }
-if (wants('mapping') && large.sync) {
-  await step('mapping', () => (results.mapped = measureMapping(large.dataset!, large.sync!.store)))
+if (wants('mapping') && large.store) {
+  await step('mapping', () => (results.mapped = measureMapping(large.dataset!, large.store!)))
 }
-if (wants('grc20') && large.sync) {
-  await step('GRC-20', () => (results.grc20 = measureGrc20(large.dataset!, large.sync!.store)))
+if (wants('grc20') && large.store) {
+  await step('GRC-20', () => (results.grc20 = measureGrc20(large.dataset!, large.store!)))
 }
 if (wants('rehearsal')) {
   await step(`rehearsal at scale ${largeScale}`, async () => {
@@ -75,18 +106,19 @@ if (wants('rehearsal')) {
 
 console.log(report(results))
 console.error(`Saved as ${saved}.json and .md`)
-if (results.failures.length > 0) process.exitCode = 1
+if (Object.keys(results.failures).length > 0) process.exitCode = 1
 
 /** A long run keeps what it has measured, whatever becomes of a later step. */
 async function step(name: string, work: () => unknown): Promise<void> {
   console.error(`[${duration(performance.now())}] ${name}`)
   try {
+    delete results.failures[name]
     await work()
   } catch (error) {
-    results.failures.push(`${name}: ${(error as Error).message}`)
+    results.failures[name] = (error as Error).message
     console.error(`  failed: ${(error as Error).message}`)
   }
-  results.ms = performance.now()
+  run.ms = performance.now()
   writeFileSync(`${saved}.json`, JSON.stringify(results, null, 1))
   writeFileSync(`${saved}.md`, `${report(results)}\n`)
 }
@@ -95,53 +127,86 @@ function show(name: string, ...outcomes: (Cold | Timed)[]): void {
   console.error(`  ${name}: ${outcomes.map((outcome) => outcome.error ?? timeOf(outcome)).join(', ')}`)
 }
 
-async function prepare(measured: Size, scale: number): Promise<void> {
-  await step(`logs at scale ${scale}`, async () => {
-    // Not in this process: a child's peak memory starts from its parent's size.
-    measured.dataset = (await new Job<typeof import('./dataset.js')>('dataset.js').once('ensureDataset', scale)).value
-  })
-  const { dataset } = measured
-  if (dataset) await step(`store at scale ${scale}`, () => (measured.sync = measureSync(dataset, wants('sync'))))
+function isChosen({ name }: { name: string }): boolean {
+  return options.queries?.includes(name) ?? true
 }
 
-function coldQueries(): void {
+async function prepare(measured: Size, scale: number, given: string | undefined): Promise<void> {
+  if (measured.dataset && measured.dataset.scale !== scale)
+    throw new Error(`${saved}.json is of another scale. Give --into another name.`)
+  delete measured.store
+  await step(`logs at scale ${scale}`, async () => {
+    // Not in this process: a child's peak memory starts from its parent's size.
+    const job = new Job<typeof import('./dataset.js')>('dataset.js')
+    const { logsFrom } = options
+    measured.dataset = (
+      await (logsFrom ? job.once('borrowDataset', scale, logsFrom) : job.once('ensureDataset', scale))
+    ).value
+  })
+  const { dataset } = measured
+  if (!dataset) return
+  await step(`store at scale ${scale}`, () => {
+    // Opening a store also migrates it, which no query's time should include.
+    if (given) checkCounts(given, dataset.counts)
+    else measured.sync = measureSync(dataset, wants('sync'))
+    measured.store = given ?? measured.sync!.store
+  })
+}
+
+async function coldQueries(): Promise<void> {
   for (const query of queries) {
-    const sizes = query.sort === 'point' && large.sync ? [small, large] : [small]
-    const outcomes = measureCold(
-      query,
-      sizes.map(({ sync }) => sync!.store),
-    )
+    const sizes = query.sort === 'point' && large.store ? [small, large] : [small]
+    const sides = sizes.map(({ store }) => command(query.args, store!))
+    const outcomes = await measureCold(sides, budgetMs)
     for (const [i, outcome] of outcomes.entries()) sizes[i]!.cold[query.name] = outcome
     show(query.name, ...outcomes)
   }
 }
 
-function fullQueries(): void {
+async function fullQueries(): Promise<void> {
+  const { release, releaseStore, peers } = options
   const popular = querySet(large.dataset!.popular)
-    .filter(({ text }, i) => text !== queries[i]!.text)
+    .filter((query, i) => isChosen(query) && query.text !== everyQuery[i]!.text)
     .map((query) => ({ ...query, name: `${query.name} (popular)` }))
-  for (const query of [...queries, ...popular].filter(({ shipped }) => shipped)) {
-    const outcome = large.cold[query.name] ?? measureCold(query, [large.sync!.store])[0]!
-    results.full[query.name] = outcome
-    show(query.name, outcome)
+  for (const { name, args } of [...queries, ...popular].filter(({ shipped }) => shipped)) {
+    const earlier = release && peers ? [command(args, releaseStore!, cliOf(release))] : []
+    const known = wants('cold') && earlier.length === 0 && large.cold[name]
+    const outcomes = known ? [known] : await measureCold([command(args, large.store!), ...earlier], budgetMs)
+    results.full[name] = outcomes[0]!
+    if (outcomes[1]) results.release.full[name] = outcomes[1]
+    show(name, ...outcomes)
   }
 }
 
-async function exportRows(): Promise<void> {
-  for (const measured of [small, large]) {
-    const { dataset, sync } = measured
-    if (sync)
-      await step(`export at scale ${dataset!.scale}`, async () => (measured.export = await measureExport(sync.store)))
+async function tableRows(): Promise<void> {
+  for (const { dataset, store, tables } of [small, large].filter(({ store }) => store)) {
+    for (const format of TABLE_FORMATS) {
+      await step(`every position as ${format} at scale ${dataset!.scale}`, async () => {
+        delete tables[format]
+        tables[format] = await measureTable(dataset!, store!, format)
+        console.error(`  ${duration(tables[format].ms)}`)
+      })
+    }
   }
+  if (options.peers && !wants('export')) await exportOf(large)
+}
+
+async function exportOf(measured: Size): Promise<void> {
+  const { dataset, store } = measured
+  if (store) await step(`export at scale ${dataset!.scale}`, async () => (measured.export = await measureExport(store)))
+}
+
+async function exportRows(): Promise<void> {
+  for (const measured of [small, large]) await exportOf(measured)
   if (!large.export) return
   await step('N3.js writer', async () => {
-    results.n3Writer = await measureN3Writer(large.sync!.store, large.export!, options.peerFraction)
+    results.n3Writer = await measureN3Writer(large.store!, large.export!, options.peerFraction)
   })
 }
 
 async function peers(): Promise<void> {
   let files: string[] = []
-  await step('export for the peers', () => (files = exportForPeers(small.dataset!, small.sync!.store)))
+  await step('export for the peers', () => (files = exportForPeers(small.dataset!, small.store!)))
   if (files.length === 0) return
   await engine('oxigraph', files)
   if (wants('warm') && options.comunica) await engine('comunica', files)

@@ -1,7 +1,25 @@
+import { resolve } from 'node:path'
 import { Command, InvalidArgumentError } from 'commander'
 import { API_SCHEMA } from './paths.js'
 
-const GROUPS = ['sync', 'cold', 'warm', 'full', 'export', 'live', 'serve', 'mapping', 'grc20', 'rehearsal'] as const
+const GROUPS = [
+  'sync',
+  'cold',
+  'warm',
+  'full',
+  'export',
+  'live',
+  'serve',
+  'mapping',
+  'grc20',
+  'questions',
+  'growth',
+  'virtuoso',
+  'duckdb',
+  'table',
+  'release-sync',
+  'rehearsal',
+] as const
 
 export type Group = (typeof GROUPS)[number]
 
@@ -15,12 +33,21 @@ export interface Options {
   cap: number
   serveSeconds: number
   comunica: boolean
+  peers: boolean
+  budget: number
+  queries?: string[]
+  into?: string
+  logsFrom?: string
+  smallStore?: string
+  largeStore?: string
+  release?: string
+  releaseStore?: string
   schema: string
   controlFraction: number
 }
 
 export function readOptions(): Options {
-  return new Command('npm run bench --')
+  const command = new Command('npm run bench --')
     .description('Measures Stakegraph against its targets. Logs, stores and results are kept in bench/.work.')
     .option('--only <rows>', 'the rows to measure; without sync, earlier stores are reused', groups, DEFAULT_GROUPS)
     .option(
@@ -50,8 +77,33 @@ export function readOptions(): Options {
       1,
     )
     .option('--no-comunica', 'leave out the slowest peer')
+    .option('--no-peers', 'measure only our side in questions, virtuoso, table and full')
+    .option('--queries <names>', 'only these queries and questions (comma-separated)', (text) => text.split(','))
+    .option(
+      '--budget <seconds>',
+      'repeat a query in a new process, up to 5 times, for about this long',
+      within(0, 3600),
+      2,
+    )
+    .option('--into <name>', 'add to the results that are saved under this name, replacing what is measured again')
+    .option('--logs-from <folder>', "read the generated logs from another checkout's bench/.work", path)
+    .option('--small-store <folder>', 'a store of the small logs, instead of syncing one', path)
+    .option('--large-store <folder>', 'the same for the large logs', path)
+    .option('--release <folder>', 'a built checkout of an earlier release, for full and release-sync', path)
+    .option('--release-store <folder>', 'a store that it synced from the large logs, for full', path)
     .parse()
-    .opts<Options>()
+  const options = command.opts<Options>()
+  const { only, release, releaseStore, smallStore, largeStore } = options
+  if (only.includes('full') && !release !== !releaseStore) command.error('Give both --release and --release-store.')
+  if (only !== DEFAULT_GROUPS && only.includes('release-sync') && !release)
+    command.error('release-sync needs --release.')
+  if (only.includes('sync') && (smallStore ?? largeStore))
+    command.error('sync makes its own stores. Choose other groups with --only.')
+  return options
+}
+
+function path(text: string): string {
+  return resolve(text)
 }
 
 function groups(text: string): Group[] {

@@ -6,6 +6,7 @@ const ROOT = dirname(createRequire(import.meta.url).resolve('stakegraph/package.
 
 export const BENCH = join(ROOT, 'bench')
 export const WORK = join(BENCH, '.work')
-export const CLI = join(ROOT, 'dist/cli/main.js')
+export const cliOf = (checkout: string): string => join(checkout, 'dist/cli/main.js')
+export const CLI = cliOf(ROOT)
 /** Not in the repository: `packages/graphql/schema.graphql` of 0xIntuition/intuition-ts, release 2.0.2. */
 export const API_SCHEMA = join(ROOT, '../shared/data/intuition/graphql/schema-2.x.graphql')

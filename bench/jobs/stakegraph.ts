@@ -1,6 +1,9 @@
 import { type Graph, openGraph } from 'stakegraph'
-import { readAnswer } from '../answers.js'
+import { exactCell, readAnswer } from '../answers.js'
+import type { View } from '../questions.js'
 import type { Run } from './engine.js'
+
+const TIMEOUT_SECONDS = 90
 
 let graph: Graph
 
@@ -8,8 +11,16 @@ export async function load(store: string): Promise<void> {
   graph = await openGraph({ store, create: false })
 }
 
-export async function run(text: string): Promise<Run> {
+export function run(text: string): Promise<Run> {
+  return time(text, {})
+}
+
+export function ask(text: string, view: View): Promise<Run> {
+  return time(text, { ...view, timeout: TIMEOUT_SECONDS })
+}
+
+async function time(text: string, options: View & { timeout?: number }): Promise<Run> {
   const start = performance.now()
-  const json = await graph.query(text, { format: 'json' })
-  return { ms: performance.now() - start, answer: readAnswer(json) }
+  const json = await graph.query(text, { ...options, format: 'json' })
+  return { ms: performance.now() - start, answer: readAnswer(json, exactCell) }
 }

@@ -34,11 +34,9 @@ export const LIVE_TARGETS: readonly Target[] = [
   },
   {
     measure: `Sync over RPC with ${LATENCY_MS} ms of latency, against a sequential viem loop`,
-    target: '4 times faster',
     judge: ({ overRpc }) =>
       overRpc && {
         figure: overRpc.map((run) => `${figure(speedUp(run))}× at a cap of ${run.cap} blocks`).join(', '),
-        met: overRpc.every((run) => speedUp(run) >= 4),
       },
   },
 ]

@@ -2,11 +2,15 @@ import { difference } from '../answers.js'
 import type { Cold } from '../measures/cold.js'
 import type { Timed } from '../measures/warm.js'
 import type { Results } from '../results.js'
+import { ANALYTICS_TARGETS, type Column, column, downloadsTable, questionsTable } from './analytics.js'
 import { duration, size, table, timeOf } from './figures.js'
 import { followingTables, LIVE_TARGETS, rpcTable } from './live.js'
 import { REHEARSAL_TARGETS, rehearsalTables } from './rehearsal.js'
+import { RELEASE_TARGETS } from './release.js'
 import { SERVE_TARGETS, servingTable } from './serve.js'
 import { TARGETS } from './targets.js'
+
+type Outcomes = Record<string, Cold | Timed>
 
 /** The results as Markdown. */
 export function report(results: Results): string {
@@ -15,6 +19,8 @@ export function report(results: Results): string {
     Data: data(results),
     'Queries at the small size': smallQueries(results),
     'Shipped queries at the large size, in a new process': largeQueries(results),
+    "Analysts' questions": questionsTable(results),
+    'Every position as a table': downloadsTable(results),
     'Long-lived processes': engines(results),
     'Following, at the large size': followingTables(results),
     'Sync over RPC': rpcTable(results),
@@ -28,18 +34,18 @@ export function report(results: Results): string {
     Failures: failures(results),
   }
   return [
-    `\`${results.command}\` took ${duration(results.ms)} on ${results.hardware}.`,
+    ...results.runs.map(({ command, ms }) => `\`${command}\` took ${duration(ms)} on ${results.hardware}.`),
     ...Object.entries(sections).flatMap(([title, text]) => (text ? [`## ${title}`, text] : [])),
   ].join('\n\n')
 }
 
 function targets(results: Results): string {
-  const rows = [...TARGETS, ...LIVE_TARGETS, ...SERVE_TARGETS, ...REHEARSAL_TARGETS].flatMap(
-    ({ measure, target, judge }) => {
-      const verdict = judge(results)
-      return verdict ? [[measure, verdict.figure, target, verdict.met ? 'met' : '**missed**']] : []
-    },
-  )
+  const all = [TARGETS, ANALYTICS_TARGETS, RELEASE_TARGETS, LIVE_TARGETS, SERVE_TARGETS, REHEARSAL_TARGETS].flat()
+  const rows = all.flatMap(({ measure, target, judge }) => {
+    const verdict = judge(results)
+    if (!verdict) return []
+    return [[measure, verdict.figure, ...(target ? [target, verdict.met ? 'met' : '**missed**'] : ['', ''])]]
+  })
   return table(['Measure', 'Figure', 'Target', 'Result'], rows)
 }
 
@@ -75,11 +81,12 @@ function smallQueries({ queries, small, large, engines: { stakegraph, oxigraph, 
   return table(['Query', 'Sort', 'Rows', ...warm, 'New process', 'The same, large', 'Oxigraph, with its load'], rows)
 }
 
-function largeQueries({ full }: Results): string {
+function largeQueries({ full, release }: Results): string {
   const rows = Object.entries(full).map(([name, outcome]) => {
-    return [name, rowCount(outcome), timeOf(outcome), outcome.error === undefined ? size(outcome.peak) : '']
+    const peak = outcome.error === undefined ? size(outcome.peak) : ''
+    return [name, rowCount(outcome), timeOf(outcome), peak, timeOf(release.full[name])]
   })
-  return table(['Query', 'Rows', 'Time', 'Peak memory'], rows)
+  return table(['Query', 'Rows', 'Time', 'Peak memory', 'The earlier release'], rows)
 }
 
 function engines(results: Results): string {
@@ -89,19 +96,25 @@ function engines(results: Results): string {
   return table(['Engine', 'Start and load', 'With history', 'Peak memory'], rows)
 }
 
-function answers({ queries, small, engines }: Results): string {
+function answers(results: Results): string {
+  const { small, engines, full, release } = results
+  const warm = engines.stakegraph?.queries ?? {}
+  const asked = (side: Column): Outcomes => column(results, side)
+  const comparisons: [other: string, ours: Outcomes, theirs: Outcomes | undefined][] = [
+    ['a new process', warm, small.cold],
+    ['Oxigraph', { ...small.cold, ...warm }, engines.oxigraph?.queries],
+    ['Comunica', { ...small.cold, ...warm }, engines.comunica?.queries],
+    ['the earlier release', full, release.full],
+    ['SQL by hand', asked('large'), asked('sqlite')],
+    ['DuckDB', asked('large'), asked('duckdb')],
+    ['a new process', asked('warm'), asked('small')],
+    ['Virtuoso', asked('warm'), asked('virtuoso')],
+  ]
   const found: string[] = []
   let compared = 0
-  for (const { name } of queries) {
-    const warm = engines.stakegraph?.queries[name]
-    const ours = answerOf(warm ?? small.cold[name])
-    const others = {
-      'a new process': warm && small.cold[name],
-      Oxigraph: engines.oxigraph?.queries[name],
-      Comunica: engines.comunica?.queries[name],
-    }
-    for (const [other, outcome] of Object.entries(others)) {
-      const theirs = answerOf(outcome)
+  for (const [other, outcomes, others] of comparisons) {
+    for (const [name, outcome] of Object.entries(outcomes)) {
+      const [ours, theirs] = [answerOf(outcome), answerOf(others?.[name])]
       if (!ours || !theirs) continue
       compared++
       const different = difference(ours, theirs)
@@ -112,16 +125,21 @@ function answers({ queries, small, engines }: Results): string {
   return [`${compared - found.length} of ${compared} answers agree with ours.`, ...found].join('\n')
 }
 
-function failures({ failures, small, large, full, engines }: Results): string {
-  const places: [string, Record<string, Cold | Timed>][] = [
+function failures(results: Results): string {
+  const { failures, small, large, full, engines, release } = results
+  const sides = ['large', 'sqlite', 'duckdb', 'small', 'warm', 'virtuoso'] as const
+  const places: [string, Outcomes][] = [
     ['small', small.cold],
     ['large', { ...large.cold, ...full }],
-    ...Object.entries(engines).map(([name, { queries }]): [string, typeof queries] => [name, queries]),
+    ['the earlier release', release.full],
+    ...Object.entries(engines).map(([name, { queries }]): [string, Outcomes] => [name, queries]),
+    ...sides.map((side): [string, Outcomes] => [side, column(results, side)]),
   ]
   const ofQueries = places.flatMap(([place, outcomes]) =>
     Object.entries(outcomes).flatMap(([name, { error }]) => (error === undefined ? [] : `${name}, ${place}: ${error}`)),
   )
-  return [...failures, ...ofQueries].map((text) => `- ${text.replace(/\s+/g, ' ')}`).join('\n')
+  const ofSteps = Object.entries(failures).map(([step, error]) => `${step}: ${error}`)
+  return [...ofSteps, ...ofQueries].map((text) => `- ${text.replace(/\s+/g, ' ')}`).join('\n')
 }
 
 function answerOf(outcome: Cold | Timed | undefined): Timed['answer'] {

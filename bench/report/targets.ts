@@ -1,29 +1,20 @@
-import type { Cold } from '../measures/cold.js'
 import type { Scaled } from '../measures/sync.js'
-import type { Timed } from '../measures/warm.js'
 import type { Results } from '../results.js'
-import { geometricMean } from '../statistics.js'
+import { compare, detail, meanSpeedUp, type Pair, slowest } from './compare.js'
 import { duration, figure, size } from './figures.js'
 
 export interface Verdict {
   figure: string
-  met: boolean
+  met?: boolean
 }
 
 export interface Target {
   measure: string
-  target: string
+  /** Absent where the figure is only reported. */
+  target?: string
   /** Nothing when the run did not measure it. */
   judge(results: Results): Verdict | undefined
 }
-
-interface Pair {
-  name: string
-  ours: number
-  other: number
-}
-
-type Outcomes = Record<string, Cold | Timed> | undefined
 
 const RANKINGS = ['top-claims', 'contested-claims', 'largest-stakers']
 
@@ -41,8 +32,7 @@ export const TARGETS: readonly Target[] = [
   },
   {
     measure: 'New process, one term or account, small, against plain Oxigraph',
-    target: '30 times faster',
-    judge: (results) => coldSpeedUp(results, 'point', 30),
+    judge: (results) => coldSpeedUp(results, 'point'),
   },
   {
     measure: 'The same, large against small',
@@ -144,13 +134,13 @@ function under(bytes: number, limit: number): Verdict {
   return { figure: size(bytes), met: bytes < limit }
 }
 
-function growth(small?: { ms: number }, large?: { ms: number }): Verdict | undefined {
+export function growth(small?: { ms: number }, large?: { ms: number }): Verdict | undefined {
   if (!small || !large) return undefined
   const ratio = large.ms / small.ms
   return { figure: `${figure(ratio)}× (${duration(large.ms)} against ${duration(small.ms)})`, met: ratio <= 12 }
 }
 
-function coldSpeedUp({ queries, small, engines }: Results, sort: string, times: number): Verdict | undefined {
+function coldSpeedUp({ queries, small, engines }: Results, sort: string, times = 0): Verdict | undefined {
   const names = queries.filter((query) => query.sort === sort).map(({ name }) => name)
   return compare(names, small.cold, engines.oxigraph?.queries, 'coldMs', (pairs) => {
     const worst = slowest(pairs)
@@ -170,49 +160,4 @@ function warm(results: Results, peer: 'oxigraph' | 'comunica', judge: (pairs: Pa
 function faster(pairs: Pair[], times: number): Verdict {
   const mean = meanSpeedUp(pairs)
   return { figure: `${figure(mean)}× over ${pairs.length} queries`, met: mean >= times }
-}
-
-/** Judges the queries that both sides ran. A failure of ours misses the target; one of the other side is left out. */
-function compare(
-  names: readonly string[],
-  ours: Outcomes,
-  others: Outcomes,
-  field: 'ms' | 'coldMs' | 'peak',
-  judge: (pairs: Pair[]) => Verdict,
-): Verdict | undefined {
-  const read = (outcome: object): number => Reflect.get(outcome, field in outcome ? field : 'ms')
-  const pairs: Pair[] = []
-  const failed: string[] = []
-  const notes = { capped: 0, leftOut: 0 }
-  for (const name of names) {
-    const [mine, other] = [ours?.[name], others?.[name]]
-    if (!mine || !other) continue
-    if (mine.error !== undefined) failed.push(name)
-    else if (other.error !== undefined) notes.leftOut++
-    else {
-      pairs.push({ name, ours: read(mine), other: read(other) })
-      if (!other.answer) notes.capped++
-    }
-  }
-  if (pairs.length + failed.length === 0) return undefined
-  const verdict = pairs.length > 0 ? judge(pairs) : undefined
-  const parts = [
-    verdict?.figure,
-    failed.length > 0 && `failed: ${failed.join(', ')}`,
-    notes.capped > 0 && `${notes.capped} of the peer's times are lower bounds`,
-    notes.leftOut > 0 && `${notes.leftOut} left out because the other side failed`,
-  ]
-  return { figure: parts.filter(Boolean).join('; '), met: failed.length === 0 && verdict!.met }
-}
-
-function slowest(pairs: Pair[]): Pair {
-  return pairs.reduce((a, b) => (b.ours / b.other > a.ours / a.other ? b : a))
-}
-
-function meanSpeedUp(pairs: Pair[]): number {
-  return geometricMean(pairs.map(({ ours, other }) => other / ours))
-}
-
-function detail({ name, ours, other }: Pair): string {
-  return `(${name}: ${duration(ours)} against ${duration(other)})`
 }

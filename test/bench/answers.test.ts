@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { cell, difference } from '../../bench/answers.js'
+import { cell, difference, exactCell } from '../../bench/answers.js'
 
 const XSD = 'http://www.w3.org/2001/XMLSchema#'
 const [first, second] = [
@@ -19,4 +19,12 @@ test.each([
   ['row 2 has ?value 2.001 where we have 2', [first, { name: 'b', value: 2.001 }]],
 ])('a difference is named: %s', (message, peer) => {
   expect(difference([first, second], peer)).toBe(message)
+})
+
+test('exact decimals differ by a wei, and agree with a rounded one', () => {
+  const exact = (value: string) => [{ n: exactCell(value, `${XSD}decimal`) }]
+  expect(difference(exact('100.50'), exact('0100.500'))).toBeUndefined()
+  expect(difference(exact('100'), exact('100.0'))).toBeUndefined()
+  expect(difference(exact('100'), exact('100.000000000000000001'))).toMatch(/^row 1/)
+  expect(difference(exact('100.000000000000000001'), [{ n: 100 }])).toBeUndefined()
 })
