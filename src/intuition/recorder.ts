@@ -12,7 +12,7 @@ import { remap, usage } from './mapped.js'
 import { reduceV1 } from './reduce-v1.js'
 import { type Books, reduceV2 } from './reduce-v2.js'
 import { rewind } from './rewind.js'
-import { READ_INDEXES, SCHEMA } from './schema.js'
+import { createReadIndexes, READ_INDEXES, SCHEMA } from './schema.js'
 import { Terms } from './terms.js'
 import { readUnlogged } from './unlogged.js'
 
@@ -107,10 +107,7 @@ class IntuitionRecorder implements Recorder {
   }
 
   buildIndexes(): void {
-    for (const [name, columns] of Object.entries(READ_INDEXES)) {
-      this.#writer.connection.exec(`CREATE INDEX IF NOT EXISTS ${name} ON ${columns}`)
-      this.#writer.commit()
-    }
+    createReadIndexes(this.#writer.connection, () => this.#writer.commit())
   }
 
   /** Fills in what a 1.x contract does not log. A value that the store has is kept: setter events moved it since. */

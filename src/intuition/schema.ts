@@ -1,3 +1,5 @@
+import type { Connection } from '../store/connection.js'
+
 /** `term.kind`. A term is unknown from its first vault event until its creation event. */
 export const TermKind = { unknown: 0, atom: 1, triple: 2, counter: 3 } as const
 
@@ -133,5 +135,16 @@ export const READ_INDEXES: Readonly<Record<string, string>> = {
   trade_holder: 'trade (holder, vault)',
   trade_sender: 'trade (sender) WHERE sender IS NOT NULL',
   trade_receiver: 'trade (receiver) WHERE receiver IS NOT NULL',
+  trade_time: 'trade (source, time)',
+  trade_redemption: `trade (source, kind) WHERE kind = ${TradeKind.redemption}`,
+  price_time: 'price (source, time)',
+  // The last: `status` takes it for the sign that all are there.
   price_vault: 'price (vault)',
+}
+
+export function createReadIndexes(connection: Connection, afterEach?: () => void): void {
+  for (const [name, on] of Object.entries(READ_INDEXES)) {
+    connection.exec(`CREATE INDEX IF NOT EXISTS ${name} ON ${on}`)
+    afterEach?.()
+  }
 }

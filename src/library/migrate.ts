@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { StakegraphError } from '../errors.js'
 import { markUnreadContexts } from '../intuition/contexts.js'
 import { rereadAtoms } from '../intuition/reread.js'
+import { createReadIndexes } from '../intuition/schema.js'
 import { lowerCaseAddresses } from '../store/addresses.js'
 import type { Restatement } from '../store/migrations.js'
 import { prepareStore, upgradeTables } from '../store/open.js'
@@ -12,6 +13,9 @@ const RESTATEMENTS: Record<Restatement, (writer: Writer) => void | Promise<void>
   // JSON may write any of these letters as an escape.
   identifiers: (writer) => rereadAtoms(writer, /(?:^|")(?:int|caip22):|schemas?\.intuition\.systems|\\u00[2-7]/),
   contexts: markUnreadContexts,
+  indexes: ({ connection }) => {
+    if (connection.hasTable('trade')) createReadIndexes(connection)
+  },
   addresses: lowerCaseAddresses,
 }
 

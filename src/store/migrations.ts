@@ -1,7 +1,7 @@
 import type { Connection } from './connection.js'
 
 /** The steps that need a protocol's code, which this layer cannot import. `library/migrate.ts` has one for each. */
-export type Restatement = 'identifiers' | 'contexts' | 'addresses'
+export type Restatement = 'identifiers' | 'contexts' | 'addresses' | 'indexes'
 
 /**
  * A change to the tables, or the names of what must be derived again. Restatements run today's code, so they run last,
@@ -13,7 +13,10 @@ export type Migration = ((connection: Connection) => void) | { restate: readonly
  * Entry `n` takes a store from format `n + 1` to format `n + 2`. Append one for each change that older stores need;
  * never edit one that is released. New tables and indexes need none: every writer creates those that are missing.
  */
-export const MIGRATIONS: readonly Migration[] = [{ restate: ['identifiers', 'contexts', 'addresses'] }]
+export const MIGRATIONS: readonly Migration[] = [
+  { restate: ['identifiers', 'contexts', 'addresses'] },
+  { restate: ['indexes'] },
+]
 
 export function formatVersion(migrations: readonly Migration[] = MIGRATIONS): number {
   return migrations.length + 1

@@ -2,7 +2,7 @@ import { StakegraphError } from '../../errors.js'
 import type { ApiInput, ApiReader } from '../../protocol.js'
 import type { Source } from '../../store/sources.js'
 import type { Writer } from '../../store/writer.js'
-import { READ_INDEXES, SCHEMA } from '../schema.js'
+import { createReadIndexes, SCHEMA } from '../schema.js'
 import type { Generation } from '../state.js'
 import { mismatches } from './audit.js'
 import { detectDialect } from './detect.js'
@@ -193,9 +193,7 @@ export class IntuitionApiReader implements ApiReader {
   }
 
   #index(): void {
-    for (const [name, on] of Object.entries(READ_INDEXES)) {
-      this.#writer.connection.exec(`CREATE INDEX IF NOT EXISTS ${name} ON ${on}`)
-    }
+    createReadIndexes(this.#writer.connection)
   }
 
   #commitIfDue(): void {
