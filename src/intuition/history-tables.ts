@@ -1,21 +1,22 @@
 import type { Term } from '../rdf/terms.js'
 import { rdf, sg } from '../rdf/vocabulary.js'
+import { iriEncoding, UNSIGNED } from '../store/encoding.js'
 import type { Source } from '../store/sources.js'
 import {
   constant,
   type Field,
   flagField,
   hexField,
-  indexed,
   integerField,
   iriField,
+  keyedField,
   type Table,
   timeField,
   tokensField,
   when,
   xsdField,
 } from '../store/table.js'
-import { ACCOUNT_ID, accountField, vaultField } from './fields.js'
+import { accountField, MANY, vaultField } from './fields.js'
 import { graphOf, prefixOf, SECONDS_A_DAY } from './iris.js'
 import type { Relations } from './past.js'
 import { TermKind, TradeKind } from './schema.js'
@@ -32,27 +33,31 @@ export function historyTables(source: Source, rows: Relations): Table[] {
   const history = { scope: own, graph: graphOf(source.iri, 'history') }
   const event: [Term, Field][] = [
     [sg('inVault'), vaultField(source, 'r.vault')],
-    [sg('at'), timeField('r.time')],
+    [sg('at'), timeField('r.time', true)],
     [sg('atBlock'), integerField('r.block')],
     [sg('inTransaction'), hexField('r.tx')],
   ]
   const party = (column: string): Field =>
-    indexed(
-      accountField(
-        `coalesce(${column}, r.holder)`,
-        `+${own} AND ((r.holder = ${ACCOUNT_ID} AND +${column} IS NULL) OR ${column} = ${ACCOUNT_ID})`,
-      ),
+    accountField(
+      `coalesce(${column}, r.holder)`,
+      (id) => `+${own} AND ((r.holder = ${id} AND +${column} IS NULL) OR ${column} = ${id})`,
     )
+  const eventField = (kind: 'deposit' | 'redemption' | 'price', n: string): Field => {
+    const keys = ['r.block', 'r.log', ...(n === '0' ? [] : [n])]
+    const text = ([block, log, nth]: readonly string[]): string =>
+      `${block} || ':' || ${log}${nth ? ` || iif(${nth}, ':' || ${nth}, '')` : ''}`
+    const where = `${own} AND r.block = ? AND r.log = ? AND ${n} = ?`
+    return {
+      ...keyedField(iriEncoding(prefixOf(source.iri, kind), { text }), keys, where, parseEvent),
+      match: (given) => [own, ...keys.map((key, i) => `${key} = ${given[i]}`)].join(' AND '),
+    }
+  }
   const trades = (kind: 'deposit' | 'redemption', filter: string, columns: [Term, Field][]): Table => ({
     ...history,
     from: `${rows.trade} r`,
     filter,
-    subject: iriField(
-      prefixOf(source.iri, kind),
-      `r.block || ':' || r.log`,
-      `${own} AND r.block = ? AND r.log = ? AND ? = 0`,
-      parseEvent,
-    ),
+    size: kind === 'deposit' ? MANY : `${MANY} / 20`,
+    subject: eventField(kind, '0'),
     columns: [
       ...columns,
       [sg('sender'), party('r.sender')],
@@ -70,24 +75,20 @@ export function historyTables(source: Source, rows: Relations): Table[] {
   return [
     trades('deposit', `r.kind <> ${TradeKind.redemption}`, [
       [rdf('type'), constant(sg('Deposit'))],
-      [sg('assetsIn'), tokensField('r.assets')],
-      [sg('sharesMinted'), tokensField('r.shares')],
+      [sg('assetsIn'), tokensField('r.assets', UNSIGNED)],
+      [sg('sharesMinted'), tokensField('r.shares', UNSIGNED)],
       [sg('migrated'), flagField(`r.kind = ${TradeKind.migration}`)],
     ]),
     trades('redemption', `r.kind = ${TradeKind.redemption}`, [
       [rdf('type'), constant(sg('Redemption'))],
-      [sg('assetsOut'), tokensField('r.assets')],
-      [sg('sharesBurned'), tokensField('r.shares')],
+      [sg('assetsOut'), tokensField('r.assets', UNSIGNED)],
+      [sg('sharesBurned'), tokensField('r.shares', UNSIGNED)],
     ]),
     {
       ...history,
       from: `${rows.price} r`,
-      subject: iriField(
-        prefixOf(source.iri, 'price'),
-        `r.block || ':' || r.log || iif(r.n, ':' || r.n, '')`,
-        `${own} AND r.block = ? AND r.log = ? AND r.n = ?`,
-        parseEvent,
-      ),
+      size: MANY,
+      subject: eventField('price', 'r.n'),
       columns: [
         [rdf('type'), constant(sg('PriceChange'))],
         [sg('newPrice'), tokensField('r.price')],
@@ -99,6 +100,7 @@ export function historyTables(source: Source, rows: Relations): Table[] {
     {
       ...history,
       from: `${rows.day} r`,
+      size: '(SELECT count(*) FROM day)',
       subject: iriField(prefixOf(source.iri, 'day'), date, `${own} AND ${date} = ?`),
       columns: [
         [rdf('type'), constant(sg('DailyActivity'))],

@@ -3,6 +3,7 @@ import { historyTables } from './history-tables.js'
 import { compareTokens, lensSql } from './lens.js'
 import { NETWORKS } from './networks.js'
 import { blockAt, relationsOf, timesTokens } from './past.js'
+import { defineShareValues } from './share-values.js'
 import { stakeValue, stateTables } from './state-tables.js'
 import { caveats, summarise } from './summary.js'
 
@@ -11,6 +12,7 @@ export const intuition: Protocol = {
   networks: NETWORKS,
   prepare(connection) {
     connection.define('stake_value', stakeValue)
+    defineShareValues(connection)
     connection.define('times_tokens', timesTokens)
     connection.define('compare_tokens', compareTokens)
   },

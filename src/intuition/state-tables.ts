@@ -1,13 +1,17 @@
 import { toTokens, toWei } from '../rdf/amount.js'
 import { rdf, rdfs, sg } from '../rdf/vocabulary.js'
+import type { SqlValue } from '../store/connection.js'
+import { iriEncoding, UNSIGNED } from '../store/encoding.js'
 import type { Source } from '../store/sources.js'
 import {
   constant,
+  type Field,
   flagField,
   hexField,
   indexed,
   integerField,
   iriField,
+  keyedField,
   stringField,
   type Table,
   timeField,
@@ -17,9 +21,13 @@ import {
 import {
   ACCOUNT_ID,
   ATOM_DATA,
+  accountEncoding,
   accountField,
   addressOf,
+  MANY,
+  ownField,
   parseVault,
+  sizeOf,
   termField,
   termId,
   vaultField,
@@ -42,6 +50,12 @@ export function stakeValue(positions: string | null): string | null {
   return toTokens(sum)
 }
 
+function parsePosition(key: string): SqlValue[] | undefined {
+  const split = key.lastIndexOf(':')
+  const vault = parseVault(key.slice(0, split))
+  return vault && [...vault, key.slice(split + 1)]
+}
+
 /** Column → predicate for terms, vaults and positions. In each, `r` is the row. */
 export function stateTables(source: Source, rows: Relations): Table[] {
   const own = `r.source = ${source.id}`
@@ -56,13 +70,23 @@ export function stateTables(source: Source, rows: Relations): Table[] {
   // The 1.0 API gives no assets. A pro-rata vault's market cap is the same but for rounding.
   const assets = 'coalesce(v.assets, v.market_cap)'
   const value = overPositions(`stake_value(group_concat(concat_ws(' ', p.shares, ${assets}, v.shares), ' '))`)
-  const ceiling = overPositions(`total(CAST(p.shares AS REAL) * ${assets} / v.shares)`)
+  // SQLite runs this subquery once for the statement, since it does not depend on the row.
+  const kept = `(SELECT keep_share_values(v.id, CAST(${assets} AS REAL) / v.shares) FROM ${rows.vault} v)`
+  const ceiling = `iif(${kept}, (SELECT total(CAST(p.shares AS REAL) * share_value(p.vault)) FROM ${held}), 0)`
+  const creator = accountField('r.creator', (id) => `r.creator = ${id} AND ${alsoOwn}`)
+  const positions = iriEncoding(prefixOf(source.iri, 'position'), {
+    text: ([vault, account]) => `${vaultKey(vault!)} || ':' || ${addressOf(account!)}`,
+  })
+  const ofAccount = (prefix?: string): Field =>
+    ownField(keyedField(accountEncoding(prefix), ['r.id'], ''), 'r.address', 'r.address = ?')
   return [
     {
       ...state,
       from: `${rows.term} r`,
       scope: alsoOwn,
-      subject: iriField(prefixOf(source.iri, 'term'), 'r.key', `${own} AND r.key = ?`),
+      size: sizeOf('term'),
+      complete: true,
+      subject: ownField(termField(source, 'r.id'), 'r.key', `${own} AND r.key = ?`),
       columns: [
         [rdf('type'), when(`r.kind = ${TermKind.counter}`, constant(sg('CounterTriple')))],
         [rdf('type'), when(`r.kind = ${TermKind.unknown}`, constant(sg('Term')))],
@@ -71,10 +95,7 @@ export function stateTables(source: Source, rows: Relations): Table[] {
         [sg('staked'), tokensField('r.staked')],
         [sg('totalMarketCap'), tokensField('r.market_cap')],
         [sg('holders'), integerField('r.holders')],
-        [
-          sg('creator'),
-          indexed(when('r.creator IS NOT NULL', accountField('r.creator', `r.creator = ${ACCOUNT_ID} AND ${alsoOwn}`))),
-        ],
+        [sg('creator'), when('r.creator IS NOT NULL', creator)],
         [sg('createdAt'), timeField('r.time')],
         [sg('block'), when('r.block IS NOT NULL', integerField('r.block'))],
         [sg('transaction'), hexField('r.tx')],
@@ -83,6 +104,7 @@ export function stateTables(source: Source, rows: Relations): Table[] {
     {
       ...state,
       from: `${rows.atom} r`,
+      size: `${sizeOf('term')} * 2 / 3`,
       subject: termField(source, 'r.term'),
       columns: [
         [rdf('type'), constant(sg('Atom'))],
@@ -95,6 +117,7 @@ export function stateTables(source: Source, rows: Relations): Table[] {
     {
       ...state,
       from: `${rows.triple} r`,
+      size: `${sizeOf('term')} / 6`,
       subject: termField(source, 'r.term'),
       columns: [
         [rdf('type'), constant(sg('Triple'))],
@@ -109,12 +132,9 @@ export function stateTables(source: Source, rows: Relations): Table[] {
     {
       ...state,
       from: `${rows.vault} r`,
-      subject: iriField(
-        prefixOf(source.iri, 'vault'),
-        'r.key',
-        `r.term = ${termId(source)} AND r.curve = ?`,
-        parseVault,
-      ),
+      size: sizeOf('vault'),
+      complete: true,
+      subject: ownField(vaultField(source, 'r.id'), 'r.key', `r.term = ${termId(source)} AND r.curve = ?`),
       columns: [
         [rdf('type'), constant(sg('Vault'))],
         [sg('term'), termField(source, 'r.term')],
@@ -130,21 +150,21 @@ export function stateTables(source: Source, rows: Relations): Table[] {
     {
       ...state,
       from: `${rows.position} r`,
-      subject: iriField(
-        prefixOf(source.iri, 'position'),
-        `${vaultKey('r.vault')} || ':' || ${addressOf('r.account')}`,
-        `${own} AND r.vault = ${vaultId(source)} AND r.account = ${ACCOUNT_ID}`,
-        (key) => {
-          const split = key.lastIndexOf(':')
-          const vault = parseVault(key.slice(0, split))
-          return vault && [...vault, key.slice(split + 1)]
-        },
-      ),
+      size: MANY,
+      subject: {
+        ...keyedField(
+          positions,
+          ['r.vault', 'r.account'],
+          `${own} AND r.vault = ${vaultId(source)} AND r.account = ${ACCOUNT_ID}`,
+          parsePosition,
+        ),
+        match: ([vault, account]) => `${own} AND r.vault = ${vault} AND r.account = ${account}`,
+      },
       columns: [
         [rdf('type'), constant(sg('Position'))],
         [sg('vault'), vaultField(source, 'r.vault')],
-        [sg('account'), indexed(accountField('r.account', `${own} AND r.account = ${ACCOUNT_ID}`))],
-        [sg('shares'), tokensField('r.shares')],
+        [sg('account'), accountField('r.account', (id) => `${own} AND r.account = ${id}`)],
+        [sg('shares'), tokensField('r.shares', UNSIGNED)],
       ],
     },
     {
@@ -153,10 +173,11 @@ export function stateTables(source: Source, rows: Relations): Table[] {
       scope: '1',
       // Not EXISTS, which SQLite turns into a join that computes the columns once for each position.
       filter: `(SELECT 1 FROM ${held} LIMIT 1)`,
-      subject: iriField(prefixOf(source.iri, 'portfolio'), 'r.address', 'r.address = ?'),
+      size: sizeOf('account'),
+      subject: ofAccount(prefixOf(source.iri, 'portfolio')),
       columns: [
         [rdf('type'), constant(sg('Portfolio'))],
-        [sg('owner'), indexed(iriField('ethereum:', 'r.address', 'r.address = ?'))],
+        [sg('owner'), indexed(ofAccount())],
         [sg('positionCount'), integerField(`(SELECT count(*) FROM ${held})`)],
         // Computed when read: one trade in a popular vault changes the value of every holder's portfolio.
         [sg('portfolioValue'), { ...tokensField(value), ceiling, volatile: true }],

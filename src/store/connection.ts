@@ -4,6 +4,8 @@ import { driver } from './driver.js'
 
 export type SqlValue = string | number | bigint | Uint8Array | null
 
+export type NamedValues = Readonly<Record<string, SqlValue>>
+
 const MAX_PREPARED = 2000
 
 type Shape = 'object' | 'array' | 'value'
@@ -23,17 +25,38 @@ export class Connection {
     const Database = driver()
     this.#db = new Database(file, { readonly: options.readonly, timeout: options.timeout ?? 10_000 })
     // SQLite's own sum would pass amounts through a double.
-    this.#db.aggregate('sum_tokens', {
-      start: () => 0n,
-      step: (sum: bigint, tokens: unknown) => sum + toWei(tokens as string),
-      result: toTokens,
-      deterministic: true,
-    })
+    this.defineAggregate(
+      'sum_tokens',
+      () => 0n,
+      (sum, tokens: string) => sum + toWei(tokens),
+      toTokens,
+    )
   }
 
-  /** Makes a pure function available to SQL. */
-  define(name: string, implementation: (...values: never[]) => SqlValue): void {
-    this.#db.function(name, { deterministic: true }, implementation as (...values: unknown[]) => unknown)
+  /** Makes a function available to SQL. By default it must be pure, and gets integers as numbers. */
+  define(name: string, implementation: (...values: never[]) => SqlValue, options?: Driver.RegistrationOptions): void {
+    this.#db.function(name, { deterministic: true, ...options }, implementation as (...values: unknown[]) => unknown)
+  }
+
+  defineAggregate<State>(
+    name: string,
+    start: () => State,
+    step: (state: State, ...values: never[]) => State,
+    result: (state: State) => SqlValue,
+    options?: Driver.RegistrationOptions,
+  ): void {
+    this.#db.aggregate(name, { start, step, result, deterministic: true, ...options } as Parameters<
+      Driver.Database['aggregate']
+    >[1])
+  }
+
+  /** A statement with named parameters that is not worth caching. `rows` gives arrays, one at a time. */
+  once(sql: string, values: NamedValues): { run(): number; rows<Row extends unknown[]>(): IterableIterator<Row> } {
+    const statement = this.#db.prepare(sql)
+    return {
+      run: () => statement.run(values).changes,
+      rows: <Row extends unknown[]>() => statement.raw().iterate(values) as IterableIterator<Row>,
+    }
   }
 
   exec(sql: string): void {

@@ -1,10 +1,30 @@
 import type { Scale } from '../rdf/magnitude.js'
-import { iriOf, isIri, literalParts, type Term, XSD_STRING } from '../rdf/terms.js'
-import { PREFIXES, xsd } from '../rdf/vocabulary.js'
+import { iriOf, isIri, literalParts, type Term } from '../rdf/terms.js'
+import { xsd } from '../rdf/vocabulary.js'
 import type { SqlValue } from './connection.js'
+import {
+  DECIMAL,
+  datatypeOf,
+  type Encoding,
+  HEX,
+  INTEGER,
+  iriEncoding,
+  STRING,
+  sqlString,
+  TERM,
+  TIME,
+  xsdEncoding,
+} from './encoding.js'
+
+export { sqlString }
 
 /** How part of a row reads as a term, and how to find the rows where it is a given term. */
 export interface Field {
+  encoding: Encoding
+  /** SQL for its keys in that encoding. */
+  keys: readonly string[]
+  /** SQL that picks the rows with the given keys, as `where` does for a term. By default each key is compared. */
+  match?: ((keys: readonly string[]) => string) | undefined
   /** SQL for the term in N-Triples form. */
   term: string
   /** SQL that picks the rows with one term; `key` gives its parameters, or undefined for a term it never holds. */
@@ -15,7 +35,7 @@ export interface Field {
   /** Whether an index serves `where`. */
   indexed?: boolean | undefined
   /** SQL for a number that sorts as the term does (Unix seconds for a time), close enough to narrow a scan. */
-  order?: { sql: string; scale: Scale } | undefined
+  order?: { sql: string; scale: Scale; indexed?: boolean } | undefined
   /** SQL that is quicker than `order` and never below it by more than rounding, for finding the largest values. */
   ceiling?: string | undefined
   /** SQL for a string's own text. */
@@ -37,17 +57,18 @@ export interface Table {
   scope: string
   /** SQL that every row must satisfy. */
   filter?: string | undefined
+  /** SQL for about how many rows it has, quick at any size. It only guides the order of joins. */
+  size: string
+  /** Set when each term of its subject's encoding has a row, so that joining it only adds columns. */
+  complete?: boolean | undefined
   graph: Term
   subject: Field
   columns: readonly (readonly [predicate: Term, object: Field])[]
 }
 
-export function sqlString(value: string): string {
-  return `'${value.replaceAll("'", "''")}'`
-}
-
 export function constant(term: Term): Field {
-  return { term: sqlString(term), where: '1', key: (other) => (other === term ? [] : undefined), constant: term }
+  const key = (other: Term): SqlValue[] | undefined => (other === term ? [] : undefined)
+  return { encoding: TERM, keys: [sqlString(term)], term: sqlString(term), where: '1', key, constant: term }
 }
 
 export function indexed(field: Field): Field {
@@ -58,53 +79,54 @@ export function when(present: string, field: Field): Field {
   return { ...field, present }
 }
 
-/** An IRI that is `prefix` followed by the SQL `rest`. `parse` turns that rest back into the parameters of `where`. */
-export function iriField(
-  prefix: string,
-  rest: string,
+/** An IRI that is built from the row's `keys`. `parse` turns the end of one back into the parameters of `where`. */
+export function keyedField(
+  encoding: Encoding,
+  keys: readonly string[],
   where: string,
   parse: (rest: string) => SqlValue[] | undefined = (value) => [value],
 ): Field {
+  const prefix = encoding.prefix!
   return {
-    term: `${sqlString(`<${prefix}`)} || ${rest} || '>'`,
+    encoding,
+    keys,
+    term: encoding.term(keys),
     where,
     key: (term) => (isIri(term) && term.startsWith(prefix, 1) ? parse(iriOf(term).slice(prefix.length)) : undefined),
   }
 }
 
+/** An IRI that is `prefix` followed by the SQL `rest`, which is the one parameter of `where`. */
+export function iriField(prefix: string, rest: string, where: string): Field {
+  return { ...keyedField(iriEncoding(prefix), [rest], where), match: filling(where) }
+}
+
 export function stringField(sql: string, where = `${sql} = ?`): Field {
-  return { term: `json_quote(${sql})`, text: sql, where, key: (term) => lexicalKey(term, XSD_STRING) }
+  return { ...literalField(STRING, sql), text: sql, where, match: filling(where) }
 }
 
 /** A BLOB that reads as a `0x…` string. */
 export function hexField(sql: string): Field {
-  const hex = `'0x' || lower(hex(${sql}))`
-  return when(`${sql} IS NOT NULL`, { ...stringField(hex), term: `'"' || ${hex} || '"'` })
+  return when(`${sql} IS NOT NULL`, { ...literalField(HEX, sql), text: HEX.text([sql]) })
 }
 
 /** A literal of an XSD type, whose SQL gives the canonical form and needs no escaping. */
-export function xsdField(type: string, sql: string, order?: Field['order']): Field {
-  return {
-    term: `'"' || ${sql} || '"^^${xsd(type)}'`,
-    where: `CAST(${sql} AS TEXT) = ?`,
-    key: (term) => lexicalKey(term, PREFIXES.xsd + type),
-    order,
-  }
+export function xsdField(type: string, sql: string): Field {
+  return literalField(xsdEncoding(type), sql)
 }
 
 export function integerField(sql: string): Field {
-  return xsdField('integer', sql, { sql, scale: 'number' })
+  return { ...literalField(INTEGER, sql), order: { sql, scale: 'number' } }
 }
 
 /** An amount, stored as text in whole tokens. */
-export function tokensField(sql: string): Field {
-  return xsdField('decimal', sql, { sql: `CAST(${sql} AS REAL)`, scale: 'number' })
+export function tokensField(sql: string, encoding = DECIMAL): Field {
+  return { ...literalField(encoding, sql), order: { sql: `CAST(${sql} AS REAL)`, scale: 'number' } }
 }
 
 /** Unix seconds. */
-export function timeField(sql: string): Field {
-  const text = `strftime('%Y-%m-%dT%H:%M:%SZ', ${sql}, 'unixepoch')`
-  return when(`${sql} IS NOT NULL`, xsdField('dateTime', text, { sql, scale: 'time' }))
+export function timeField(sql: string, indexed = false): Field {
+  return when(`${sql} IS NOT NULL`, { ...literalField(TIME, sql), order: { sql, scale: 'time', indexed } })
 }
 
 /** `true` where `sql` holds, and no statement elsewhere. */
@@ -112,8 +134,15 @@ export function flagField(sql: string): Field {
   return when(sql, constant(`"true"^^${xsd('boolean')}`))
 }
 
-function lexicalKey(term: Term, datatype: string): SqlValue[] | undefined {
-  if (isIri(term)) return undefined
-  const parts = literalParts(term)
-  return parts.datatype === datatype ? [parts.value] : undefined
+function literalField(encoding: Encoding, sql: string): Field {
+  const keys = [sql]
+  const key = (term: Term): SqlValue[] | undefined => {
+    const parts = isIri(term) ? undefined : literalParts(term)
+    return parts?.datatype === datatypeOf(encoding) ? [parts.value] : undefined
+  }
+  return { encoding, keys, term: encoding.term(keys), where: `${encoding.text(keys)} = ?`, key }
+}
+
+function filling(where: string): Field['match'] {
+  return ([key]) => where.replaceAll('?', () => key!)
 }

@@ -42,6 +42,7 @@ export function tables(source: Source, block?: number): Table[] {
     {
       ...state,
       from: 'attestation r',
+      size: '(SELECT max(rowid) FROM attestation)',
       filter: block === undefined ? undefined : `+r.block <= ${block}`,
       subject: iriField(attestations, 'r.key', byKey),
       columns: [
@@ -68,6 +69,7 @@ export function tables(source: Source, block?: number): Table[] {
     {
       ...state,
       from: `${SCHEMAS} r`,
+      size: `(SELECT count(*) FROM ${SCHEMAS})`,
       filter: isNewest(SCHEMAS, block),
       subject: iriField(schemas, 'r.key', byKey),
       columns: [
@@ -82,6 +84,7 @@ export function tables(source: Source, block?: number): Table[] {
     {
       ...state,
       from: `${PORTALS} r`,
+      size: `(SELECT count(*) FROM ${PORTALS})`,
       filter: isNewest(PORTALS, block),
       subject: iriField(portals, 'r.key', byKey),
       columns: [
