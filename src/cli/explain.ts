@@ -5,7 +5,7 @@ import { sanitiseLines } from '../results/terminal.js'
 const MAX_LINE = 240
 
 /** Writes what `--explain` shows to stderr. */
-export function showExplanation({ patterns, notes, queries, held, time }: Explanation): void {
+export function showExplanation({ sql, parameters, patterns, notes, queries, held, time }: Explanation): void {
   const figure = (count: number): string => count.toLocaleString('en-US')
   const shorten = (line: string): string => (line.length > MAX_LINE ? `${line.slice(0, MAX_LINE)} …` : line)
   const stages = Object.entries(time).map(([stage, ms]) => `${stage} ${ms.toFixed(1)} ms`)
@@ -15,9 +15,11 @@ export function showExplanation({ patterns, notes, queries, held, time }: Explan
     ...notes,
     ...queries.flatMap((query, i) => [
       '',
-      i < queries.length - 1 ? `Step ${i + 1}:` : 'The query as run:',
+      i < queries.length - 1 || sql.length > 0 ? `Step ${i + 1}:` : 'The query as run:',
       ...abbreviate(query).split('\n').map(shorten),
     ]),
+    ...sql.flatMap((statement) => ['', 'SQL:', statement]),
+    ...Object.entries(parameters).map(([name, value]) => shorten(`  :${name} = ${JSON.stringify(value)}`)),
     '',
     `Time: ${stages.join(', ')}`,
   ]

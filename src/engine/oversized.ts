@@ -12,11 +12,15 @@ const MANY_DIGITS = /^"[+-]?(\d*\.)?\d{19}/
 export class OversizedNumbers {
   /** Predicate → subject → one such object. */
   readonly #found = new Map<Term, Map<Term, Term>>()
+  /** One that SQL met in the query that runs now. */
+  #computed: Term | undefined
+
+  noteComputed(term: Term): void {
+    if (isOversized(term)) this.#computed = term
+  }
 
   note([s, p, o]: Quad): void {
-    if (o.charCodeAt(0) !== 34 || !MANY_DIGITS.test(o)) return
-    const { value, datatype } = literalParts(o)
-    if (isOversizedNumber(value, datatype)) this.#found.set(p, (this.#found.get(p) ?? new Map()).set(s, o))
+    if (isOversized(o)) this.#found.set(p, (this.#found.get(p) ?? new Map()).set(s, o))
   }
 
   forget(changed: ReadonlySet<Term>, volatile: ReadonlySet<Term>): void {
@@ -28,6 +32,9 @@ export class OversizedNumbers {
 
   /** A warning if a pattern of the query can match one, whichever query had it loaded. */
   warnings(query: Query): string[] {
+    const computed = this.#computed
+    this.#computed = undefined
+    if (computed) return [warning('The data', computed)]
     for (const [predicate, subjects] of this.#found) {
       let example: Term | undefined
       someElement(query, (element) => {
@@ -42,6 +49,12 @@ export class OversizedNumbers {
     }
     return []
   }
+}
+
+function isOversized(term: Term): boolean {
+  if (term.charCodeAt(0) !== 34 || !MANY_DIGITS.test(term)) return false
+  const { value, datatype } = literalParts(term)
+  return isOversizedNumber(value, datatype)
 }
 
 function warning(predicate: Term, number: Term): string {

@@ -1,3 +1,4 @@
+import type { Term } from '../rdf/terms.js'
 import { abbreviate } from '../rdf/vocabulary.js'
 import type { RawResult } from '../results/raw.js'
 import type { Query } from '../sparql/ast.js'
@@ -29,6 +30,8 @@ export class Runner {
   readonly trace: Trace
   readonly #around: Surroundings
   #set: WorkingSet
+  /** While it is set, planning gives up as soon as it needs more quads than this. */
+  #budget: number | undefined
 
   constructor(surroundings: Surroundings) {
     this.#around = surroundings
@@ -40,9 +43,30 @@ export class Runner {
     return this.#set
   }
 
+  get guard(): Guard {
+    return this.#around.guard
+  }
+
   /** For counting only. */
   needs(): Needs {
-    return new Needs(this.#set, this.#around.guard, this.#around.maxQuads)
+    const { guard, maxQuads } = this.#around
+    return new Needs(this.#set, guard, Math.min(this.#budget ?? maxQuads, maxQuads), this.#budget !== undefined)
+  }
+
+  /** Runs `work`, which throws `TooManyQuads` without delay if a plan needs more than `budget`. */
+  within<Result>(budget: number, work: () => Result): Result {
+    this.#budget = budget
+    try {
+      return work()
+    } finally {
+      this.#budget = undefined
+    }
+  }
+
+  /** For a term that SQL computes with, so that a number out of range gets its warning. */
+  noteTerm(term: Term): Term {
+    this.#set.oversized.noteComputed(term)
+    return term
   }
 
   /** Loads for a normalised query and orders its joins, unless that was done before and still holds. */
@@ -51,13 +75,12 @@ export class Runner {
     if (!plan) {
       let planned = query
       let shares: string[] = []
-      const { list } = this.#load((needs) => {
+      this.#load((needs) => {
         const planner = new Planner(needs, this.#set.graphs)
         planned = planner.plan(query, known)
         shares = [...planner.shares]
       })
-      const largest = list.reduce((most, { count, narrowed }) => Math.max(most, narrowed ?? count), 0)
-      plan = { query: planned, largest, shares }
+      plan = { query: planned, shares }
       this.#set.keepPlan(key, plan)
     }
     return plan
@@ -74,18 +97,18 @@ export class Runner {
     })
   }
 
-  /** Evaluates a query whose quads are loaded. */
-  evaluate(query: Query): RawResult {
+  /** Evaluates a query whose quads are loaded. Only one that is `shown` is part of the explanation. */
+  evaluate(query: Query, shown = true): RawResult {
     const text = this.#set.textOf(query)
     if (this.#around.usesGraphs) this.#set.createGraphs()
     this.trace.enter('evaluate')
-    this.trace.explanation.queries.push(text)
+    if (shown) this.trace.explanation.queries.push(text)
     const result = this.#set.evaluator.query(text, query.form)
     this.trace.enter('plan')
     return result
   }
 
-  #load(gather: (needs: Needs) => void): Needs {
+  #load(gather: (needs: Needs) => void): void {
     const { sets, outlook, revision, guard, maxQuads, onLoad } = this.#around
     const needs = this.needs()
     gather(needs)
@@ -94,7 +117,8 @@ export class Runner {
     if (!sets.makeRoom(this.#set, total)) {
       this.trace.note('The engine was emptied to stay within its memory.')
       this.#set = sets.get(outlook, revision)
-      return this.#load(gather)
+      this.#load(gather)
+      return
     }
     this.trace.enter('load')
     if (this.#around.usesGraphs) this.#set.createGraphs()
@@ -114,6 +138,5 @@ export class Runner {
       throw error
     }
     this.trace.enter('plan')
-    return needs
   }
 }

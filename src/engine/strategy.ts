@@ -1,243 +1,119 @@
-import { isIri, isTripleTerm } from '../rdf/terms.js'
-import { OWN_IRIS } from '../rdf/vocabulary.js'
-import type { RawResult } from '../results/raw.js'
-import { type Element, type Group, isVariable, type Node, type Query, type Select, selectOf } from '../sparql/ast.js'
+// Chooses who does a query's work: Oxigraph, over the quads that it needs, or SQLite.
+import { isIri, isTripleTerm, typed } from '../rdf/terms.js'
+import { PREFIXES, rdf } from '../rdf/vocabulary.js'
+import type { RawResult, RowStream } from '../results/raw.js'
+import { asSelect, type Element, isVariable, type Node, type Query, selectOf } from '../sparql/ast.js'
 import { printQuery } from '../sparql/print.js'
-import { rewriteSelect } from '../sparql/rewrite.js'
-import { hasExists, isGrouped, projected } from '../sparql/variables.js'
-import type { Top } from '../store/quad-reader.js'
-import { admits, type Domains, domainOf, isKey, lookUp, narrowed } from './plan/domain.js'
+import { someElement } from '../sparql/rewrite.js'
+import { inScope, isGrouped } from '../sparql/variables.js'
+import { fromFirstRows, type Guess } from './limits.js'
 import { restrictionsOf } from './plan/filters.js'
-import { cheapest } from './plan/join-order.js'
-import { graphsNamed } from './plan/needs.js'
-import { partsOf } from './plan/normalise.js'
-import { fromCounts } from './plan/tally.js'
-import { beyond, coreSelect, dropTies, rankedPattern, type Split, splitForOrder } from './plan/top-k.js'
-import { leavesOf, termsAt } from './plan/triple-terms.js'
+import { TooManyQuads } from './plan/needs.js'
+import { canonical, partsOf } from './plan/normalise.js'
 import type { Runner } from './runner.js'
-import { countRows, type Row, rowsOf } from './solutions.js'
+import { rowsOf } from './solutions.js'
+import { catalogOf } from './sql/catalog.js'
+import { runSql } from './sql/run.js'
+import { type Translation, translate } from './sql/translate.js'
+
+export { sifts } from './limits.js'
 
 /** What was learnt about a query at one revision of the store. It holds choices and bounds, never an answer. */
-export interface Choices {
-  /** Set once it is known that the query is best run in one piece. */
+export interface Choices extends Guess {
+  /** Set once it is known that Oxigraph runs the query in one piece. */
   direct?: { key: string }
-  split?: Split
-  /** The first attempt that has not failed. */
-  attempt?: number
-  top?: Top | undefined
-  inner?: Map<Element, Choices>
+  /** Set once it is known that SQLite does. */
+  sql?: Translation | undefined
 }
 
-const NOTHING = `<${OWN_IRIS}nothing>`
+// Loading this many quads takes about a tenth of a second, once. Past that, SQLite is the quicker.
+const FEW_QUADS = 20_000
+// SQLite leaves paths and triple terms to Oxigraph, which then has to load much of them anyway.
+const FEW_QUADS_WITH_PATHS = 500_000
+// So few rows cost SQLite less than loading them would.
+const SMALL_COST = 100_000
 
-// Rows pass between stages as query text, which stops paying at about this many.
-const MAX_STAGED = 20_000
-// Stages pay when the rows that they save are this many times those that they keep.
-const WORTHWHILE = 4
-
-/** How many times the wanted rows each attempt takes from the core, and how many times that the store ranks first. */
-const ATTEMPTS = [
-  { times: 1, ranked: 4 },
-  { times: 1, ranked: 40 },
-  { times: 8, ranked: 40 },
-  { times: 1, ranked: 0 },
-  { times: 8, ranked: 0 },
-  { times: 100, ranked: 0 },
-]
-
-/**
- * Runs a normalised query, in stages where a `LIMIT` allows it. A stage's guess is always checked: rows that extend a
- * prefix of the order are the answer if they fill the limit. Otherwise it takes more rows, and in the end all of them.
- */
-export function execute(query: Query, runner: Runner, choices: Choices): RawResult {
-  if (choices.direct) return runner.evaluate(runner.plan(query, undefined, choices.direct.key).query)
+/** Answers a normalised query. */
+export function execute(query: Query, runner: Runner, choices: Choices): RawResult | RowStream {
   if (query.form === 'DESCRIBE') return describe(query, runner)
-  const counted = fromCounts(query, runner.set.reader, runner.set.graphs)
-  if (counted) {
-    runner.trace.note("The counts came from the store, so none of the pattern's quads were loaded.")
-    return runner.evaluate(counted)
+  const onQuads = (): RawResult => {
+    const guessed = !choices.direct && fromFirstRows(query, runner, choices)
+    if (guessed) return guessed
+    const key = choices.direct?.key ?? printQuery(query)
+    const plan = runner.plan(query, undefined, key)
+    choices.direct = { key }
+    return runner.evaluate(plan.query)
   }
-  const staged = isRepeatable(query) && (withSubqueries(query, runner, choices) ?? limited(query, runner, choices))
-  if (staged) return staged
-  choices.direct = { key: printQuery(query) }
-  return execute(query, runner, choices)
+  if (choices.direct) return onQuads()
+  const inSql = (translation: Translation | undefined): RawResult | RowStream => {
+    const result = translation && runSql(query, translation, runner)
+    choices.sql = result && translation
+    return result ?? onQuads()
+  }
+  const translated = (): Translation | undefined => translate(query, catalogOf(runner, query), now())
+  if (choices.sql) return inSql(choices.sql.timed ? translated() : choices.sql)
+
+  const hasPaths = someElement(query, isPathOrTripleTerm)
+  const translation = reducesOrMultiplies(query) && !hasPaths ? translated() : undefined
+  // A temporary table is filled whole, where loading on demand from a given term might get by with a few of its rows.
+  if (
+    translation &&
+    (translation.steps.length === 0 || translation.cost < SMALL_COST || !someElement(query, namesTerm))
+  )
+    return inSql(translation)
+  try {
+    return runner.within(hasPaths ? FEW_QUADS_WITH_PATHS : FEW_QUADS, onQuads)
+  } catch (error) {
+    if (!(error instanceof TooManyQuads)) throw error
+  }
+  return inSql(translation ?? translated())
 }
 
-/** Whether the query searches text, or may have the store rank one pattern. */
-export function sifts(query: Query): boolean {
-  const searches = (element: Element): boolean =>
-    element.type === 'filter' && restrictionsOf(element.expression).some(([, { searched }]) => searched)
-  const split = query.limit && query.orderBy.length > 0 && !isGrouped(query) ? splitForOrder(query) : undefined
+function now(): Node {
+  return canonical(typed(new Date().toISOString(), `${PREFIXES.xsd}dateTime`))
+}
+
+function namesTerm(element: Element): boolean {
+  if (element.type === 'filter')
+    return restrictionsOf(element.expression).some(([, { keys, searched }]) => keys || searched)
+  if (element.type !== 'triple')
+    return element.type === 'values' || (element.type === 'bind' && typeof element.expression === 'string')
+  return !isVariable(element.s) || (!isVariable(element.o) && element.p !== rdf('type'))
+}
+
+function isPathOrTripleTerm(element: Element): boolean {
+  if (element.type !== 'triple') return false
+  const { s, p, o } = element
   return (
-    query.where.some(searches) || (split !== undefined && split.keys.length > 0 && rankedPattern(split) !== undefined)
+    isTripleTerm(s) ||
+    isTripleTerm(o) ||
+    (typeof p !== 'string' && (p.path !== '|' || /"path":"[*+?!]"/.test(JSON.stringify(p))))
   )
 }
 
-function asSelect(query: Query, select: Select): Query {
-  return { ...query, ...select, form: 'SELECT' }
-}
-
-/** Whether evaluating a part twice, or passing its rows on as text, changes nothing. */
-function isRepeatable(query: Query): boolean {
-  let repeatable = true
-  rewriteSelect(query, {
-    expression(expression) {
-      if (typeof expression !== 'string' && 'call' in expression)
-        repeatable &&= !/^(RAND|NOW|BNODE|(STR)?UUID)$/.test(expression.call)
-      return expression
-    },
-  })
-  return repeatable
-}
-
-/** A subquery with a `LIMIT`, or one that only counts, is answered first, and the rest is loaded for its rows alone. */
-function withSubqueries(query: Query, runner: Runner, choices: Choices): RawResult | undefined {
-  let answered = false
-  const where = query.where.flatMap((element): Element | Group => {
-    if (element.type !== 'select') return element
-    const { select } = element
-    const counted = fromCounts(select, runner.set.reader, runner.set.graphs)
-    if (!counted && (select.limit ?? Number.POSITIVE_INFINITY) > MAX_STAGED) return element
-    choices.inner ??= new Map()
-    const inner = choices.inner.get(element) ?? {}
-    choices.inner.set(element, inner)
-    const variables = projected(select)
-    const result = counted ? runner.evaluate(asSelect(query, counted)) : execute(asSelect(query, select), runner, inner)
-    answered = true
-    const rows = rowsOf(result, variables)
-    if (rows.length > 0) return { type: 'values', variables, rows }
-    // Over an empty VALUES Oxigraph drops even the one row of a COUNT, so a pattern that matches nothing stands in.
-    return [
-      { type: 'values', variables, rows: [variables.map(() => NOTHING)] },
-      { type: 'triple', s: NOTHING, p: NOTHING, o: NOTHING },
-    ]
-  })
-  return answered ? runner.run({ ...query, where }) : undefined
-}
-
-function limited(query: Query, runner: Runner, choices: Choices): RawResult | undefined {
-  const limit = query.form === 'ASK' ? Math.min(query.limit ?? 1, 1) : query.limit
-  if (!limit || limit + query.offset > MAX_STAGED || isGrouped(query) || query.values) return undefined
-  // The answer over `where`, if that has enough rows or is known to have all there are.
-  const finish = (where: Group, complete: boolean): RawResult | undefined => {
-    const result = runner.run(asSelect(query, { ...query, where, limit }))
-    if (!complete && countRows(result) < limit) return undefined
-    return query.form === 'SELECT' ? result : runner.run({ ...query, where })
+/** Whether it aggregates, or has patterns that share no variable, so that few quads may give very many rows. */
+function reducesOrMultiplies(query: Query): boolean {
+  if (isGrouped(query) || someElement(query, (element) => element.type === 'select' && isGrouped(element.select)))
+    return true
+  let parts: Set<Node>[] = []
+  for (const element of partsOf(query.where).joined) {
+    const own = [...inScope([element])]
+    const met = parts.filter((part) => own.some((variable) => part.has(variable)))
+    if (own.length > 0)
+      parts = [...parts.filter((part) => !met.includes(part)), new Set([...own, ...met.flatMap((part) => [...part])])]
   }
-  const stage = query.orderBy.length > 0 ? topFirst : anyFirst
-  return stage(query, limit + query.offset, runner, choices, finish)
-}
-
-type Finish = (where: Group, complete: boolean) => RawResult | undefined
-
-/** Sorts the rows before it adds their labels and other columns. */
-function topFirst(
-  query: Query,
-  wanted: number,
-  runner: Runner,
-  choices: Choices,
-  finish: Finish,
-): RawResult | undefined {
-  if (query.orderBy.some(({ expression }) => hasExists(expression))) return undefined
-  choices.split ??= splitForOrder(query)
-  const { split } = choices
-  if (split.keys.length === 0 || split.columns.length === 0) return undefined
-  const pattern = rankedPattern(split)
-  const descending = split.keys[0]!.descending
-  const next = (attempt: number): void => void Object.assign(choices, { attempt, top: undefined })
-
-  for (choices.attempt ??= 0; choices.attempt < ATTEMPTS.length; next(choices.attempt + 1)) {
-    const { times, ranked } = ATTEMPTS[choices.attempt]!
-    const count = Math.min(times * (split.decisive ? wanted : 2 * wanted + 2), 2 * MAX_STAGED)
-    let known: Domains | undefined
-    if (ranked) {
-      choices.top ??=
-        pattern &&
-        runner.set.rankings.top(runner.set.reader, pattern.p, descending, Math.min(ranked * count, 4 * MAX_STAGED))
-      if (!choices.top) continue
-      known = new Map([[pattern!.s, domainOf(choices.top.subjects)]])
-    } else if (split.rest.length === 0) return undefined
-    const core = asSelect(
-      query,
-      coreSelect(split, count, choices.top ? beyond(pattern!.o, choices.top, descending) : []),
-    )
-    const plan = runner.plan(core, known)
-    if (!ranked && plan.largest <= WORTHWHILE * wanted) return undefined
-
-    const found = rowsOf(runner.evaluate(plan.query), projected(core))
-    const cut = found.length === count
-    const rows = (cut && !split.decisive ? dropTies(found, split.columns.length) : found).map((row) =>
-      row.slice(0, split.columns.length),
-    )
-    const complete = !cut && !ranked
-    const result =
-      (complete || rows.length > 0) &&
-      finish([{ type: 'values', variables: split.columns, rows }, ...split.rest], complete)
-    if (!result) continue
-    if (ranked) runner.trace.note(`The store ranked ${pattern!.o}, and only its first rows were loaded.`)
-    runner.trace.note(`Rows were sorted first, and the other columns were read for ${rows.length} of them.`)
-    return result
-  }
-  return undefined
-}
-
-/** With no order, any rows will do: the first matches of the most selective pattern stand in for all of them. */
-function anyFirst(
-  query: Query,
-  wanted: number,
-  runner: Runner,
-  _choices: Choices,
-  finish: Finish,
-): RawResult | undefined {
-  const { joined, tail, filters } = partsOf(query.where)
-  const restrictions = filters.flatMap(({ expression }) => restrictionsOf(expression))
-  if (joined.length === 0 || restrictions.some(([, { keys, searched }]) => keys || searched)) return undefined
-  const needs = runner.needs()
-  const scope = { named: false, graphs: runner.set.graphs.default }
-  const first = cheapest(joined, { needs, scope, domains: new Map(), shared: new Set() })
-  const named = first.type === 'graph' && first.group.length === 1 ? first : undefined
-  const seed = named?.group[0] ?? first
-  if (seed.type !== 'triple' || typeof seed.p !== 'string') return undefined
-  const nodes = [seed.s, seed.p, seed.o, named?.name ?? '']
-  const leaves = nodes.flatMap(leavesOf)
-  const variables = leaves.filter(isVariable)
-  const domains = narrowed(new Map(), restrictions)
-  const [s, p, o] = nodes.map((node) => lookUp(domains, node))
-  if (new Set(variables).size < variables.length || isTripleTerm(seed.s)) return undefined
-  if (leavesOf(seed.o).some((leaf) => !isVariable(leaf) && !isKey(leaf))) return undefined
-  if (named) scope.graphs = graphsNamed(named.name, runner.set.graphs.named)
-
-  for (let count = wanted; count <= MAX_STAGED; count *= 10) {
-    const access = needs.access({ s: s!, p: p!, o: o! }, scope, WORTHWHILE * count + 1)
-    if (access.count <= WORTHWHILE * count) break
-    const rows = new Map<string, Row>()
-    for (const quad of runner.set.reader.scan({ ...access.pattern, o: o!.keys })) {
-      const object = termsAt(seed.o, quad[2])
-      if (!object || (isTripleTerm(seed.o) && !admits(o!, quad[2]))) continue
-      const row = [quad[0], quad[1], ...object, quad[3]].filter((_, i) => isVariable(leaves[i]!))
-      if (rows.set(row.join(' '), row).size >= count) break
-    }
-    const others = joined.filter((element) => element !== first)
-    const result = finish(
-      [{ type: 'values', variables, rows: [...rows.values()] }, ...others, ...tail, ...filters],
-      false,
-    )
-    if (!result) continue
-    runner.trace.note(`With no ORDER BY, the first ${rows.size} matches of one pattern were enough.`)
-    return result
-  }
-  return undefined
+  return parts.length > 1
 }
 
 /** Finds the resources first, then loads their statements. */
 function describe(query: Query, runner: Runner): RawResult {
   const variables = [...new Set(query.targets.filter(isVariable))]
-  const projection = variables.length > 0 ? variables.map((variable) => ({ variable })) : undefined
-  const found = rowsOf(execute(asSelect(query, { ...query, projection }), runner, {}), variables)
+  const projection = variables.map((variable) => ({ variable }))
+  const select = asSelect(query, { ...query, projection: variables.length > 0 ? projection : [{ variable: '?any·' }] })
+  const result = execute(select, runner, {})
+  const found = result.type === 'rows' ? [...result.rows] : rowsOf(result, variables)
   const named = found.length > 0 ? query.targets : []
-  const targets = [...new Set([...named, ...found.flat()])].filter(
-    (term): term is Node => term !== undefined && isIri(term),
-  )
+  const targets = [...new Set([...named, ...found.flat()])].filter((term): term is Node => !!term && isIri(term))
   if (targets.length === 0) return { type: 'construct', ntriples: '' }
   const subjects: Element = { type: 'values', variables: ['?s'], rows: targets.map((target) => [target]) }
   runner.plan(asSelect(query, selectOf([subjects, { type: 'triple', s: '?s', p: '?p', o: '?o' }])))

@@ -2,8 +2,8 @@ import type { SchemaElement } from 'hyparquet-writer'
 import { iriOf, isIri, literalParts, type Term } from '../rdf/terms.js'
 import { PREFIXES } from '../rdf/vocabulary.js'
 
-/** As stored: a decimal in wei, a time in microseconds and a date in days. */
-export type ParquetValue = string | bigint | number | boolean
+/** A value of a physical type. */
+export type ParquetValue = Uint8Array | bigint | number | boolean
 
 export interface ParquetType {
   /** As DuckDB calls it. */
@@ -48,6 +48,9 @@ const BIGINT: ParquetType = {
   },
 }
 
+const decimalBytes = new Uint8Array(16)
+const decimalView = new DataView(decimalBytes.buffer)
+
 const DECIMAL: ParquetType = {
   name: 'DECIMAL(38,18)',
   element: {
@@ -60,7 +63,11 @@ const DECIMAL: ParquetType = {
   },
   encode(term) {
     const parts = DECIMAL_TERM.exec(term)
-    return parts ? BigInt(parts[1]! + parts[2]! + (parts[3] ?? '').padEnd(18, '0')) : undefined
+    if (!parts) return undefined
+    const wei = BigInt(parts[1]! + parts[2]! + (parts[3] ?? '').padEnd(18, '0'))
+    decimalView.setBigInt64(0, wei >> 64n)
+    decimalView.setBigUint64(8, wei)
+    return decimalBytes.slice()
   },
 }
 
@@ -118,7 +125,7 @@ const DATE: ParquetType = {
 export const TEXT: ParquetType = {
   name: 'VARCHAR',
   element: { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } },
-  encode: (term) => (isIri(term) ? iriOf(term) : term.startsWith('"') ? literalParts(term).value : term),
+  encode: (term) => Buffer.from(isIri(term) ? iriOf(term) : term.startsWith('"') ? literalParts(term).value : term),
 }
 
 /** A column takes the first of these that holds all its values. */

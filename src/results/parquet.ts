@@ -1,7 +1,7 @@
-import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer'
+import { ByteWriter, type ColumnSource, ParquetWriter, type SchemaElement } from 'hyparquet-writer'
+import { snappyCompressor } from 'hysnappy'
 import { refuse } from '../errors.js'
 import type { Term } from '../rdf/terms.js'
-import { writeChunk } from './parquet-chunks.js'
 import { declaredType, PARQUET_TYPES, type ParquetType, type ParquetValue, TEXT } from './parquet-types.js'
 
 /** A row group is written when it has this many rows, or this many characters in its terms. */
@@ -27,23 +27,15 @@ export function createParquetWriter(variables: string[], types: (string | undefi
   if (variables.length === 0) refuse('Parquet cannot hold an answer with no variables. Select one, or use ASK.')
   const columns = variables.map((name, i): Column => ({ name, declared: types[i], pending: [] }))
   const bytes = new ByteWriter()
-  const file = new ParquetWriter({ writer: bytes, schema: [] })
+  const file = new ParquetWriter({ writer: bytes, schema: [], compressors: { SNAPPY: snappyCompressor() } })
   let characters = 0
 
   function writeGroups(last: boolean): void {
     const count = columns[0]!.pending.length
-    const cells = columns.map((column) => takeValues(column, Number(file.num_rows), last))
-    const size = Math.ceil(count / Math.max(1, Math.floor(count / GROUP_ROWS)))
-    for (let row = 0; row < count; row += size) {
-      const chunks = columns.map((column, i) =>
-        writeChunk(bytes, column.name, typeOf(column), cells[i]!.slice(row, row + size)),
-      )
-      const described = chunks.map(({ meta_data }) => meta_data!)
-      const num_rows = described[0]!.num_values
-      const total_byte_size = described.reduce((sum, chunk) => sum + chunk.total_uncompressed_size, 0n)
-      file.row_groups.push({ columns: chunks, num_rows, total_byte_size })
-      file.num_rows += num_rows
-    }
+    const columnData = columns.map((column) => takeChunk(column, Number(file.num_rows), last))
+    // The library's own conversions are several times slower, so it learns the logical types only for the footer.
+    file.schema = schemaOf(columns).map(({ converted_type, logical_type, ...physical }) => physical)
+    file.write({ columnData, rowGroupSize: Math.ceil(count / Math.max(1, Math.floor(count / GROUP_ROWS))) })
     characters = 0
   }
 
@@ -91,17 +83,19 @@ function schemaOf(columns: Column[]): SchemaElement[] {
 }
 
 /** Encodes a column's pending terms, and chooses its type if they are its first values. */
-function takeValues(column: Column, written: number, last: boolean): (ParquetValue | null)[] {
+function takeChunk(column: Column, written: number, last: boolean): ColumnSource {
   const { name, pending: terms } = column
   column.pending = []
-  if (terms.every((term) => term === null)) return terms
+  if (terms.every((term) => term === null)) return { name, data: terms, encoding: 'PLAIN' }
   let fitting = 0
   for (const type of candidates(column, last)) {
-    const values = encodeWhileFitting(terms, type)
-    fitting = values.length
+    const data = type === TEXT ? undefined : encodeWhileFitting(terms, type)
+    fitting = data?.length ?? terms.length
     if (fitting < terms.length) continue
     column.type = type
-    return values
+    // The library would order a decimal's bytes without their sign, and the first bytes of IRIs are all alike.
+    const statistics = !type.element.type.endsWith('BYTE_ARRAY')
+    return { name, statistics, ...(data ? { data, encoding: 'PLAIN' } : encodeText(terms)) }
   }
   const misfit = terms[fitting]!
   return refuse(
@@ -126,4 +120,19 @@ function encodeWhileFitting(terms: (Term | null)[], type: ParquetType): (Parquet
     values.push(value)
   }
   return values
+}
+
+/** Encodes each different term once, and asks for a dictionary where terms repeat. */
+function encodeText(terms: (Term | null)[]): Pick<ColumnSource, 'data' | 'encoding'> {
+  const known = new Map<Term, ParquetValue | undefined>()
+  const data = terms.map((term) => {
+    if (term === null) return null
+    let value = known.get(term)
+    if (!value) {
+      value = TEXT.encode(term)
+      known.set(term, value)
+    }
+    return value
+  })
+  return { data, encoding: known.size * 2 <= terms.length ? 'RLE_DICTIONARY' : 'PLAIN' }
 }

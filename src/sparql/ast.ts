@@ -95,6 +95,11 @@ export function variablesIn(node: Path): Node[] {
   return (node.startsWith('<<(') ? [...node.match(LEAF)!] : [node]).filter(isVariable)
 }
 
+/** A `SELECT` with the query's base and dataset. */
+export function asSelect(query: Query, select: Select): Query {
+  return { ...query, ...select, form: 'SELECT' }
+}
+
 export function selectOf(where: Group, parts: Partial<Select> = {}): Select {
   return {
     projection: undefined,

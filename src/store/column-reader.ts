@@ -76,17 +76,6 @@ export class ColumnReader {
     return total
   }
 
-  /** The exact number of matches for each object, or for all of them under ''. `pattern` has at most one object. */
-  tally(pattern: Pattern, byObject: boolean): [object: Term, count: number][] {
-    const lookup = this.#lookup(pattern)
-    if (!lookup) return []
-    const grouped = byObject && !this.object.constant
-    const rows = `FROM ${this.table.from} WHERE ${lookup.where}`
-    const sql = grouped ? `SELECT ${this.object.term}, count(*) ${rows} GROUP BY 1` : `SELECT ?, count(*) ${rows}`
-    const label = grouped ? [] : [byObject ? this.object.constant! : '']
-    return [...this.#db.iterate<[Term, number]>(sql, ...label, ...lookup.runs[0]!)]
-  }
-
   /** The `limit` subjects whose objects sort first, each with its object as a number. */
   top(descending: boolean, limit: number): [subject: Term, value: number][] {
     const { table, object } = this

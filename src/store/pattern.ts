@@ -23,19 +23,6 @@ export interface Pattern {
   triple?: Pick<Pattern, 's' | 'p' | 'o'> | undefined
 }
 
-export interface TallyBy {
-  object: boolean
-  graph: boolean
-}
-
-/** Part of a count. A position that is not counted apart is ''. */
-export interface Tally {
-  p: Term
-  o: Term
-  g: Term
-  count: number
-}
-
 export function allows(keys: Keys, term: Term): boolean {
   return keys === undefined || keys.has(term)
 }

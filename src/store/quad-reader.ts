@@ -3,7 +3,7 @@ import type { Quad, Term } from '../rdf/terms.js'
 import { rdf } from '../rdf/vocabulary.js'
 import { ColumnReader } from './column-reader.js'
 import type { Connection } from './connection.js'
-import { allows, type Keys, type Pattern, type Tally, type TallyBy } from './pattern.js'
+import { allows, type Keys, type Pattern } from './pattern.js'
 import { ReifierReader } from './reifier-reader.js'
 import { StatementReader } from './statement-reader.js'
 import { sqlString, type Table } from './table.js'
@@ -17,8 +17,10 @@ export interface Top {
 /** The whole store as quads: its typed tables and its statements. Valid for one revision of the store. */
 export class QuadReader {
   readonly extra: readonly Quad[]
-  readonly #db: Connection
-  readonly #tables: readonly Table[]
+  readonly db: Connection
+  readonly tables: readonly Table[]
+  readonly statementFilter: string
+  readonly reifies: boolean
   readonly #columns: readonly ColumnReader[]
   readonly #statements: StatementReader
   readonly #reifiers: ReifierReader | undefined
@@ -35,18 +37,15 @@ export class QuadReader {
     reifiers = false,
   ) {
     this.extra = extra
-    this.#db = connection
-    this.#tables = tables
+    this.statementFilter = statementFilter
+    this.reifies = reifiers
+    this.db = connection
+    this.tables = tables
     this.#columns = tables.flatMap((table) =>
       table.columns.map(([predicate, object]) => new ColumnReader(connection, table, predicate, object)),
     )
     this.#statements = new StatementReader(connection, statementFilter)
     this.#reifiers = reifiers ? new ReifierReader(connection, statementFilter) : undefined
-  }
-
-  /** Whether `tally` counts all its quads. */
-  get tallies(): boolean {
-    return this.extra.length === 0 && !this.#reifiers
   }
 
   /** Whether every object of this predicate is the triple term of an edge that is stated in the same graph. */
@@ -69,48 +68,15 @@ export class QuadReader {
     total += this.#reifiers?.count(pattern, cap) ?? 0
     if (!pattern.p && !pattern.o && !pattern.range && !pattern.triple) {
       // One count a table, not one a column. Rare flags are left out, and other optional values counted as present.
-      for (const table of this.#tables.filter(({ graph }) => allows(pattern.g, graph))) {
+      for (const table of this.tables.filter(({ graph }) => allows(pattern.g, graph))) {
         const limit = Number.isFinite(cap) ? Math.max(Math.ceil(cap - total), 0) : -1
-        const rows = this.#db.value<number>(`SELECT count(*) FROM (SELECT 1 ${rowsOf(table)} LIMIT ?)`, limit)!
+        const rows = this.db.value<number>(`SELECT count(*) FROM (SELECT 1 ${rowsOf(table)} LIMIT ?)`, limit)!
         total += rows * table.columns.filter(([, { constant, present }]) => !(constant && present)).length
       }
       return Math.min(total, cap)
     }
     for (const column of this.#columnsOf(pattern)) if (total < cap) total += column.count(pattern, cap - total)
     return Math.min(total, cap)
-  }
-
-  /**
-   * Exact counts, to be summed: of triples as a set, or of quads when `by.graph`. The pattern has no subject, at most
-   * one predicate, and at most one object, and objects are named or counted apart only under a predicate. See `tallies`.
-   */
-  tally(pattern: Pattern, by: TallyBy): Tally[] {
-    const parts = this.#statements.tally(pattern, by)
-    const columns = this.#columnsOf(pattern)
-    const add = (table: Table, p: Term, o: Term, count: number): number =>
-      parts.push({ p, o, g: by.graph ? table.graph : '', count })
-    for (const column of pattern.p ? columns : []) {
-      for (const [o, count] of column.tally(pattern, by.object)) add(column.table, column.predicate, o, count)
-    }
-    // With no predicate, one pass over a table counts all its columns.
-    for (const table of pattern.p ? [] : this.#tables.filter(({ graph }) => allows(pattern.g, graph))) {
-      const counts = table.columns.map(([, { present }]) => `count(*)${present ? ` FILTER (WHERE ${present})` : ''}`)
-      const [row] = this.#db.iterate<number[]>(`SELECT ${counts.join()} ${rowsOf(table)}`)
-      for (const [i, [p]] of table.columns.entries()) add(table, p, '', row![i]!)
-    }
-    if (by.graph) return parts
-    // An import may repeat what a typed table states. Nothing in a source's own graphs does.
-    const own = new Set(this.#tables.map((table) => table.graph))
-    const foreign = this.#statements.graphs().filter((graph) => !own.has(graph) && allows(pattern.g, graph))
-    const typed = { ...pattern, p: new Set(columns.map((column) => column.predicate)), g: new Set(foreign) }
-    const repeated = new Set<string>()
-    for (const [s, p, o] of this.#statements.scan(typed)) {
-      const triple = { s: new Set([s]), p: new Set([p]), o: new Set([o]), g: pattern.g }
-      const stated = this.#columnsOf(triple).some((column) => !column.scan(triple).next().done)
-      if (stated && repeated.size < repeated.add(`${s}${p}${o}`).size)
-        parts.push({ p, o: by.object ? o : '', g: '', count: -1 })
-    }
-    return parts
   }
 
   /**
@@ -141,8 +107,8 @@ export class QuadReader {
 
   /** Every quad of these graphs, a subject's together. With `merged`, a statement in two graphs comes once. */
   *all(graphs: Keys, merged: boolean): Generator<Quad> {
-    for (const table of this.#tables.filter(({ graph }) => allows(graphs, graph))) {
-      for (const row of this.#db.iterate<(Term | null)[]>(termsOf(table))) {
+    for (const table of this.tables.filter(({ graph }) => allows(graphs, graph))) {
+      for (const row of this.db.iterate<(Term | null)[]>(termsOf(table))) {
         for (let i = 1; i < row.length; i++) if (row[i]) yield [row[0]!, table.columns[i - 1]![0], row[i]!, table.graph]
       }
     }
@@ -151,7 +117,7 @@ export class QuadReader {
 
   /** The same as `all`, as runs of N-Quads lines, or of N-Triples lines when `merged`. SQLite joins the text. */
   *lines(graphs: Keys, merged: boolean): Generator<[text: string, lines: number]> {
-    for (const table of this.#tables.filter(({ graph }) => allows(graphs, graph))) {
+    for (const table of this.tables.filter(({ graph }) => allows(graphs, graph))) {
       const end = sqlString(merged ? ' .\n' : ` ${table.graph} .\n`)
       const pieces = table.columns.map(([predicate, { present }], i) => {
         const line = `s, ${sqlString(` ${predicate} `)}, o${i}, ${end}`
@@ -159,7 +125,7 @@ export class QuadReader {
       })
       const count = table.columns.map(([, { present }], i) => (present ? `(o${i} IS NOT NULL)` : '1')).join(' + ')
       // The OFFSET keeps SQLite from flattening the subquery, which would build the subject once for each line.
-      yield* this.#db.iterate<[string, number]>(
+      yield* this.db.iterate<[string, number]>(
         `SELECT concat(${pieces.join()}), ${count} FROM (${termsOf(table)} LIMIT -1 OFFSET 0)`,
       )
     }
@@ -169,7 +135,7 @@ export class QuadReader {
 
   /** The named graphs that hold anything. */
   graphs(): Term[] {
-    const filled = this.#tables.filter((table) => this.#db.value(`SELECT 1 ${rowsOf(table)} LIMIT 1`))
+    const filled = this.tables.filter((table) => this.db.value(`SELECT 1 ${rowsOf(table)} LIMIT 1`))
     return [
       ...new Set([
         ...filled.map((table) => table.graph),

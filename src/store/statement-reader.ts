@@ -1,6 +1,6 @@
 import type { Quad, Term } from '../rdf/terms.js'
 import type { Connection, SqlValue } from './connection.js'
-import { allows, containsSql, type Keys, type Pattern, type Tally, type TallyBy } from './pattern.js'
+import { allows, containsSql, type Keys, type Pattern } from './pattern.js'
 import { findNode, hashOf } from './statements.js'
 
 const SUBJECT = '(SELECT term FROM node WHERE id = r.s)'
@@ -67,33 +67,6 @@ export class StatementReader {
       if (total >= cap) break
     }
     return total
-  }
-
-  /** Exact counts of distinct triples, or of distinct quads when `by.graph`. Objects count only under one predicate. */
-  tally({ p, o, g }: Pattern, by: TallyBy): Tally[] {
-    const where = `+g IN (${(g ? this.#ids(g) : this.#every('g')).join()}) AND ${this.#filter}`
-    const graph = by.graph ? 'g' : 'NULL'
-    const [object] = o ?? []
-    let sql: string
-    if (p) {
-      // Under one predicate, distinct statements differ in subject or object.
-      const rows = `statement r INDEXED BY statement_predicate WHERE p IN (${this.#ids(p).join()}) AND ${where}`
-      sql = `SELECT p, o, ${graph}, count(DISTINCT s) FROM ${rows} ${object ? 'AND hash = ? AND o = ?' : ''} GROUP BY 1, 2, 3`
-      if (!by.object) sql = `WITH t (p, o, g, n) AS (${sql}) SELECT p, '', g, sum(n) FROM t GROUP BY p, g`
-    } else {
-      // The index alone counts the rows. Only rows that share a hash are read, to tell repeats from collisions.
-      const same = `SELECT count(DISTINCT o) FROM statement r INDEXED BY statement_subject
-        WHERE s = t.s AND p = t.p AND hash = t.hash AND ${by.graph ? 'g = t.g AND' : ''} ${where}`
-      sql = `SELECT p, '', ${graph}, count(*) FROM statement r INDEXED BY statement_predicate WHERE ${where}
-        GROUP BY p ${by.graph ? ', g' : ''}
-        UNION ALL SELECT p, '', ${graph}, (${same}) - n FROM (
-          SELECT s, p, hash, g, count(*) AS n FROM statement r INDEXED BY statement_subject WHERE ${where}
-          GROUP BY s, p, hash ${by.graph ? ', g' : ''} HAVING n > 1) t`
-    }
-    const rows = [
-      ...this.#db.iterate<[number, Term, number | null, number]>(sql, ...(object ? [hashOf(object), object] : [])),
-    ]
-    return rows.map((row) => ({ p: this.#term(row[0]), o: row[1], g: row[2] ? this.#term(row[2]) : '', count: row[3] }))
   }
 
   /** Each quad once, grouped by graph and subject; with `merged`, each triple once, grouped by subject. */

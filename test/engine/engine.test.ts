@@ -54,11 +54,11 @@ describe('stopping a query', () => {
 describe('with room for few quads', () => {
   const small = () => testGraph({ store, maxQuads: 300 })
 
-  test('a query that needs more is refused, with the pattern at fault', async () => {
+  test('a path that needs more is refused, with the pattern at fault', async () => {
     const graph = await small()
-    const error = await graph.query('SELECT ?t { ?e sg:inTransaction ?t }').catch((thrown) => thrown)
+    const error = await graph.query('SELECT ?t { ?e sg:inTransaction+ ?t }').catch((thrown) => thrown)
     expect(error.code).toBe('limit')
-    expect(error.message).toMatch(/\d+ for \?e sg:inTransaction \?t\nTie that pattern/)
+    expect(error.message).toMatch(/\d+ for \?e \(sg:inTransaction\+\) \?t\n.*A path with.*Tie that pattern/)
     await expect(graph.query('ASK {}', { load: 'all' })).rejects.toThrow(/--load all/)
     expect((await explained(graph, 'ASK {}')).held).toBe(0)
   })

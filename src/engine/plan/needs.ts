@@ -24,8 +24,6 @@ export interface Need {
   /** Set when they are all the quads of a predicate, of a class or of the dataset: see `shareOf`. */
   share: string | undefined
   count: number
-  /** How many of a share's quads the pattern itself matches. */
-  narrowed?: number
   quads(): Iterable<Quad>
 }
 
@@ -65,10 +63,13 @@ export class Needs {
   readonly #holdings: Holdings
   readonly #guard: Guard
   readonly #maxQuads: number
+  readonly #maxCount: number
   #total = 0
   #kept = 0
 
-  constructor(holdings: Holdings, guard: Guard, maxQuads: number) {
+  /** With `hasty`, a refusal is not for the user, so nothing is counted past `maxQuads`. */
+  constructor(holdings: Holdings, guard: Guard, maxQuads: number, hasty: boolean) {
+    this.#maxCount = hasty ? maxQuads + 1 : Number.POSITIVE_INFINITY
     this.#holdings = holdings
     this.#guard = guard
     this.#maxQuads = maxQuads
@@ -84,7 +85,7 @@ export class Needs {
       count: s.keys ? s.size * (p.keys?.size ?? 10) : Number.POSITIVE_INFINITY,
     }
     if (s.keys && (bySubject.count <= 100 || !o.keys || o.size >= s.size)) return bySubject
-    const limit = Math.min(cap, bySubject.count)
+    const limit = Math.min(cap, bySubject.count, this.#maxCount)
     const pattern = { ...base, o: o.keys, range: o.range, triple: o.triple }
     const share = o.range || o.triple ? undefined : this.#wholeShare(pattern, scope)
     const tooManyKeys = o.keys !== undefined && o.size > limit
@@ -100,6 +101,7 @@ export class Needs {
   add(label: string, bindings: Bindings, scope: Scope, wanted: readonly Position[]): Bindings & { count: number } {
     const access = this.access(bindings, scope, Number.POSITIVE_INFINITY)
     const filtered = POSITIONS.some((position) => bindings[position].keep && !bindings[position].keys)
+    if (!filtered && access.count >= this.#maxCount) throw new TooManyQuads('')
     const read = (): Iterable<Quad> => this.#matches(access.pattern, bindings)
     const whole = this.#promotion(access, scope, filtered)
     const held = whole !== undefined && this.#holdings.has(whole.share)
@@ -131,7 +133,6 @@ export class Needs {
             scope,
             share: whole.share,
             count: whole.count,
-            narrowed: count,
             quads: () => this.#holdings.reader.scan(whole.pattern),
           }
         : { label, scope, share: undefined, count, quads: () => rows ?? read() },
@@ -206,16 +207,21 @@ export class Needs {
   }
 }
 
-export function tooLarge(needs: readonly Pick<Need, 'label' | 'count'>[], maxQuads: number): StakegraphError {
+export class TooManyQuads extends StakegraphError {
+  constructor(message: string) {
+    super('limit', message)
+  }
+}
+
+export function tooLarge(needs: readonly Pick<Need, 'label' | 'count'>[], maxQuads: number): TooManyQuads {
   const figure = (count: number): string => count.toLocaleString('en-US')
   const largest = needs.toSorted((a, b) => b.count - a.count).slice(0, 3)
   const lines = largest.map(({ label, count }) => `\n  ${figure(count)} for ${abbreviate(label)}`)
-  return new StakegraphError(
-    'limit',
+  return new TooManyQuads(
     `The query needs more than the ${figure(maxQuads)} quads that the engine may hold:${lines.join('')}\n` +
-      'Tie that pattern to one term or account, add a FILTER on an amount or a date, or use a total that is already ' +
-      'there (sg:staked, sg:holders, sg:Portfolio, sg:DailyActivity). --max-quads raises the limit, up to about ' +
-      '10 million; past that, export the graph to a larger store.',
+      'Joins, filters and aggregates run in SQLite at any size. A path with *, +, ? or !, a triple term, a random or ' +
+      'new value, COUNT(DISTINCT *) and DESCRIBE need their quads loaded. Tie that pattern to one term or account, or ' +
+      'add a FILTER on an amount or a date. --max-quads raises the limit, up to about 10 million.',
   )
 }
 

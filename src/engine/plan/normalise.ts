@@ -46,15 +46,9 @@ export function normalise(query: Query): Normalised {
     return blanks.get(blank)!
   }
   const node = (value: Node): Node => mapNode(value, (leaf) => (leaf[0] === '_' ? variableFor(leaf) : canonical(leaf)))
-  const steps = (s: Node, p: Path, o: Node): Group => {
-    if (typeof p !== 'string' && p.path === '^') return steps(o, p.item, s)
-    if (typeof p === 'string' || p.path !== '/') return [{ type: 'triple', s, p, o }]
-    const ends = [s, ...p.items.slice(1).map(() => `?p·${fresh++}`), o]
-    return p.items.flatMap((item, i) => steps(ends[i]!, item, ends[i + 1]!))
-  }
   const flatten = (group: Group): Group =>
     group.flatMap((element) => {
-      if (element.type === 'triple') return steps(node(element.s), element.p, node(element.o))
+      if (element.type === 'triple') return stepsOf(node(element.s), element.p, node(element.o), () => `?p·${fresh++}`)
       const plain = element.type === 'group' && element.group.every(({ type }) => type === 'triple')
       return plain ? element.group : [element]
     })
@@ -83,6 +77,14 @@ export function normalise(query: Query): Normalised {
   })
   if (query.form === 'DESCRIBE' && query.targets.length === 0) normalised.targets = projected(query)
   return { query: normalised, rewritable }
+}
+
+/** A path as patterns with no sequence or inverse at their top. `fresh` gives a new variable. */
+export function stepsOf(s: Node, p: Path, o: Node, fresh: () => Node): Group {
+  if (typeof p !== 'string' && p.path === '^') return stepsOf(o, p.item, s, fresh)
+  if (typeof p === 'string' || p.path !== '/') return [{ type: 'triple', s, p, o }]
+  const ends = [s, ...p.items.slice(1).map(fresh), o]
+  return p.items.flatMap((item, i) => stepsOf(ends[i]!, item, ends[i + 1]!, fresh))
 }
 
 export function canonical(node: Node): Node {
