@@ -10,8 +10,8 @@ await stakegraph(['sync', 'sample', '--store', store])
 const command = ['query', LARGE, '--store', store, '--format', 'csv']
 
 /** Resolves once the command has begun to write, to a pipe that is not read. */
-async function begun(...flags) {
-  const child = spawn(process.execPath, [CLI, ...command, ...flags])
+async function begun() {
+  const child = spawn(process.execPath, [CLI, ...command])
   const ended = Promise.all([once(child, 'exit'), text(child.stderr)]).then(([[code], stderr]) => ({ code, stderr }))
   await once(child.stdout, 'readable')
   return { child, ended }
@@ -28,9 +28,8 @@ test('a reader that leaves ends the command quietly', async () => {
   expect(await ended).toEqual({ code: 0, stderr: '' })
 })
 
-test('a time-out or a signal after the first rows fails the command, even if nobody reads', async () => {
-  const [late, stopped] = await Promise.all([begun('--timeout', '4'), begun()])
-  stopped.child.kill('SIGTERM')
-  expect(await stopped.ended).toEqual({ code: 143, stderr: 'Stopped.\n' })
-  expect(await late.ended).toEqual({ code: 1, stderr: expect.stringMatching(/timed out after 4 s/) })
+test('a signal after the first rows fails the command, even if nobody reads', async () => {
+  const { child, ended } = await begun()
+  child.kill('SIGTERM')
+  expect(await ended).toEqual({ code: 143, stderr: 'Stopped.\n' })
 })

@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { buffer, text } from 'node:stream/consumers'
 import { expect, test } from 'vitest'
 import { testGraph } from '../support/graphs.js'
-import { LARGE, LARGE_CSV } from '../support/large-answers.js'
+import { fastClock, LARGE, LARGE_CSV } from '../support/large-answers.js'
 import { sampleGraph } from '../support/served.js'
 
 const graph = await sampleGraph()
@@ -37,9 +37,10 @@ test('a reader that waits holds only a buffer, and other queries pass it', async
 })
 
 test('a time-out or a signal after the first bytes is an error, and the next query runs', async () => {
-  await graph.rows('ASK {}')
-  const late = graph.streamQuery(LARGE, { format: 'csv', timeout: 2 }).on('readable', () => {})
-  expect((await once(late, 'error'))[0]).toMatchObject({ code: 'timeout' })
+  const pass = fastClock()
+  const late = await begun(graph, { timeout: 600 })
+  pass(600)
+  await expect(text(late)).rejects.toMatchObject({ code: 'timeout' })
   const controller = new AbortController()
   const stopped = await begun(graph, { signal: controller.signal })
   controller.abort(new Error('enough'))

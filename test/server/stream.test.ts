@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { get } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { expect, onTestFinished, test } from 'vitest'
-import { LARGE, LARGE_CSV } from '../support/large-answers.js'
+import { fastClock, LARGE, LARGE_CSV } from '../support/large-answers.js'
 import { call, sampleGraph, valuesIn, withParameters } from '../support/served.js'
 
 const graph = await sampleGraph()
@@ -32,13 +32,14 @@ test('a large answer comes in chunks, and a small one with its length', async ()
 
 test('a stalled client is cut off at the time limit, visibly, and frees its worker', async () => {
   const { large, quick } = await served({ workers: 1 })
-  await quick()
-  const response = (await large({ timeout: 2 })).on('error', () => {})
+  const pass = fastClock()
+  const response = (await large()).on('error', () => {})
+  pass(60)
   expect(await quick()).toHaveLength(20)
   await expect(text(response)).rejects.toThrow(/aborted/)
 })
 
-test('slow readers leave a worker for others, and one that gave way repeats no row', async () => {
+test('slow readers leave a worker for others, and the answer that waited for its turn is whole', async () => {
   const { large, quick } = await served({ workers: 2 })
   const first = await large()
   const second = large()
