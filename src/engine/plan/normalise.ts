@@ -2,6 +2,7 @@ import { canonicalLiteral } from '../../rdf/canonical.js'
 import { literalParts } from '../../rdf/terms.js'
 import {
   type Element,
+  type Expression,
   type Group,
   isVariable,
   mapNode,
@@ -9,6 +10,7 @@ import {
   type Path,
   type Query,
   type Select,
+  selectOf,
   type Values,
 } from '../../sparql/ast.js'
 import { isNondeterministic } from '../../sparql/nondeterministic.js'
@@ -53,7 +55,7 @@ export function normalise(query: Query): Normalised {
       return plain ? element.group : [element]
     })
 
-  const explicit = rewriteSelect(query, {
+  const explicit = rewriteSelect(rewriteSelect(query, { select: countingDistinctRows }), {
     select<S extends Select>(select: S): S {
       if (select.projection || ('form' in select && select.form !== 'SELECT')) return select
       const variables = projected(select)
@@ -77,6 +79,19 @@ export function normalise(query: Query): Normalised {
   })
   if (query.form === 'DESCRIBE' && query.targets.length === 0) normalised.targets = projected(query)
   return { query: normalised, rewritable }
+}
+
+/** Where `COUNT(DISTINCT *)` is the only aggregate, it counts the rows of a `SELECT DISTINCT`. */
+function countingDistinctRows<S extends Select>(select: S): S {
+  const aggregates: Expression[] = []
+  const counted = (expression: Expression): Expression => {
+    if (typeof expression === 'string' || !('aggregate' in expression)) return expression
+    aggregates.push(expression.distinct && !expression.arg ? '*' : expression)
+    return { ...expression, distinct: false }
+  }
+  const outer = rewriteSelect({ ...select, where: [] }, { expression: counted })
+  if (aggregates.length === 0 || aggregates.some((aggregate) => aggregate !== '*') || select.values) return select
+  return { ...outer, where: [{ type: 'select', select: selectOf(select.where, { modifier: 'DISTINCT' }) }] }
 }
 
 /** A path as patterns with no sequence or inverse at their top. `fresh` gives a new variable. */

@@ -1,5 +1,5 @@
 import type { Term } from '../../rdf/terms.js'
-import { type Query, selectOf } from '../../sparql/ast.js'
+import { asSelect, type Query, selectOf } from '../../sparql/ast.js'
 import { findNode } from '../../store/statements.js'
 import type { Runner } from '../runner.js'
 import { rowsOf } from '../solutions.js'
@@ -26,7 +26,7 @@ export function catalogOf(runner: Runner, query: Query): Catalog {
     evaluate: (expression) =>
       once({ expression }, (): Term | undefined => {
         const select = selectOf([], { projection: [{ variable: '?value', expression }] })
-        return rowsOf(runner.evaluate({ ...query, ...select, form: 'SELECT' }, false), ['?value'])[0]?.[0]
+        return rowsOf(runner.evaluate(asSelect(query, select), false), ['?value'])[0]?.[0]
       }),
   }
 }

@@ -1,5 +1,5 @@
 // OPTIONAL, MINUS and EXISTS: patterns that are matched for each row of a branch.
-import type { Element, Group, Node } from '../../sparql/ast.js'
+import { type Element, type Group, isVariable, type Node } from '../../sparql/ast.js'
 import { certain, hasExists, inScope, mentioned } from '../../sparql/variables.js'
 import { partsOf } from '../plan/normalise.js'
 import {
@@ -25,7 +25,7 @@ function added(outer: Branch, extended: Branch): Loops {
 
 export function optional(context: Context, outer: Branch, group: Group): Branch {
   const { joined, tail, filters } = partsOf(group)
-  const variables = [...inScope(group)]
+  const variables = [...inScope(group), context.graph ?? ''].filter(isVariable)
   const leftJoin = (
     table: string,
     on: readonly string[],

@@ -174,13 +174,9 @@ function ownAlternatives(context: Context, element: Element, beside: Group): Alt
       if (isVariable(graph ?? '')) throw new Untranslatable()
       return [ofBranch(context.select(context, element.select))]
     case 'graph': {
-      const { joined, tail } = partsOf(element.group)
       // The triples tell that the graph exists, and bind its name for the rest.
-      const isTold = joined.some(({ type }) => type === 'triple')
-      const isBound =
-        joined.every(({ type }) => type === 'triple') &&
-        tail.every(({ type }) => type === 'bind') &&
-        !mentioned(element.group).has(element.name)
+      const isTold = partsOf(element.group).joined.some(isMatched)
+      const isBound = startsWithTriples(element.group) && !mentioned(element.group).has(element.name)
       if (graph || !isTold || (isVariable(element.name) && !isBound)) return [delegated(context, element, [])]
       const inner = { ...context, graph: element.name }
       const group: Element = { type: 'group', group: element.group }
@@ -189,6 +185,23 @@ function ownAlternatives(context: Context, element: Element, beside: Group): Alt
     default:
       throw new Untranslatable()
   }
+}
+
+function isMatched(element: Element): boolean {
+  if (element.type !== 'triple') return false
+  const { p } = element
+  return typeof p === 'string' || (p.path === '|' && p.items.every((item) => typeof item === 'string'))
+}
+
+function startsWithTriples(group: Group): boolean {
+  const { joined, tail } = partsOf(group)
+  return (
+    joined.length > 0 &&
+    joined.every(isMatched) &&
+    tail.every(
+      (element) => element.type === 'bind' || (element.type === 'optional' && startsWithTriples(element.group)),
+    )
+  )
 }
 
 /** Whether the group means the same when its patterns are joined one by one with those around it. */

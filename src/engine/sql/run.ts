@@ -1,11 +1,12 @@
 import { StakegraphError } from '../../errors.js'
 import type { Term } from '../../rdf/terms.js'
 import type { RawResult, RowStream } from '../../results/raw.js'
-import { type Query, selectOf } from '../../sparql/ast.js'
+import { asSelect, type Query, selectOf } from '../../sparql/ast.js'
 import { hasExists } from '../../sparql/variables.js'
 import type { Connection, NamedValues } from '../../store/connection.js'
+import { TooManyQuads } from '../plan/needs.js'
 import type { Runner } from '../runner.js'
-import { rowsOf } from '../solutions.js'
+import { type Row, rowsOf } from '../solutions.js'
 import { defineFunctions } from './functions/define.js'
 import { OutOfRange } from './functions/numbers.js'
 import type { SparqlStep } from './program.js'
@@ -123,21 +124,31 @@ function fill(step: SparqlStep, values: NamedValues, query: Query, runner: Runne
   const insert = `INSERT INTO ${table} (id${columns}) VALUES (?${', ?'.repeat(found.length)})`
   const readsQuads = where.some((element) => element.type !== 'bind' || hasExists(element.expression))
   const projection = ['?id·', ...found].map((variable) => ({ variable }))
-  for (let after = 0, count = BATCH; count === BATCH; ) {
-    const page = `SELECT * FROM (${input}) WHERE id > :after ORDER BY id LIMIT ${BATCH}`
-    const batch = [...db.once(page, { ...values, after }).rows<[number, ...TermRow]>()]
-    count = batch.length
-    if (count === 0) break
-    const rows = batch.map(([id, ...terms]) => [
-      `"${id}"`,
-      ...terms.map((term) => (term ? runner.noteTerm(term) : undefined)),
-    ])
+  const ask = (rows: Row[], shown: boolean): void => {
     const select = selectOf([{ type: 'values', variables: ['?id·', ...given], rows }, ...where], { projection })
-    const asked: Query = { ...query, ...select, form: 'SELECT' }
-    const result = runner.evaluate(readsQuads ? runner.plan(asked).query : asked, after === 0)
+    let asked = asSelect(query, select)
+    try {
+      if (readsQuads) asked = runner.plan(asked).query
+    } catch (error) {
+      // Fewer rows may need fewer quads.
+      if (!(error instanceof TooManyQuads) || rows.length === 1) throw error
+      ask(rows.slice(0, rows.length >> 1), shown)
+      ask(rows.slice(rows.length >> 1), false)
+      return
+    }
+    const result = runner.evaluate(asked, shown)
     runner.trace.enter('sql')
     for (const [id, ...terms] of rowsOf(result, ['?id·', ...found]))
       db.run(insert, Number(id!.slice(1, -1)), ...terms.map((term) => term ?? null))
+  }
+  const page = `SELECT * FROM (${input}) WHERE id > :after ORDER BY id LIMIT ${BATCH}`
+  for (let after = 0; ; ) {
+    const batch = [...db.once(page, { ...values, after }).rows<[number, ...TermRow]>()]
+    if (batch.length === 0) return
+    ask(
+      batch.map(([id, ...terms]) => [`"${id}"`, ...terms.map((term) => (term ? runner.noteTerm(term) : undefined))]),
+      after === 0,
+    )
     after = batch.at(-1)![0]
   }
 }
