@@ -3,7 +3,7 @@ import { compare, detail, meanSpeedUp, type Pair, slowest } from './compare.js'
 import { duration, figure, size } from './figures.js'
 import type { Target, Verdict } from './targets.js'
 
-// Two series of the same command, taken in turns, differ by about this much.
+// The allowance for noise between two commands that take turns.
 const NOISE = 1.15
 const SLOW_MS = 5000
 
