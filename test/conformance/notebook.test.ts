@@ -1,4 +1,5 @@
 // Needs Debian's jupyter-nbconvert, python3-ipykernel, python3-pandas and python3-matplotlib.
+// Where pyarrow is missing, as on Debian, DuckDB stands in for it: see support/read_parquet.py.
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { formatEther, keccak256, parseEther, toHex } from 'viem'
@@ -11,18 +12,19 @@ import { atoms, events, holdersOf, labelOf, positions, stakedOn, sum, triples } 
 const folder = scratchFolder()
 const committed = readFileSync(join(ROOT, 'examples/analysis.ipynb'), 'utf8')
 const notebook = JSON.parse(committed)
+const parquetReader = readFileSync(join(ROOT, 'test/support/read_parquet.py'), 'utf8')
+const codeCell = (id, source) => ({ cell_type: 'code', id, metadata: {}, execution_count: null, outputs: [], source })
 
 /** Runs `cells`, and then one more that prints the Python expression `findings` as JSON. */
 async function execute(cells, findings, env = {}) {
-  const source = `print(json.dumps(${findings}, default=str))`
-  const last = { cell_type: 'code', id: 'findings', metadata: {}, execution_count: null, outputs: [], source }
+  const last = codeCell('findings', `print(json.dumps(${findings}, default=str))`)
   const { STAKEGRAPH_ENDPOINT, STAKEGRAPH_TOKEN, ...inherited } = process.env
   const { code, stdout, stderr } = await start(
     '/usr/bin/python3',
     ['-m', 'nbconvert', '--stdin', '--stdout', '--execute', '--to', 'notebook'],
     {
       cwd: join(ROOT, 'examples'),
-      input: JSON.stringify({ ...notebook, cells: [...cells, last] }),
+      input: JSON.stringify({ ...notebook, cells: [codeCell('reader', parquetReader), ...cells, last] }),
       env: { ...inherited, ...env },
     },
   ).finished
@@ -57,7 +59,8 @@ describe('the notebook, on the sample that it serves itself', () => {
       "contested": contested[["claim", "support", "opposition"]].values.tolist(), "camps": camps,
       "total": total, "gini": float(gini), "fragile": sorted(fragile.claim), "moves": moves.to_dict("index"),
       "seen": {name: len(edges) for name, edges in seen.items()}, "dropped": dropped,
-      "halfway": halfway, "turned": sorted(turned.claim), "endpoint": ENDPOINT}`
+      "halfway": halfway, "turned": sorted(turned.claim), "endpoint": ENDPOINT,
+      "weeks": weeks.reset_index().values.tolist()}`
     ;({ executed, found } = await execute(notebook.cells, findings, { TMPDIR: temporary }))
   })
 
@@ -126,8 +129,31 @@ describe('the notebook, on the sample that it serves itself', () => {
     expect(found.turned).toEqual(labels(turned))
   })
 
-  test('draws five charts, and prints what the committed copy shows, with no warning', () => {
-    expect(outputs(executed).filter(({ data }) => data?.['image/png'])).toHaveLength(5)
+  test('sums the whole history by week from Parquet, to the wei', () => {
+    const monday = (time) => new Date(Date.parse(time) - ((new Date(time).getUTCDay() + 6) % 7) * 86_400_000)
+    const trades = events
+      .filter(({ name }) => name === 'Deposited' || name === 'Redeemed')
+      .map(({ name, time, sender, receiver, assets, assetsAfterFees }) => ({
+        week: monday(time).toISOString().slice(0, 10),
+        ...(name === 'Deposited'
+          ? { account: receiver, put: assetsAfterFees, taken: 0n }
+          : { account: sender, put: 0n, taken: assets }),
+      }))
+    const expected = [...new Set(trades.map(({ week }) => week))].map((week) => {
+      const own = trades.filter((trade) => trade.week === week)
+      const active = [...new Set(own.map(({ account }) => account))]
+      const returning = active.filter((account) => trades.find((trade) => trade.account === account).week < week)
+      const totals = [sum(own.map(({ put }) => put)), sum(own.map(({ taken }) => taken))]
+      return [`${week} 00:00:00+00:00`, ...totals, active.length, returning.length]
+    })
+    expect(expected.length).toBeGreaterThan(1)
+    expect(
+      found.weeks.map(([week, put, taken, ...counts]) => [week, parseEther(put), parseEther(taken), ...counts]),
+    ).toEqual(expected)
+  })
+
+  test('draws six charts, and prints what the committed copy shows, with no warning', () => {
+    expect(outputs(executed).filter(({ data }) => data?.['image/png'])).toHaveLength(6)
     expect(printedBy(executed)).toBe(printedBy(notebook.cells))
     expect(outputs(executed).filter(({ name }) => name === 'stderr')).toEqual([])
   })
