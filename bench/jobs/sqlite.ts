@@ -23,12 +23,12 @@ const MACROS: Record<string, (amount: string) => string> = {
   sortable: (amount) => `(char(64 + instr(${amount} || '.', '.')) || ${amount})`,
 }
 
-/** The store's file, with the driver that Stakegraph takes on this Node, and a thread for each core to sort with. */
+/** The store's file, with the driver and the cache that Stakegraph has, and a thread for each core to sort with. */
 export function openFile(store: string): Driver.Database {
   const driver = Number(process.versions.napi) >= 10 ? 'better-sqlite3-13' : 'better-sqlite3'
   const Database: typeof Driver = createRequire(import.meta.url)(driver)
   const database = new Database(join(store, 'graph.sqlite'), { readonly: true })
-  database.exec(`PRAGMA cache_size = -65536; PRAGMA threads = ${availableParallelism()}`)
+  database.exec(`PRAGMA cache_size = -200000; PRAGMA threads = ${availableParallelism()}`)
   // For the rows of an answer only.
   const wei = (amount: string): bigint => parseUnits(amount, 18)
   database.function('subtract', (a, b) => formatUnits(wei(a) - wei(b), 18))

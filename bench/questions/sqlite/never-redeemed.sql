@@ -1,2 +1,2 @@
 SELECT count(*) AS n FROM (SELECT DISTINCT account FROM position WHERE source = 1)
-WHERE account NOT IN (SELECT coalesce(sender, holder) FROM trade NOT INDEXED WHERE kind = 2)
+WHERE account NOT IN (SELECT coalesce(sender, holder) FROM trade WHERE kind = 2)
