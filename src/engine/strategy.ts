@@ -26,8 +26,8 @@ export interface Choices extends Guess {
   sql?: Translation | undefined
 }
 
-// Loading this many quads takes about a tenth of a second, once. Past that, SQLite is the quicker.
-const FEW_QUADS = 20_000
+// Finding and loading this many quads takes a tenth of a second or two, once. Past that, SQLite is the quicker.
+const FEW_QUADS = 8000
 // SQLite leaves paths and triple terms to Oxigraph, which then has to load much of them anyway.
 const FEW_QUADS_WITH_PATHS = 500_000
 // So few rows cost SQLite less than loading them would.

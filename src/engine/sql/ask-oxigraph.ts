@@ -1,6 +1,7 @@
 import type { Group, Node } from '../../sparql/ast.js'
 import { type Branch, keysOf, named, reading, selectSql, splitAfter } from './branch.js'
 import type { ProgramBuilder } from './program.js'
+import { UNREPEATED } from './scans.js'
 import { termOf, type Value } from './value.js'
 
 /** What Oxigraph found, as loops that look up one row's part of it. */
@@ -22,10 +23,9 @@ export function askOxigraph(
 ): Found {
   // The plus drops a column's affinity, with which SQLite would not use the index.
   const keys = keysOf(inputs).map((key) => `+${key}`)
-  const distinct = program.table(
-    selectSql(splitAfter(branch, keys)[0], named(keys), 'DISTINCT '),
-    keys.map((_, i) => `c${i}`).join(', '),
-  )
+  const [{ from, where: conditions }] = splitAfter(branch, keys)
+  const loops = { from, where: conditions.filter((condition) => !condition.startsWith(UNREPEATED)) }
+  const distinct = program.table(selectSql(loops, named(keys), 'DISTINCT '), keys.map((_, i) => `c${i}`).join(', '))
   const read = reading(program, distinct, inputs, branch)
   const input = selectSql(read, [`${read.alias}.rowid AS id`, ...[...read.values.values()].map(termOf)])
   const table = program.delegate({ input, given: [...inputs.keys()], where, found })

@@ -133,8 +133,9 @@ function delegate(context: Context, branch: Branch, expression: Expression, wrap
   const inputs = new Map<Node, Value>()
   // The inputs are the largest parts that SQL has: a month has fewer values than a time.
   const reduced = (part: Expression, whole = false): Expression => {
-    const value =
-      typeof part === 'string' || whole || multiplies(part) ? undefined : translate(context, branch, part, 'sql')
+    const isRaw = [...mentioned(part)].every((variable) => valueIn(branch, variable).encoding === TERM)
+    const isPart = typeof part !== 'string' && !whole && !multiplies(part) && !isRaw
+    const value = isPart ? translate(context, branch, part, 'sql') : undefined
     if (value && !value.constant && value !== UNBOUND) {
       const variable = `?input·${inputs.size}`
       inputs.set(variable, value)

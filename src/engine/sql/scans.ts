@@ -48,6 +48,9 @@ export interface QuadPattern {
 // Counts that only guide the order of joins stop here.
 export const MAX_COUNT = 50_000
 
+/** How the condition starts that drops a repeated statement. Distinct rows are found quicker without it. */
+export const UNREPEATED = 'NOT EXISTS (SELECT 0 FROM statement d INDEXED BY statement_subject WHERE'
+
 /** Gives a declaration's SQL on the row `r` another alias. */
 export function aliased(sql: string, alias: string): string {
   return sql.replace(/'[^']*'|\br(?=\.|$| WHERE)/g, (found) => (found === 'r' ? alias : found))
@@ -175,7 +178,7 @@ function statementScans(context: Context, { s, p, o }: QuadPattern, graphs: Keys
   const conditions = [
     ...(id === undefined ? [] : [`r.p = ${id}`]),
     ...inView(context, graphs, 'r'),
-    `NOT EXISTS (SELECT 1 FROM statement d INDEXED BY statement_subject WHERE ${earlier.join(' AND ')})`,
+    `${UNREPEATED} ${earlier.join(' AND ')})`,
   ]
   const node = (at: Node, column: string): Use => ({ node: at, value: { encoding: NODE, keys: [`r.${column}`] } })
   const byObject = ([term]: readonly string[]): string => `r.hash = term_hash(${term}) AND r.o = ${term}`
