@@ -3,22 +3,22 @@ import { once } from 'node:events'
 import { text } from 'node:stream/consumers'
 import { expect, test } from 'vitest'
 import { CLI, scratchFolder, stakegraph } from '../support/cli.js'
-import { LARGE, LARGE_CSV } from '../support/large-answers.js'
+import { ENDLESS, LARGE, LARGE_CSV } from '../support/large-answers.js'
 
 const store = scratchFolder()()
 await stakegraph(['sync', 'sample', '--store', store])
-const command = ['query', LARGE, '--store', store, '--format', 'csv']
+const command = (query) => ['query', query, '--store', store, '--format', 'csv']
 
 /** Resolves once the command has begun to write, to a pipe that is not read. */
 async function begun() {
-  const child = spawn(process.execPath, [CLI, ...command])
+  const child = spawn(process.execPath, [CLI, ...command(ENDLESS)])
   const ended = Promise.all([once(child, 'exit'), text(child.stderr)]).then(([[code], stderr]) => ({ code, stderr }))
   await once(child.stdout, 'readable')
   return { child, ended }
 }
 
 test('a large answer is written whole', async () => {
-  const { code, stdout } = await stakegraph(command)
+  const { code, stdout } = await stakegraph(command(LARGE))
   expect([code, stdout === LARGE_CSV]).toEqual([0, true])
 })
 

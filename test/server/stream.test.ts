@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { get } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { expect, onTestFinished, test } from 'vitest'
-import { fastClock, LARGE, LARGE_CSV } from '../support/large-answers.js'
+import { ENDLESS, fastClock, LARGE, LARGE_CSV } from '../support/large-answers.js'
 import { call, sampleGraph, valuesIn, withParameters } from '../support/served.js'
 
 const graph = await sampleGraph()
@@ -25,7 +25,7 @@ test('a large answer comes in chunks, and a small one with its length', async ()
   const response = await large()
   expect(response.headers).toMatchObject({ 'transfer-encoding': 'chunked' })
   expect((await text(response)) === LARGE_CSV).toBe(true)
-  expect(await call(url({ query: LARGE }), { method: 'HEAD' })).toMatchObject({ status: 200, text: '' })
+  expect(await call(url({ query: ENDLESS }), { method: 'HEAD' })).toMatchObject({ status: 200, text: '' })
   expect((await call(url({ query: 'ASK {}', format: 'csv' }))).headers).toMatchObject({ 'content-length': '5' })
   expect(failures).toEqual([])
 })
@@ -33,7 +33,7 @@ test('a large answer comes in chunks, and a small one with its length', async ()
 test('a stalled client is cut off at the time limit, visibly, and frees its worker', async () => {
   const { large, quick } = await served({ workers: 1 })
   const pass = fastClock()
-  const response = (await large()).on('error', () => {})
+  const response = (await large({ query: ENDLESS })).on('error', () => {})
   pass(60)
   expect(await quick()).toHaveLength(20)
   await expect(text(response)).rejects.toThrow(/aborted/)

@@ -7,6 +7,9 @@ const FILLER = 'x'.repeat(8000)
 export const LARGE = `SELECT ?n ?text { VALUES ?n { ${numbers(3000)} } BIND ("${FILLER}" AS ?text) }`
 export const LARGE_CSV = `n,text\r\n${Array.from({ length: 3000 }, (_, n) => `${n},${FILLER}\r\n`).join('')}`
 
+/** More rows of the sample than anyone can read. SQLite gives them. */
+export const ENDLESS = 'SELECT * { ?s ?p ?o . ?a ?b ?c }'
+
 /** Gives a function that lets seconds pass at once, so that a time limit ends exactly when the test is ready for it. */
 export function fastClock() {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'], shouldAdvanceTime: true })
