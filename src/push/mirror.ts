@@ -1,20 +1,19 @@
-import { createHash } from 'node:crypto'
-import { readFileSync, statSync } from 'node:fs'
 import { StakegraphError } from '../errors.js'
-import { readQuads, type View, viewWarnings } from '../graph/snapshot.js'
+import { readQuads, viewWarnings } from '../graph/snapshot.js'
 import type { LongCall } from '../progress.js'
 import { iriOf, type Quad, type Term } from '../rdf/terms.js'
 import { abbreviate } from '../rdf/vocabulary.js'
-import type { Connection } from '../store/connection.js'
-import { allows, type Keys } from '../store/pattern.js'
+import { allows } from '../store/pattern.js'
 import type { QuadReader } from '../store/quad-reader.js'
 import { currentRevision } from '../store/revisions.js'
 import { clearing, type Step } from './batches.js'
 import type { ChangeLog } from './change-log.js'
 import { type Candidates, compareAll, compareChanged } from './compare.js'
 import { type Difference, differences } from './difference.js'
+import { confirmLoads } from './load/confirm.js'
+import type { LoaderFiles } from './load/write.js'
 import { RemoteStore, type Services } from './remote-store.js'
-import type { PushState } from './state.js'
+import { basisOf, graphsOf, type Scope } from './scope.js'
 
 export interface PushReport {
   /** Statements sent. A subject that changed is deleted and sent whole, so it counts here and in `removed`. */
@@ -24,23 +23,19 @@ export interface PushReport {
   refused: number
   /** Whether every statement had to be read to find the differences. */
   comparedAll: boolean
+  /** What the option `files` wrote. */
+  files?: LoaderFiles
 }
 
-export interface MirrorSetup extends LongCall {
-  /** A reading connection to our store. */
-  connection: Connection
+export interface MirrorSetup extends Scope, LongCall {
   log: ChangeLog
-  state: PushState
   services: Services
-  view: View
-  graphs: Keys
   batchSize: number | undefined
   reset: boolean
   onWarning: ((message: string) => void) | undefined
 }
 
 const MAX_WARNINGS = 20
-const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'))
 
 /** Makes another store hold what ours does, one snapshot a round. */
 export class Mirror {
@@ -82,7 +77,7 @@ export class Mirror {
   async #show(revision: number): Promise<void> {
     const { connection, state, log, view, graphs } = this.#setup
     const mark = state.mark
-    const trusted = mark && (mark.revision === this.#shown || mark.basis === this.#basis(mark.revision))
+    const trusted = mark && (mark.revision === this.#shown || mark.basis === basisOf(this.#setup, mark.revision))
     // Under a lens an edge comes and goes with its claim's stake, and the log does not name the edge's subject.
     const usable = trusted && (mark.revision === revision || !(view.lens || view.asOf))
     const changed = usable ? log.since(mark.revision, connection) : undefined
@@ -101,27 +96,14 @@ export class Mirror {
       this.report.comparedAll = true
       sent = await this.#send(reader, await compareAll(reader, ours, state, this.#setup), true)
     }
-    state.mark = { revision, basis: this.#basis(revision) }
+    state.mark = { revision, basis: basisOf(this.#setup, revision) }
   }
 
-  /** Everything beside a revision's number that decides which quads it stands for. A restored store reuses numbers. */
-  #basis(revision: number): string {
-    const { connection, view, graphs } = this.#setup
-    const logged = connection.value('SELECT subjects FROM revision WHERE id = ?', revision)
-    const facts = [version, statSync(connection.file).ino, logged, view, graphs && [...graphs].sort()]
-    return createHash('sha256').update(JSON.stringify(facts)).digest('hex')
-  }
-
-  /** The graphs to mirror: the store's, and those that it had. One that holds another's statements is refused. */
+  /** The graphs to mirror. One that holds another's statements is refused. */
   async #claim(reader: QuadReader): Promise<Term[]> {
-    const { state, graphs } = this.#setup
-    const known = new Set([...state.graphs(), ...reader.graphs()])
-    const missing = [...(graphs ?? [])].find((graph) => !known.has(graph))
-    if (missing) {
-      const names = [...known].slice(0, 20).map((graph) => `\n  ${iriOf(graph)}`)
-      throw new StakegraphError('input', `There is no graph ${iriOf(missing)} to push. Choose from:${names.join('')}`)
-    }
-    const ours = [...known].filter((graph) => allows(graphs, graph))
+    const { state } = this.#setup
+    const ours = graphsOf(this.#setup, reader)
+    if (this.#shown === undefined) await confirmLoads(state, this.#remote, ours, this.#reset)
     for (const graph of this.#reset ? [] : ours.filter((term) => state.idOf(term) === undefined)) {
       if (!(await this.#remote.holds(graph))) continue
       throw new StakegraphError(

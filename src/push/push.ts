@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse, StakegraphError } from '../errors.js'
 import { connect } from '../graph/snapshot.js'
 import { type ViewOptions, viewOf } from '../graph/view.js'
 import type { LongCall } from '../progress.js'
@@ -8,6 +8,7 @@ import { explainFailure } from '../store/failure.js'
 import { storeFile } from '../store/open.js'
 import { pause } from '../transport/retry.js'
 import { ChangeLog } from './change-log.js'
+import { writeLoaderFiles } from './load/write.js'
 import { Mirror, type PushReport } from './mirror.js'
 import type { Services } from './remote-store.js'
 import { type AccessOptions, Service } from './service.js'
@@ -18,9 +19,15 @@ export type { PushReport }
 export interface PushOptions extends LongCall, ViewOptions, AccessOptions {
   /** A Graph Store URL, for sending in bulk. `true` says that the push's own URL is one, and there is no Update. */
   graphStore?: string | boolean | undefined
+  /** The store's query URL, when the push's own takes no queries. It is asked what the store holds. */
+  endpoint?: string | undefined
+  /** Sends nothing, but writes N-Quads for the store's own loader into this folder. The next push goes on from them. */
+  files?: string | undefined
+  /** With `files`: about how many statements go in one file. By default 1,000,000. */
+  partSize?: number | undefined
   /** Only these named graphs. The others stay as they are in the other store. */
   graph?: string | readonly string[] | undefined
-  /** Drops the graphs in the other store first, whatever they hold. */
+  /** Drops the graphs in the other store first, whatever they hold. With `files`, the loader's commands do it. */
   reset?: boolean | undefined
   /** The most statements in one request. By default 500 in an update and 20,000 in a document. */
   batchSize?: number | undefined
@@ -36,9 +43,15 @@ const MAX_PAUSE_MS = 60_000
 
 /** Reads the store and never writes to it, so it runs beside a sync. */
 export async function push(directory: string, url: string, options: PushOptions): Promise<PushReport> {
-  const { batchSize, pollInterval, signal, onProgress, onWarning } = options
-  if (batchSize !== undefined && !(Number.isSafeInteger(batchSize) && batchSize >= 1))
-    throw new StakegraphError('input', `--batch-size takes a whole number from 1, not ${batchSize}.`)
+  const { batchSize, partSize, files, pollInterval, signal, onProgress, onWarning } = options
+  for (const [flag, size] of Object.entries({ '--batch-size': batchSize, '--part-size': partSize })) {
+    if (size !== undefined && !(Number.isSafeInteger(size) && size >= 1))
+      refuse(`${flag} takes a whole number from 1, not ${size}.`)
+  }
+  if (files !== undefined && !(typeof files === 'string' && files)) refuse('--files takes the path of a folder.')
+  if (files === undefined && partSize !== undefined)
+    refuse('--part-size is for --files. For requests, use --batch-size.')
+  if (files !== undefined && options.follow) refuse('Write the files and load them first, and then push with --follow.')
   if (pollInterval !== undefined && !(pollInterval > 0 && pollInterval <= 86_400))
     throw new StakegraphError('input', `--poll-interval takes seconds, above 0 and up to 86400, not ${pollInterval}.`)
   const services = servicesOf(url, options)
@@ -51,19 +64,21 @@ export async function push(directory: string, url: string, options: PushOptions)
     return thing
   }
   try {
-    const mirror = new Mirror({
+    const setup = {
       state: open(new PushState(directory, (services.update ?? services.graphStore)!.url.target().url)),
       connection: open(connect(directory)),
-      log: open(new ChangeLog(directory)),
       graphs: chosen.length > 0 ? new Set(chosen) : undefined,
       reset: Boolean(options.reset),
-      services,
       view,
-      batchSize,
       signal,
       onProgress,
       onWarning,
-    })
+    }
+    if (files !== undefined) {
+      const written = await writeLoaderFiles(files, { ...setup, partSize })
+      return { added: 0, removed: 0, refused: 0, comparedAll: true, files: written }
+    }
+    const mirror = new Mirror({ ...setup, log: open(new ChangeLog(directory)), services, batchSize })
     await (options.follow ? follow(mirror, options) : mirror.round())
     return mirror.report
   } catch (error) {
@@ -74,12 +89,14 @@ export async function push(directory: string, url: string, options: PushOptions)
 }
 
 function servicesOf(url: string, options: PushOptions): Services {
-  const { graphStore } = options
-  if (graphStore === true) return { update: undefined, graphStore: new Service(url, 'The Graph Store URL', options) }
-  const update = new Service(url, 'The URL to push to', options)
+  const { graphStore, endpoint } = options
+  const own = new Service(url, graphStore === true ? 'The Graph Store URL' : 'The URL to push to', options)
+  const query = endpoint === undefined ? undefined : new Service(endpoint, 'The query URL', options, own)
+  if (graphStore === true) return { update: undefined, graphStore: own, query }
   return {
-    update,
-    graphStore: graphStore ? new Service(graphStore, 'The Graph Store URL', options, update) : undefined,
+    update: own,
+    graphStore: graphStore ? new Service(graphStore, 'The Graph Store URL', options, own) : undefined,
+    query: query ?? own,
   }
 }
 

@@ -1,6 +1,7 @@
-import { iriOf, type Quad, type Term } from '../rdf/terms.js'
+import { refuse } from '../errors.js'
+import { iri, iriOf, type Quad, type Term } from '../rdf/terms.js'
 import { inSparql } from '../sparql/escapes.js'
-import { askEndpoint, hasRows, TRIPLES } from './answer.js'
+import { askEndpoint, hasRows, readAnswer, TRIPLES } from './answer.js'
 import { Batches, type Step } from './batches.js'
 import { type Call, type Service, ServiceFailure } from './service.js'
 
@@ -8,10 +9,14 @@ import { type Call, type Service, ServiceFailure } from './service.js'
 const UPDATE_QUADS = 500
 const DOCUMENT_QUADS = 20_000
 const TIMEOUT_MS = 240_000
+// What a URL answers to a kind of request that it does not take.
+const UNREADABLE = [400, 403, 404, 405, 406, 415, 501]
 
 export interface Services {
   update: Service | undefined
   graphStore: Service | undefined
+  /** For queries. By default they go to `update`. */
+  query: Service | undefined
 }
 
 export interface Sending {
@@ -57,15 +62,37 @@ export class RemoteStore {
 
   /** Whether a graph has statements. Undefined when the store's URLs take no reads. */
   async holds(graph: Term): Promise<boolean | undefined> {
-    const { update, graphStore } = this.#services
-    const unreadable = [400, 403, 405, 406, 415, 500, 501]
+    const { query: service, graphStore } = this.#services
     const query = `SELECT ?s WHERE { GRAPH ${graph} { ?s ?p ?o } } LIMIT 1`
-    const answer = await (update && askEndpoint(update, query, 'select').catch(unless(404, ...unreadable)))
+    const answer = await (service && askEndpoint(service, query, 'select').catch(unless(500, ...UNREADABLE)))
     const found = answer && hasRows(answer)
     if (found !== undefined || !graphStore) return found
     const headers = { accept: TRIPLES }
-    const reply = await graphStore.call({ method: 'GET', ...about(graph), headers }).catch(unless(404, ...unreadable))
+    const reply = await graphStore.call({ method: 'GET', ...about(graph), headers }).catch(unless(500, ...UNREADABLE))
     return reply?.text.split('\n').some((line) => !/^\s*($|#|@?(prefix|base)\s)/i.test(line))
+  }
+
+  async count(graph: Term): Promise<number> {
+    const [count = 0] = await this.#column(`SELECT (COUNT(*) AS ?v) WHERE { GRAPH ${graph} { ?s ?p ?o } }`)
+    return Number(count)
+  }
+
+  async subjects(graph: Term): Promise<Set<Term>> {
+    return new Set((await this.#column(`SELECT ?v WHERE { GRAPH ${graph} { ?v ?p ?o } }`)).map(iri))
+  }
+
+  /** The values of `?v`. */
+  async #column(query: string): Promise<string[]> {
+    const service = this.#services.query
+    const reply = await (service && askEndpoint(service, query, 'select').catch(unless(...UNREADABLE)))
+    if (!service || !reply || hasRows(reply) === undefined)
+      return refuse(
+        `${service?.url.name ?? this.name} takes no queries, so what the loader did cannot be checked. ` +
+          "Give the store's SPARQL query URL with --endpoint.",
+      )
+    const { result } = await readAnswer(service, reply, 'select')
+    const rows: { v: { value: string } }[] = 'json' in result ? JSON.parse(result.json).results.bindings : []
+    return rows.map(({ v }) => v.value)
   }
 }
 

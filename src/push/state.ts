@@ -4,6 +4,7 @@ import { StakegraphError } from '../errors.js'
 import type { Term } from '../rdf/terms.js'
 import { Connection } from '../store/connection.js'
 import { explainFailure } from '../store/failure.js'
+import { MODULUS } from './fingerprint.js'
 
 const SCHEMA = `
 -- The graphs that were pushed. While one is being dropped, its rows in "pushed" say nothing.
@@ -23,6 +24,10 @@ CREATE INDEX IF NOT EXISTS pushed_unsure ON pushed (subject) WHERE sure = 0;
 
 -- The revision of our store that the last finished push showed.
 CREATE TABLE IF NOT EXISTS mark (revision INTEGER NOT NULL, basis TEXT NOT NULL);
+
+-- Files for the other store's loader. Their rows in "pushed" are not to be trusted while the stage is 'written'.
+CREATE TABLE IF NOT EXISTS load (id TEXT PRIMARY KEY, parts INTEGER NOT NULL, folder TEXT NOT NULL, stage TEXT NOT NULL);
+CREATE TABLE IF NOT EXISTS loaded (graph INTEGER PRIMARY KEY, load TEXT NOT NULL, quads INTEGER NOT NULL);
 `
 
 /** One subject's statements in one graph. */
@@ -38,6 +43,23 @@ export interface Entry {
 export interface Mark {
   revision: number
   basis: string
+}
+
+/** One set of files for the other store's loader. */
+export interface Load {
+  id: string
+  parts: number
+  folder: string
+  /** `confirmed` once the other store was seen to hold them, and `done` once their receipts are deleted there. */
+  stage: 'written' | 'confirmed' | 'done'
+}
+
+/** The record of a load while its files are written. It changes nothing until it is committed. */
+export interface LoadDraft {
+  /** A subject may come in several pieces. */
+  add(piece: Entry): void
+  /** Replaces all that is recorded of the graphs. `counts` has the statements of each that the files hold. */
+  commit(load: Omit<Load, 'stage'>, counts: ReadonlyMap<Term, number>, mark: Mark): void
 }
 
 /** What was pushed to one URL, in a file of its own beside the store. Only one process can have it open. */
@@ -134,15 +156,52 @@ export class PushState {
     })
   }
 
+  loads(): Load[] {
+    return this.connection.all<Load>('SELECT id, parts, folder, stage FROM load')
+  }
+
+  /** The graphs that were last started from this load, and its statements in each. */
+  countsOf(load: string): Map<Term, number> {
+    const sql = 'SELECT term, quads FROM loaded JOIN graph ON id = graph WHERE load = ?'
+    return new Map(this.connection.iterate<[Term, number]>(sql, load))
+  }
+
+  setStage(load: string, stage: Load['stage']): void {
+    this.#atomically(() => this.connection.run('UPDATE load SET stage = ? WHERE id = ?', stage, load))
+  }
+
+  /** The pieces are kept in SQLite's temporary files, and one sort puts them in the order of "pushed". */
+  draftLoad(graphs: readonly Term[]): LoadDraft {
+    const db = this.connection
+    db.exec(`BEGIN; CREATE TEMP TABLE piece (
+      subject TEXT, graph INTEGER, hash INTEGER, volatile INTEGER, quads INTEGER, sure INTEGER)`)
+    this.claim(graphs)
+    const idOf = (graph: Term): number => this.#ids.get(graph)!
+    return {
+      add: ({ subject, graph, hash, volatile, quads, sure }) =>
+        void db.run('INSERT INTO piece VALUES (?, ?, ?, ?, ?, ?)', subject, idOf(graph), hash, volatile, quads, sure),
+      commit: ({ id, parts, folder }, counts, mark) => {
+        const ids = graphs.map(idOf).join()
+        db.exec(`DELETE FROM pushed WHERE graph IN (${ids}); UPDATE graph SET dropping = 0 WHERE id IN (${ids});
+          INSERT INTO pushed SELECT subject, graph, sum(hash) % ${MODULUS}, sum(volatile) % ${MODULUS}, sum(quads), min(sure)
+          FROM piece GROUP BY subject, graph`)
+        db.run("INSERT INTO load VALUES (?, ?, ?, 'written')", id, parts, folder)
+        for (const [graph, quads] of counts) db.run('REPLACE INTO loaded VALUES (?, ?, ?)', idOf(graph), id, quads)
+        this.mark = mark
+        db.exec('COMMIT')
+      },
+    }
+  }
+
   close(): void {
     this.connection.close()
   }
 
   #atomically(work: () => void): void {
     try {
-      this.connection.exec('BEGIN')
+      this.connection.exec('SAVEPOINT work')
       work()
-      this.connection.exec('COMMIT')
+      this.connection.exec('RELEASE work')
     } catch (error) {
       if (this.connection.inTransaction) this.connection.exec('ROLLBACK')
       throw explain(error, this.connection.file)

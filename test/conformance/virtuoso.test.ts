@@ -1,3 +1,5 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { Parser } from 'n3'
 import { afterAll, beforeAll, expect, test, vi } from 'vitest'
@@ -186,4 +188,41 @@ test('the Graph Store protocol alone replaces graphs that it was told to take ov
   await graph.import(save('many.ttl', '<urn:a> <urn:p> 1 .'))
   expect(await graph.push(virtuoso.graphStore, options)).toMatchObject({ added: 1, removed: 2 })
   await expectSameStatements()
+})
+
+test("the bulk loader replaces an earlier push, and the next push sends only what changed since the files' block", async () => {
+  const vault = await MultiVault.deploy(anvil)
+  const holder = await vault.account('loader')
+  const source = { rpc: anvil.url, contract: vault.address, ipfs: false }
+  const [atom] = await vault.createAtoms(holder, ['Loaded é😀 " \\u0041 \\ \n\t } #'], TOKEN)
+  const snapshot = await anvil.request('evm_snapshot')
+  await vault.createAtoms(holder, ['Loaded and undone'], TOKEN)
+  await graph.sync(source)
+  const name = "urn:stakegraph:it's;$1é"
+  const rounded = '<urn:r> <urn:p> 0.123456789012345678, 0.123456789012345679 ; <urn:q> 0.000000000000000001 .'
+  await graph.import(save('rounded.ttl', `${rounded} <urn:é> <urn:p> "é"@pt-BR, <urn:😀> .`), { graph: name })
+
+  const files = join(folder(), "the loader's $1; é")
+  const printed = await push('--files', files, '--reset', '--part-size', '2000')
+  expect(printed).toContain('1 statement left for the next push')
+  const script = readFileSync(join(files, 'virtuoso.sql'), 'utf8')
+  const refusal = async () => (await stakegraph(pushArgs())).stderr
+  expect(await refusal()).toContain('has loaded none of the files')
+  await virtuoso.isql(script.replace('*.nq.gz', '00002.nq.gz'))
+  expect(await refusal()).toContain(`has loaded only 1 of the ${readdirSync(files).length - 1} files`)
+  expect(await virtuoso.isql(script)).not.toContain('Error')
+
+  await anvil.request('evm_revert', snapshot)
+  await vault.deposit(holder, atom, 1, TOKEN)
+  await anvil.request('evm_mine')
+  await graph.sync(source)
+  await graph.import(save('rounded.ttl', '<urn:r> <urn:p> 0.5 . <urn:é> <urn:p> "é"@pt-BR, <urn:😀> .'), {
+    graph: name,
+  })
+  const { added, removed } = await graph.push(virtuoso.update, { user: virtuoso.user })
+  expect(await select('SELECT * { ?atom rdfs:label "Loaded and undone" }')).toEqual([])
+  await expectSameStatements()
+  expect(Math.min(added, removed)).toBeGreaterThan(0)
+  expect(Math.max(added, removed)).toBeLessThan(150)
+  expect(await push()).toBe('Nothing to push\n')
 })

@@ -1,7 +1,9 @@
-import { spawn } from 'node:child_process'
+import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { promisify } from 'node:util'
 import { startLoopback } from './loopback.js'
 
 /** Debian's Virtuoso with a new database in `folder`, and both of its ports on 127.0.0.1. */
@@ -19,6 +21,7 @@ export async function startVirtuoso(folder: string, { maxRows = 100_000, buffers
     [Parameters]
     ServerPort = ${sql}
     DisableUnixSocket = 1
+    DirsAllowed = ., ${tmpdir()}
     NumberOfBuffers = ${buffers}
     [HTTPServer]
     ServerPort = ${http}
@@ -45,6 +48,13 @@ export async function startVirtuoso(folder: string, { maxRows = 100_000, buffers
     graphStore: `http://${http}/sparql-graph-crud-auth`,
     /** The account of every new database. */
     user: 'dba:dba',
+    /** Runs commands in Virtuoso's own client, and gives what it prints. It may load files under the temporary folder. */
+    async isql(commands: string) {
+      const running = promisify(execFile)('isql-vt', [sql, 'dba', 'dba'])
+      running.child.stdin.end(commands)
+      const { stdout, stderr } = await running
+      return stdout + stderr
+    },
     async stop() {
       process.off('exit', kill)
       if (kill()) await once(child, 'exit')
