@@ -198,6 +198,7 @@ test("the bulk loader replaces an earlier push, and the next push sends only wha
   const snapshot = await anvil.request('evm_snapshot')
   await vault.createAtoms(holder, ['Loaded and undone'], TOKEN)
   await graph.sync(source)
+  await graph.sync({ network: 'sample', ipfs: false })
   const name = "urn:stakegraph:it's;$1é"
   const rounded = '<urn:r> <urn:p> 0.123456789012345678, 0.123456789012345679 ; <urn:q> 0.000000000000000001 .'
   await graph.import(save('rounded.ttl', `${rounded} <urn:é> <urn:p> "é"@pt-BR, <urn:😀> .`), { graph: name })
