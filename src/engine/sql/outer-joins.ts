@@ -26,13 +26,8 @@ function added(outer: Branch, extended: Branch): Loops {
 export function optional(context: Context, outer: Branch, group: Group): Branch {
   const { joined, tail, filters } = partsOf(group)
   const variables = [...inScope(group), context.graph ?? ''].filter(isVariable)
-  const leftJoin = (
-    table: string,
-    on: readonly string[],
-    inner: Branch['values'],
-    witness: string,
-    cost: number,
-  ): Branch => {
+  // The inner values, where `witness` is not NULL.
+  const extended = (branch: Branch, inner: Branch['values'], witness: string): Branch => {
     const matched = (value: Value): Value => {
       const isOwn = (key: string): boolean => isColumn(key) && key.startsWith(`${witness.split('.')[0]}.`)
       const keys = value.keys.map((key) => (isOwn(key) ? key : `iif(${witness} IS NULL, NULL, ${key})`))
@@ -44,18 +39,22 @@ export function optional(context: Context, outer: Branch, group: Group): Branch 
       const value = inner.get(variable) ?? UNBOUND
       return [variable, firstBound([valueIn(outer, variable), value === UNBOUND ? value : matched(value)])]
     })
-    return withValues(
-      { ...outer, cost, from: [...outer.from, `LEFT JOIN ${table} ON ${on.join(' AND ') || 1}`] },
-      values,
-    )
+    return withValues(branch, values)
   }
+  const leftJoin = (table: string, on: readonly string[], cost: number): Branch => ({
+    ...outer,
+    cost,
+    from: [...outer.from, `LEFT JOIN ${table} ON ${on.join(' AND ') || 1}`],
+  })
 
   if (tail.length === 0) {
     const [only, ...others] = context.group(context, group, outer)
     if (!only) return outer
     const { from, where } = added(outer, only)
+    if (others.length === 0 && from.length === 0)
+      return extended(outer, only.values, `iif(${where.join(' AND ') || 1}, 1, NULL)`)
     if (others.length === 0 && from.length === 1 && only.witness && outer.from.length > 0)
-      return leftJoin(from[0]!.replace('CROSS JOIN ', ''), where, only.values, only.witness, only.cost)
+      return extended(leftJoin(from[0]!.replace('CROSS JOIN ', ''), where, only.cost), only.values, only.witness)
   }
   const inner = collapse(context.program, context.group(context, [...joined, ...tail], UNIT), variables)
   const { table, on, values, witness } = storeForLookup(context.program, inner, outer.values)
@@ -71,7 +70,7 @@ export function optional(context: Context, outer: Branch, group: Group): Branch 
       filters.map(({ expression }) => expression),
     ),
   )
-  return leftJoin(table, where, values, witness, outer.cost + inner.cost + SEEK * (outer.rows + inner.rows))
+  return extended(leftJoin(table, where, outer.cost + inner.cost + SEEK * (outer.rows + inner.rows)), values, witness)
 }
 
 export function minus(context: Context, outer: Branch, group: Group): Branch {

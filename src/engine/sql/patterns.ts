@@ -18,7 +18,8 @@ import { askOxigraph } from './ask-oxigraph.js'
 import { type Branch, collapse, reading, stoppable, total, UNIT, valueIn, withValues } from './branch.js'
 import type { Context } from './context.js'
 import { evaluate, filtered } from './expressions.js'
-import { join, type Ranges } from './join.js'
+import { joinOrder, type Ranges } from './join-order.js'
+import { withLoop } from './loops.js'
 import { mentionsIn } from './mentions.js'
 import { minus, optional } from './outer-joins.js'
 import { Untranslatable } from './program.js'
@@ -56,7 +57,8 @@ export function translateGroup(context: Context, group: Group, outer: Branch): B
       const where = known === UNBOUND ? branch.where : [...branch.where, compatible(known, value)]
       branch = withValues({ ...branch, where }, [[variable, value]])
     }
-    return filtered(context, join(context, branch, scans, ranges), own)
+    for (const loop of joinOrder(context, branch, scans, ranges)) branch = withLoop(context, branch, loop)
+    return filtered(context, branch, own)
   })
   return branches.map((branch) => {
     // A filter on what is bound already goes first, and leaves less for whatever Oxigraph has to compute.

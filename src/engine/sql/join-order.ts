@@ -1,10 +1,11 @@
-// Orders the scans of one branch by estimated cost, and writes them as nested loops.
+// Orders the scans of one branch by estimated cost.
 import { isVariable, type Node } from '../../sparql/ast.js'
+import type { SqlValue } from '../../store/connection.js'
 import type { Range } from '../../store/pattern.js'
-import { type Branch, collapse, SEEK, STORE, stoppable, storeForLookup, UNIT, withValues } from './branch.js'
+import { type Branch, SEEK, STORE } from './branch.js'
 import type { Context } from './context.js'
-import { aliased, MAX_COUNT, type Scan, type Use } from './scans.js'
-import { compatible, constantValue, firstBound, keysIn, UNBOUND, type Value } from './value.js'
+import { MAX_COUNT, type Scan, type Use } from './scans.js'
+import { keysIn, type Value } from './value.js'
 
 /** The bounds that filters put on variables, to estimate by. */
 export type Ranges = ReadonlyMap<Node, Range>
@@ -21,7 +22,7 @@ interface Sized {
 }
 
 /** How a loop finds its rows for each row before it. */
-interface Loop {
+export interface Loop {
   sized: Sized
   /** `column` needs no loop: the scan only adds columns, which are looked up where they are used. */
   access: 'scan' | 'index' | 'stored' | 'column'
@@ -34,13 +35,12 @@ interface Loop {
 const SELECTIVITY = 0.2
 const MAX_STARTS = 12
 
-export function join(context: Context, outer: Branch, given: readonly Scan[], ranges: Ranges): Branch {
+export function joinOrder(context: Context, outer: Branch, given: readonly Scan[], ranges: Ranges): Loop[] {
   const scans = merged(given).map((scan) => sized(context, scan, outer, ranges))
   const starts = scans.length > MAX_STARTS ? scans.toSorted((a, b) => a.rows - b.rows).slice(0, 2) : scans
   const orders = starts.map((start) => ordered(context, outer, scans, start))
   const costOf = (loops: readonly Loop[]): number => loops.reduce((sum, { cost }) => sum + cost, 0)
-  const [best = []] = orders.sort((a, b) => costOf(a) - costOf(b))
-  return best.reduce((branch, loop) => withLoop(context, branch, loop), outer)
+  return orders.sort((a, b) => costOf(a) - costOf(b))[0] ?? []
 }
 
 function merged(scans: readonly Scan[]): Scan[] {
@@ -71,7 +71,7 @@ function sized({ catalog }: Context, scan: Scan, outer: Branch, ranges: Ranges):
     if (rows <= result.read) Object.assign(result, { read: rows, anchor })
   }
   // A count that stops at its cap says only that there are many.
-  const count = (where: string, ...values: Parameters<typeof catalog.figure>[1][]): number => {
+  const count = (where: string, ...values: SqlValue[]): number => {
     const counted = catalog.figure(
       `SELECT count(*) FROM (SELECT 1 FROM ${scan.from} WHERE ${where} LIMIT ${MAX_COUNT})`,
       ...values,
@@ -160,79 +160,4 @@ function loopFor(
     loops.push({ sized, access: 'index', by: use, rows: after, cost })
   }
   return loops.reduce((a, b) => (b.cost <= a.cost ? b : a))
-}
-
-function withLoop(context: Context, branch: Branch, loop: Loop): Branch {
-  const { scan } = loop.sized
-  const estimated = { ...branch, rows: loop.rows, cost: branch.cost + loop.cost }
-  if (loop.access === 'stored') {
-    const constants = new Map([...branch.values].filter(([, { constant }]) => constant))
-    const alone = withLoop(context, { ...UNIT, values: constants }, { ...loop, access: 'scan', by: undefined })
-    const variables = scan.uses.map(({ node }) => node).filter((node) => !constants.has(node))
-    const { table, on, values, witness } = storeForLookup(
-      context.program,
-      collapse(context.program, [alone], variables),
-      branch.values,
-    )
-    const joined = {
-      ...estimated,
-      witness,
-      from: [...branch.from, `CROSS JOIN ${table}`],
-      where: [...branch.where, ...on],
-    }
-    return withValues(
-      joined,
-      [...values].map(([node, value]) => [node, firstBound([branch.values.get(node) ?? UNBOUND, value])]),
-    )
-  }
-
-  const alias = context.program.alias()
-  const own = (sql: string): string => (typeof scan.from === 'string' ? aliased(sql, alias) : sql)
-  const values = new Map(branch.values)
-  const found =
-    loop.by && own(loop.by.match!(keysIn(loop.by.value.encoding, values.get(loop.by.node)!)!.map((key) => `+${key}`)))
-  if (loop.access === 'column') {
-    for (const { node, value } of scan.uses.filter((use) => use !== loop.by && isVariable(use.node))) {
-      const keys = value.keys.map((key) => `(SELECT ${own(key)} FROM ${own(scan.from as string)} WHERE ${found})`)
-      values.set(node, value.constant ? value : { ...value, keys, determinedBy: loop.by!.node })
-    }
-    return { ...estimated, values }
-  }
-
-  const anchor = loop.by ? undefined : loop.sized.anchor
-  const where = found ? [found] : anchor || !scan.scope ? [] : [own(scan.scope)]
-  for (const use of scan.uses.filter((use) => use !== loop.by)) {
-    const value = { ...use.value, keys: use.value.keys.map(own) }
-    const known = isVariable(use.node) ? values.get(use.node) : constantValue(use.node, context.program.bind)
-    // An index may serve this one too, as a position's does both its account and its vault.
-    const alsoBy =
-      loop.by &&
-      !loop.by.unique &&
-      known &&
-      !known.optional &&
-      branch.values.has(use.node) &&
-      known.encoding.name === value.encoding.name &&
-      use.match
-    if (alsoBy) where.push(own(alsoBy(known.keys.map((key) => `+${key}`))))
-    else if (known?.constant && use === anchor) where.push(own(anchorSql(context, use, known)))
-    else if (known && !(known.constant && known.constant === value.constant)) where.push(compatible(known, value))
-    if (isVariable(use.node)) values.set(use.node, firstBound([known ?? UNBOUND, value]))
-  }
-  const isOne = (loop.by ?? anchor)?.unique
-  const witness =
-    typeof scan.from === 'string' ? /\br\.\w+/.exec(scan.uses[0]!.value.keys[0]!)![0].replace('r', alias) : undefined
-  const [from, conditions] =
-    typeof scan.from === 'string'
-      ? [
-          [`CROSS JOIN ${own(scan.from)}`],
-          [...(isOne ? [] : [stoppable(witness!)]), ...where, ...scan.conditions.map(own)],
-        ]
-      : [scan.from.from, [...scan.from.where, ...where]]
-  return { ...estimated, values, witness, from: [...branch.from, ...from], where: [...branch.where, ...conditions] }
-}
-
-function anchorSql({ program }: Context, { field, match, value }: Use, constant: Value): string {
-  if (!field) return match!(keysIn(value.encoding, constant)!)
-  const key = field.key(constant.constant!)
-  return key ? field.where.replace(/\?/g, () => program.bind(key.shift()!)) : '0'
 }
