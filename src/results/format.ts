@@ -32,6 +32,10 @@ const LAID_OUT: readonly AnswerFormat[] = ['table', 'turtle', 'trig', 'jsonld']
 const WHOLE: BatchLimits = { characters: Number.POSITIVE_INFINITY, milliseconds: Number.POSITIVE_INFINITY }
 const PAGE: BatchLimits = { ...WHOLE, characters: 8_000_000 }
 
+type CreateWriter = (stream: RowStream, width: number | undefined) => ResultWriter<Piece>
+// Even the import of a loaded module takes a tenth of a warm query's time.
+const writers = new Map<AnswerFormat, CreateWriter>()
+
 /** Throws unless `format` exists and, when the query's form is known, fits it. Lets a caller fail before the work. */
 export function checkFormat(format: string, form?: RawResult['type']): asserts format is AnswerFormat {
   const formats: readonly string[] = form ? FORMS[form].formats : RESULT_FORMATS
@@ -52,12 +56,13 @@ export async function formatResult(
 
 export async function loadFormatter(format: AnswerFormat, { width }: FormatOptions = {}): Promise<Formatter> {
   checkFormat(format)
-  const create = await loadWriter(format, width)
+  const create = writers.get(format) ?? (await loadWriter(format))
+  writers.set(format, create)
   const xml = format === 'xml' ? await import('./xml.js') : undefined
   return (result) => {
     checkFormat(format, result.type === 'rows' ? result.form : result.type)
     const laidOut = LAID_OUT.includes(format)
-    if (result.type === 'rows') return pieces(result, create(result), laidOut ? PAGE : undefined)
+    if (result.type === 'rows') return pieces(result, create(result, width), laidOut ? PAGE : undefined)
     if (result.type !== 'construct' && format === 'json') return [result.json]
     if (result.type === 'construct' && (format === 'ntriples' || format === 'nquads')) return [result.ntriples]
     if (result.type === 'ask' && format !== 'parquet') {
@@ -66,7 +71,7 @@ export async function loadFormatter(format: AnswerFormat, { width }: FormatOptio
     }
     const stream = toRowStream(result)
     // Parquet chooses its columns' types from the rows in hand.
-    return pieces(stream, create(stream), laidOut || format === 'parquet' ? WHOLE : undefined)
+    return pieces(stream, create(stream, width), laidOut || format === 'parquet' ? WHOLE : undefined)
   }
 }
 
@@ -81,11 +86,12 @@ function* pieces({ rows }: RowStream, writer: ResultWriter<Piece>, limits?: Batc
 }
 
 /** Each format's code is loaded on first use, to keep a query's start short. */
-async function loadWriter(format: AnswerFormat, width?: number): Promise<(stream: RowStream) => ResultWriter<Piece>> {
+async function loadWriter(format: AnswerFormat): Promise<CreateWriter> {
   switch (format) {
     case 'table': {
       const { createTableWriter } = await import('./table.js')
-      return ({ variables, form }) => createTableWriter(variables, form === 'construct' ? 'triple' : 'row', width)
+      return ({ variables, form }, width) =>
+        createTableWriter(variables, form === 'construct' ? 'triple' : 'row', width)
     }
     case 'json': {
       const { createJsonWriter } = await import('./json.js')
