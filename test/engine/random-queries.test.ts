@@ -3,9 +3,11 @@ import { appendFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { Guard } from '../../src/engine/guard.js'
+import { inRows } from '../../src/engine/parts.js'
 import { Session } from '../../src/engine/session.js'
+import { collectResult } from '../../src/library/answers.js'
 import { requestFor } from '../../src/library/query.js'
-import { toResult } from '../../src/results/terms.js'
+import { testGraph } from '../support/graphs.js'
 import { answerOf } from '../support/judge/index.js'
 import { dice } from '../support/random-data.js'
 import { randomQuery } from '../support/random-queries.js'
@@ -19,6 +21,8 @@ const QUERIES_PER_CHANGE = 40
 const WATCHED_PER_CHANGE = 2
 const ALONE_PER_CHANGE = 12
 const MAX_DIFFERENCES = REPORT ? Infinity : 5
+// A path with *, +, ? or !, DESCRIBE, and a GRAPH ?g with a group inside need their quads loaded.
+const NEEDS_QUADS = /[>)][*+?](?![\w?])|![(<^]|^DESCRIBE|GRAPH \?\w+ \{[^}]*\{/
 const timeout = 120_000 + RUNS * 500
 
 const save = scratchFiles()
@@ -28,7 +32,11 @@ function loneEngine(directory) {
   const phase = new Int32Array(new SharedArrayBuffer(4))
   const session = new Session({ directory, maxQuads: 1_000_000, phase }, new Guard(phase))
   return {
-    query: async (text, options) => toResult((await session.answer(requestFor(text, options), () => {})).result),
+    query: (text, options) =>
+      collectResult(async (onPart) => {
+        const outlet = { onLoad() {}, cut: inRows, send: ({ result }) => onPart(result) }
+        return session.answer(requestFor(text, options), outlet).result
+      }),
     close: () => session.close(),
   }
 }
@@ -40,7 +48,8 @@ function report(file, entry) {
 test('random queries get the answers of an outside judge, and again after the store changes', { timeout }, async () => {
   const random = dice(SEED)
   const world = await randomWorld(random, save)
-  const tally = { queries: 0, answered: 0, askedAgain: 0, unjudged: 0, disputes: 0, differences: 0 }
+  const cramped = await testGraph({ store: world.store, maxQuads: 2 })
+  const tally = { queries: 0, inSql: 0, answered: 0, askedAgain: 0, unjudged: 0, disputes: 0, differences: 0 }
   const differences = []
   let watched = []
 
@@ -56,10 +65,16 @@ test('random queries get the answers of an outside judge, and again after the st
       ['on demand', world.graphs[1], 'demand'],
       // What an engine loaded for other queries can hide what it fails to load for this one.
       ['on demand, alone', lone, 'demand'],
+      ['with no room for quads', cramped, 'demand'],
     ]
     for (const [path, engine, load] of paths.filter(([, engine]) => engine)) {
-      const asked = engine.query(query.text, { params: query.params, load, vocabulary: false, timeout: 20 })
-      const fault = await asked.then((result) => verdict.faultOf(answerOf(result, Object.keys(query.params))), String)
+      const onExplain = ({ sql }) => (tally.inSql += Number(engine === cramped && !after && sql.length > 0))
+      const asked = engine.query(query.text, { params: query.params, load, vocabulary: false, timeout: 20, onExplain })
+      const mayRefuse = engine === cramped && NEEDS_QUADS.test(query.text)
+      const fault = await asked.then(
+        (result) => verdict.faultOf(answerOf(result, Object.keys(query.params))),
+        (error) => (mayRefuse && error.code === 'limit' ? undefined : String(error)),
+      )
       if (!fault) continue
       differences.push(
         `SEED=${SEED}, query ${query.number}, ${path}${after ? `, after a ${after}` : ''}: ${fault}\n${query.text}`,
@@ -99,6 +114,7 @@ test('random queries get the answers of an outside judge, and again after the st
 
   if (differences.length > 0) expect.fail(differences.slice(0, 5).join('\n\n'))
   expect(tally.answered / RUNS, 'share of queries with an answer').toBeGreaterThan(0.6)
+  expect(tally.inSql / RUNS, 'share of queries that SQLite answered for want of room').toBeGreaterThan(0.4)
   expect(tally.unjudged / RUNS, 'share of queries that could not be judged').toBeLessThan(0.1)
   expect(tally.disputes / (RUNS + tally.askedAgain), 'share of answers where Comunica was overruled').toBeLessThan(0.15)
   expect(world.rollbacks, 'reorgs that the store saw').toBeGreaterThan(0)

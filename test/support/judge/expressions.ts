@@ -59,6 +59,20 @@ const ordered = (test) => (a, b) => {
 const signed = (change) => (a) => literal(numberText(change(number(a).value)), number(a).type)
 const search = (method) => (a, b) =>
   text(b).language && text(b).language !== text(a).language ? fail() : boolean(text(a).text[method](text(b).text))
+const floor = (value) => (typeof value === 'bigint' ? value - (((value % ONE) + ONE) % ONE) : Math.floor(value))
+const timePart = (start) => (a) => integer(Number(time(a).text.slice(start, start + 2)))
+
+function concat(...terms) {
+  const parts = terms.map(text)
+  const languages = new Set(parts.map(({ language }) => language))
+  return string(parts.map((part) => part.text).join(''), languages.size === 1 ? parts[0].language : '')
+}
+
+function substr(a, start, length = undefined) {
+  const from = Number(number(start).text) - 1
+  const kept = [...text(a).text].slice(from, length && from + Number(number(length).text))
+  return string(kept.join(''), text(a).language)
+}
 
 const FUNCTIONS = {
   ...Object.fromEntries([...'+-*/'].map((operator) => [operator, (a, b) => arithmetic(operator, a, b)])),
@@ -71,18 +85,30 @@ const FUNCTIONS = {
   '!': (a) => boolean(!truth(a)),
   uminus: signed((value) => -value),
   abs: signed((value) => (value < 0 ? -value : value)),
+  floor: signed(floor),
+  ceil: signed((value) => -floor(-value)),
+  round: signed((value) => floor(value + (typeof value === 'bigint' ? ONE / 2n : 0.5))),
   sameterm: (a, b) => boolean(a === b),
   isiri: (a) => boolean(meaning(a).kind === 'iri'),
+  isuri: (a) => FUNCTIONS.isiri(a),
   str: (a) => string(meaning(a).text),
   lang: (a) => string(anyLiteral(a).language),
   datatype: (a) => anyLiteral(a).datatype,
   strlen: (a) => integer([...text(a).text].length),
   lcase: (a) => string(text(a).text.toLowerCase(), text(a).language),
+  ucase: (a) => string(text(a).text.toUpperCase(), text(a).language),
+  concat,
+  substr,
+  strends: search('endsWith'),
   contains: search('includes'),
   strstarts: search('startsWith'),
   regex: (a, pattern, flags) => boolean(new RegExp(text(pattern).text, flags && text(flags).text).test(text(a).text)),
   langmatches: (tag, range) => boolean(`${text(tag).text}-`.toLowerCase().startsWith(`${text(range).text}-`)),
   year: (a) => integer(Number.parseInt(time(a).text, 10)),
+  month: timePart(5),
+  day: timePart(8),
+  hours: timePart(11),
+  minutes: timePart(14),
 }
 
 function extreme(terms, descending) {
@@ -91,10 +117,16 @@ function extreme(terms, descending) {
   return best
 }
 
+function sample(terms) {
+  if (new Set(terms).size > 1) throw new Undetermined('SAMPLE of several terms')
+  return terms[0] ?? fail()
+}
+
 const sum = (terms) => terms.reduce((a, b) => arithmetic('+', a, b), integer(0))
 const AGGREGATES = {
   count: (terms) => integer(terms.length),
   sum,
+  sample,
   avg: (terms) => (terms.length > 0 ? arithmetic('/', sum(terms), integer(terms.length)) : integer(0)),
   min: (terms) => extreme(terms, false),
   max: (terms) => extreme(terms, true),
