@@ -220,7 +220,7 @@ export function tooLarge(needs: readonly Pick<Need, 'label' | 'count'>[], maxQua
   return new TooManyQuads(
     `The query needs more than the ${figure(maxQuads)} quads that the engine may hold:${lines.join('')}\n` +
       'Joins, filters and aggregates run in SQLite at any size. A path with *, +, ? or !, a triple term, a random or ' +
-      'new value, DESCRIBE and a few rarer forms need their quads loaded. Tie that pattern to one term or account, or ' +
+      'new value, LATERAL, DESCRIBE, VALUES after GROUP BY and the rarer forms in docs/engine.md need their quads loaded. Tie that pattern to one term or account, or ' +
       'add a FILTER on an amount or a date. --max-quads raises the limit, up to about 10 million.',
   )
 }

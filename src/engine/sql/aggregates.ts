@@ -137,8 +137,9 @@ function aggregated(
     }
     case 'GROUP_CONCAT': {
       const text = operate('STR', [value], program.bind)!.keys[0]!
+      // Joined to '', a quoted string is no longer taken for JSON.
       const joined = distinct
-        ? `join_terms(json_group_array(DISTINCT ${termOf(value)}), ${program.bind(separator)})`
+        ? `join_terms(json_group_array(DISTINCT '' || ${termOf(value)}), ${program.bind(separator)})`
         : `coalesce(group_concat(${text}, ${program.bind(separator)}), '')`
       return checked(keyed(STRING, joined, false), text, optional || encoding === TERM)
     }

@@ -210,6 +210,7 @@ export function arithmetic(
     return 'x'
   }
   const steps = stepsOf(whole)
+  if (operands.includes(UNBOUND)) return UNBOUND
   if (!operands.every((value): value is Value => value !== undefined && isNumeric(value))) return undefined
   const isExactSum = !multiplies(whole) && operands.every(isExact)
   const exact = operands.every(({ encoding }) => encoding === INTEGER) ? INTEGER : DECIMAL
