@@ -34,6 +34,8 @@ export class WorkingSets {
     this.#db = connect(directory)
     // Narrowing reads by key all over the indexes, where an export reads in order.
     this.#db.exec('PRAGMA cache_size = -200000')
+    // Lets SQLite sort the rows of a large GROUP BY while it reads more.
+    this.#db.exec('PRAGMA threads = 2')
     this.#guard = guard
     this.#maxQuads = maxQuads
   }
