@@ -5,7 +5,7 @@ import { SEPARATOR } from './judge/compare.js'
 const LITERALS = ['integer', 'decimal', 'number', 'string', 'time', 'date', 'boolean', 'mixed']
 const CONSTANTS = {
   integer: ['0', '1', '2', '7', '-3', '60'],
-  decimal: ['0.0', '1.0', '0.5', '-2.25', '10.50', '0.000000000001', '3.000000000000000001'],
+  decimal: ['"0"^^xsd:decimal', '"1"^^xsd:decimal', '0.5', '-2.25', '10.5', '0.000000000001', '3.000000000000000001'],
   number: ['2', '0.25', '1.5e0', '1e1'],
   string: ['""', '"a"', '"0x"', '"has tag"', '"Rust"', '"É"', '"2025-01"'],
   time: ['"2025-01-10T12:12:40Z"', '"2025-01-12T03:00:00.5+02:00"', '"2025-01-15T00:00:00"'].map(
