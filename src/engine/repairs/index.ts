@@ -3,6 +3,7 @@ import { repairAggregates } from './aggregates.js'
 import { repairArithmetic } from './arithmetic.js'
 import { relabelCopies, repairBnode } from './blank-nodes.js'
 import { repairBooleanOrder, repairTimeZones } from './comparisons.js'
+import { repairDurations } from './durations.js'
 import { repairEmptyGroup, repairGrouping } from './grouping.js'
 import { inferKinds, type KindsOf } from './infer-kinds.js'
 import type { HeldKinds } from './kinds.js'
@@ -15,6 +16,7 @@ const REPAIRS: ((query: Query, kindsOf: KindsOf) => Query)[] = [
   repairTimeZones,
   repairBooleanOrder,
   repairArithmetic,
+  repairDurations,
   repairOrdering,
   repairAggregates,
   repairBnode,

@@ -22,6 +22,7 @@ import type { Expression, Query } from '../../sparql/ast.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
 import { bounded, call, firstOf, isAggregate, literal, when } from './build.js'
 import { UTC } from './comparisons.js'
+import { later } from './durations.js'
 import type { KindsOf } from './infer-kinds.js'
 import { ANY, EXACT, Kind, type Kinds, NUMBER, only, some, TEXT, TIME } from './kinds.js'
 
@@ -93,7 +94,7 @@ function sortKey(value: Expression, kinds: Kinds, reversible: boolean): Expressi
     some(kinds, NUMBER) && !only(kinds, NUMBER) && when(call('isNUMERIC', value), value),
     some(kinds, NOT_LITERAL) && when(call('!', call('isLITERAL', value)), value),
     some(kinds, TIME) && onTimeline('t', instantOf(value, kinds)),
-    some(kinds, Kind.duration) && onTimeline('u', call('+', ORIGIN, value)),
+    some(kinds, Kind.duration) && onTimeline('u', later(ORIGIN, value)),
     some(kinds, Kind.text) && call('STRLANGDIR', marked, language, call('LANGDIR', value)),
     some(kinds, Kind.text) && call('STRLANG', marked, language),
     only(kinds, NUMBER) ? value : call('STRDT', marked, datatype),
