@@ -62,6 +62,10 @@ test.each(
     'totals of a variable that is never bound': totals(TERMS),
     'totals of text': totals('?t rdfs:label ?x'),
     'totals of truths': totals(TERMS, '?holders > 1'),
+    'a list of times': 'SELECT (GROUP_CONCAT(?at; SEPARATOR = "~~") AS ?list) { ?e sg:at ?at }',
+    'a mean of distinct values that all fail': `SELECT (AVG(DISTINCT ?holders / 0) AS ?mean) { ${TERMS} }`,
+    'a constant key beside a part for Oxigraph': `SELECT ?class ?k (COUNT(COALESCE(?t, LANG(?t))) AS ?n)
+      { ?t schema:name ?name ; a ?class ; schema:keywords ?tag } GROUP BY ?class (STR(1 + 2) AS ?k)`,
     'every predicate': countBy('?p', '?s ?p ?o'),
     'every class in every graph': countBy('?g ?class', 'GRAPH ?g { ?s a ?class }'),
     'distinct subjects and objects': 'SELECT (COUNT(DISTINCT ?s) AS ?a) (COUNT(DISTINCT ?o) AS ?b) { ?s ?p ?o }',
