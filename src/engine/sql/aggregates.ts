@@ -16,7 +16,7 @@ import {
 } from './branch.js'
 import type { Context } from './context.js'
 import { evaluate } from './expressions.js'
-import { operate } from './operators.js'
+import { operate, textOf } from './operators.js'
 import { Untranslatable } from './program.js'
 import { DOUBLE, isColumn, isNumeric, keyed, NUMBER, sortKeyOf, termOf, UNBOUND, type Value } from './value.js'
 
@@ -136,7 +136,7 @@ function aggregated(
       return keyed(isMixed ? NUMBER : encoding === DOUBLE ? DOUBLE : DECIMAL, mean, true)
     }
     case 'GROUP_CONCAT': {
-      const text = operate('STR', [value], program.bind)!.keys[0]!
+      const text = textOf(operate('STR', [value], program.bind)!)
       // Joined to '', a quoted string is no longer taken for JSON.
       const joined = distinct
         ? `join_terms(json_group_array(DISTINCT '' || ${termOf(value)}), ${program.bind(separator)})`
@@ -166,14 +166,18 @@ function sum(value: Value, distinct: boolean, single: boolean): Value {
   if (encoding === INTEGER) return keyed(INTEGER, `coalesce(sum(${distinct ? 'DISTINCT ' : ''}${key}), 0)`, false)
   if (encoding.type === 'decimal' && isColumn(key) && !distinct) {
     // SQLite's own sum would pass amounts through a double. Three sums of integers are exact, and call no JavaScript.
-    const sign = encoding === UNSIGNED ? '' : ` * iif(${key} < '0', -1, 1)`
     const digits = (skip: number): string =>
-      `sum(CAST(substr(${key} || '000000000000000000000', instr(${key} || '.', '.') + ${skip}, 9) AS INTEGER)${sign})`
-    const exact = `join_parts(sum(CAST(${key} AS INTEGER)), ${digits(1)}, ${digits(10)})`
+      `sum(CAST(substr(${key} || '000000000000000000000', instr(${key} || '.', '.') + ${skip}, 9) AS INTEGER))`
+    const negative =
+      encoding === UNSIGNED
+        ? "'0'"
+        : `sum_tokens('0' || substr(${key}, instr(${key} || '.', '.'))) FILTER (WHERE ${key} < '0')`
+    const exact = `join_parts(sum(CAST(${key} AS INTEGER)), ${digits(1)}, ${digits(10)}, ${negative})`
     return single ? keyed(NUMBER, `coalesce(${exact}, 0)`, false) : keyed(DECIMAL, exact, false)
   }
   // SQLite takes 1 and 1.0 for one value, so distinct numbers are told by their terms.
-  const numbers =
-    isNumeric(value) && !distinct ? `sum_numbers(${key})` : `sum_terms(${distinct ? 'DISTINCT ' : ''}${termOf(value)})`
+  const terms = `sum_terms(${distinct ? 'DISTINCT ' : ''}${termOf(value)})`
+  const operands = /^calculate\((.*)\)$/s.exec(key)?.[1] ?? `'x', ${key}`
+  const numbers = isNumeric(value) && !distinct ? `sum_calculated(${operands})` : terms
   return keyed(encoding === DOUBLE && !single ? DOUBLE : NUMBER, numbers, true)
 }

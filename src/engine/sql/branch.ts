@@ -68,9 +68,10 @@ export function notPosition(sql: string): string {
   return /^[(+]*\d+\)*$/.test(sql) ? "''" : sql
 }
 
-/** The driver cannot interrupt SQLite, so about one row in 4,096 of a loop asks whether the query still runs. */
-export function stoppable(column: string): string {
-  return `(random() & 4095 OR running(${column}))`
+/** The driver cannot interrupt SQLite, so one row in some thousands of a loop asks whether the query still runs. */
+export function stoppable(column: string, outermost = false): string {
+  // A column is cheaper than `random`, but in an inner loop it may be the same in every row.
+  return `(${outermost ? `${column} & 1023` : 'random() & 4095'} OR running(${column}))`
 }
 
 /** Reads a table whose columns are the keys of `values`, in their order. */
@@ -82,10 +83,10 @@ export function reading(
 ): Branch & { alias: string } {
   const alias = program.alias()
   let column = 0
-  const read = [...values].map(([variable, value]): [Node, Value] => [
-    variable,
-    { ...value, determinedBy: undefined, keys: value.keys.map(() => `${alias}.c${column++}`) },
-  ])
+  const read = [...values].map(([variable, value]): [Node, Value] => {
+    const keys = value.keys.map(() => `${alias}.c${column++}`)
+    return [variable, value.constant ? value : { ...value, determinedBy: undefined, keys }]
+  })
   return {
     alias,
     from: [`CROSS JOIN ${table} ${alias}`],
@@ -103,11 +104,12 @@ export const keysOf = (values: Iterable<readonly [Node, Value]>): string[] =>
 const MAX_COMPOUND = 400
 
 /** The branches as one, with only these variables. */
-export function collapse(program: ProgramBuilder, branches: readonly Branch[], variables: Iterable<Node>): Branch {
-  if (branches.length === 0) return { ...UNIT, where: ['0'], rows: 0 }
+export function collapse(program: ProgramBuilder, given: readonly Branch[], variables: Iterable<Node>): Branch {
+  if (given.length === 0) return { ...UNIT, where: ['0'], rows: 0 }
   const kept = [...new Set(variables)].filter((variable) =>
-    branches.some((branch) => valueIn(branch, variable) !== UNBOUND),
+    given.some((branch) => valueIn(branch, variable) !== UNBOUND),
   )
+  const branches = given.length === 2 ? rejoined(given[0]!, given[1]!, kept) : given
   if (branches.length === 1)
     return { ...branches[0]!, values: new Map(kept.map((variable) => [variable, valueIn(branches[0]!, variable)])) }
   if (branches.length > MAX_COMPOUND) {
@@ -128,6 +130,24 @@ export function collapse(program: ProgramBuilder, branches: readonly Branch[], v
   const values = columns.map(({ variable, value }) => [variable, value] as const)
   const like = { rows: total(branches, 'rows'), cost: total(branches, 'cost') }
   return reading(program, program.table(selects.join('\nUNION ALL ')), values, like)
+}
+
+/** Two branches that differ only in `x <> c` and `x = c`, as those of deposits and redemptions may, are one. */
+function rejoined(a: Branch, b: Branch, variables: readonly Node[]): Branch[] {
+  const split = a.where.findIndex((sql, i) => / <> \d+$/.test(sql) && / = \d+$/.test(b.where[i] ?? ''))
+  const shapeOf = (branch: Branch): string => {
+    const aliases: string[] = []
+    const values = variables.map((variable) => valueIn(branch, variable))
+    const where = branch.where.map((sql, i) => (i === split ? sql.replace(' <> ', ' = ') : sql))
+    const text = JSON.stringify([branch.from, where, values.map(({ encoding, keys }) => [encoding.name, keys])])
+    return text.replace(
+      /\bt\d+\b/g,
+      (alias) => `#${aliases.includes(alias) ? aliases.indexOf(alias) : aliases.push(alias) - 1}`,
+    )
+  }
+  return split >= 0 && shapeOf(a) === shapeOf(b)
+    ? [{ ...a, where: a.where.toSpliced(split, 1), rows: a.rows + b.rows }]
+    : [a, b]
 }
 
 /** A table that an inner loop can look rows up in. */

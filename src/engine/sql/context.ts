@@ -36,6 +36,8 @@ export interface Context {
   mentions: ReadonlyMap<Node, number>
   /** The variables that an expression or an aggregate reads, perhaps several times for a row. */
   computed: ReadonlySet<Node>
+  /** Translates a part that does not depend on the branch around it once, so that all branches share its tables. */
+  once(part: object, translate: () => Branch): Branch
   /** The branches that extend `outer` by a group, whose patterns and filters see its values. */
   group(context: Context, group: Group, outer: Branch): Branch[]
   select(context: Context, select: Select): Branch

@@ -69,7 +69,11 @@ export function withLoop(context: Context, branch: Branch, loop: Loop): Branch {
     typeof scan.from === 'string'
       ? [
           [`CROSS JOIN ${own(scan.from)}`],
-          [...(isOne ? [] : [stoppable(witness!)]), ...where, ...scan.conditions.map(own)],
+          [
+            ...(isOne ? [] : [stoppable(witness!, branch.from.length === 0 && !anchor)]),
+            ...where,
+            ...scan.conditions.map(own),
+          ],
         ]
       : [scan.from.from, [...scan.from.where, ...where]]
   return { ...estimated, values, witness, from: [...branch.from, ...from], where: [...branch.where, ...conditions] }

@@ -29,7 +29,8 @@ type Operator = (args: readonly Value[], bind: Bind) => readonly [Encoding, stri
 const keyOf = ({ keys }: Value): string => keys[0]!
 const isString = ({ encoding }: Value): boolean => encoding.type === 'string'
 const isExact = ({ encoding }: Value): boolean => encoding.type === 'integer' || encoding.type === 'decimal'
-const textOf = (value: Value): string => guarded([value], value.encoding.text(value.keys))
+export const textOf = (value: Value): string =>
+  value === UNBOUND ? 'NULL' : guarded([value], value.encoding.text(value.keys))
 
 /** The day of a time, which keeps the time's zone. */
 const DAY = xsdEncoding('date', 'day', ([day]) => `${day} || 'Z'`)

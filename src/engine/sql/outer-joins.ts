@@ -56,7 +56,9 @@ export function optional(context: Context, outer: Branch, group: Group): Branch 
     if (others.length === 0 && from.length === 1 && only.witness && outer.from.length > 0)
       return extended(leftJoin(from[0]!.replace('CROSS JOIN ', ''), where, only.cost), only.values, only.witness)
   }
-  const inner = collapse(context.program, context.group(context, [...joined, ...tail], UNIT), variables)
+  const inner = context.once(group, () =>
+    collapse(context.program, context.group(context, [...joined, ...tail], UNIT), variables),
+  )
   const { table, on, values, witness } = storeForLookup(context.program, inner, outer.values)
   const both = withValues(
     { ...outer, from: [...outer.from, `CROSS JOIN ${table}`], where: [...outer.where, ...on] },
@@ -77,6 +79,10 @@ export function minus(context: Context, outer: Branch, group: Group): Branch {
   const bound = [...inScope(group)].filter((variable) => valueIn(outer, variable) !== UNBOUND)
   const inner = collapse(context.program, context.group(context, group, UNIT), bound)
   if (inner.values.size === 0) return outer
+  const cost = outer.cost + inner.cost + SEEK * outer.rows
+  const shared = [...inner.values.keys()]
+  if (shared.every((variable) => !valueIn(outer, variable).optional && !valueIn(inner, variable).optional))
+    return { ...outer, where: [...outer.where, `NOT ${among(outer, inner, shared)}`], cost }
   const { table, on, values } = storeForLookup(context.program, inner, outer.values)
   const overlap = [...values].map(
     ([variable, { keys }]) => `(${keys[0]} IS NOT NULL AND ${valueIn(outer, variable).keys[0]} IS NOT NULL)`,
@@ -85,7 +91,7 @@ export function minus(context: Context, outer: Branch, group: Group): Branch {
   return {
     ...outer,
     where: [...outer.where, `NOT EXISTS (${match})`],
-    cost: outer.cost + inner.cost + SEEK * outer.rows,
+    cost,
   }
 }
 

@@ -174,7 +174,7 @@ function ownAlternatives(context: Context, element: Element, beside: Group): Alt
     }
     case 'select':
       if (isVariable(graph ?? '')) throw new Untranslatable()
-      return [ofBranch(context.select(context, element.select))]
+      return [ofBranch(context.once(element.select, () => context.select(context, element.select)))]
     case 'graph': {
       // The triples tell that the graph exists, and bind its name for the rest.
       const isTold = partsOf(element.group).joined.some(isMatched)

@@ -38,6 +38,7 @@ export function translate(written: Query, catalog: Catalog, now: Node): Translat
       return now
     },
   })
+  const translated = new Map<object, Branch>()
   const program = new ProgramBuilder()
   // A lens has the user's accounts and amount in it.
   const statementFilter = catalog.statementFilter.replace(/'([^']*)'/g, (_, text: string) => program.bind(text))
@@ -46,6 +47,10 @@ export function translate(written: Query, catalog: Catalog, now: Node): Translat
     program,
     statementFilter,
     computed,
+    once(part, make) {
+      if (!translated.has(part)) translated.set(part, make())
+      return translated.get(part)!
+    },
     mentions: mentionsIn(query),
     group: translateGroup,
     select: translateSelect,

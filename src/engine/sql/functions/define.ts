@@ -60,11 +60,11 @@ export function defineFunctions(db: Connection, guard: Guard, onTerm: (term: Ter
   )
 
   db.defineAggregate(
-    'sum_numbers',
+    'sum_calculated',
     () => new numbers.Sum(),
-    (sum, value: numbers.Numeric) => sum.add(value),
+    (sum, steps: string, ...operands: numbers.Numeric[]) => sum.add(numbers.calculate(steps, ...operands)),
     (sum) => sum.result(),
-    exact,
+    { ...exact, varargs: true },
   )
   db.defineAggregate(
     'sum_terms',

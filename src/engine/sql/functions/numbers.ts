@@ -36,7 +36,9 @@ function zeros(value: NonNullable<Numeric>): number {
   const text = String(value)
   const point = text.indexOf('.')
   if (point >= 0) return 19 - text.length + point
-  return text === '0' ? 0 : 18 + /0*$/.exec(text)![0].length
+  let end = text.length
+  while (text[end - 1] === '0') end--
+  return end === 0 ? 0 : 18 + text.length - end
 }
 
 function quotient(a: NonNullable<Numeric>, b: NonNullable<Numeric>): Numeric {
@@ -62,6 +64,8 @@ function operate(operator: string, a: Numeric, b: Numeric): Numeric {
     const result = operator === '*' ? a * b : operator === '+' ? a + b : a - b
     return fits(result, INTEGER_LIMIT) ? result : null
   }
+  // The price of most shares.
+  if (operator === '*' && b === '1' && typeof a === 'string') return a
   if (operator === '*') return zeros(a) + zeros(b) < 18 ? null : decimal((unitsOf(a) * unitsOf(b)) / ONE_TOKEN)
   return decimal(operator === '+' ? unitsOf(a) + unitsOf(b) : unitsOf(a) - unitsOf(b))
 }
@@ -134,15 +138,18 @@ export class Sum {
 }
 
 export function average(sum: Numeric, count: bigint): Numeric {
-  return count === 0n ? 0n : operate('/', sum, count)
+  return count === 0n ? sum : operate('/', sum, count)
 }
 
-/** A sum of amounts, from the sums of their whole parts and of the two halves of their fractions. */
-export function joinParts(whole: bigint | null, high: bigint, low: bigint): Numeric {
+/**
+ * A sum of amounts, from the sums of their whole parts and of the two halves of their fractions. Those of the
+ * negative ones, which come to `negative`, were added where they should have been taken away.
+ */
+export function joinParts(whole: bigint | null, high: bigint, low: bigint, negative: string): Numeric {
   if (whole === null) return null
   // A cast gives the largest integer for any that is larger.
   if (!fits(2n * whole, INTEGER_LIMIT)) throw new OutOfRange()
-  return toTokens(whole * ONE_TOKEN + high * 1_000_000_000n + low)
+  return toTokens(whole * ONE_TOKEN + high * 1_000_000_000n + low - 2n * toWei(negative))
 }
 
 export function termOf(value: Numeric): Term | null {
