@@ -130,8 +130,8 @@ function fill(step: SparqlStep, values: NamedValues, query: Query, runner: Runne
     try {
       if (readsQuads) asked = runner.plan(asked).query
     } catch (error) {
-      // Fewer rows may need fewer quads.
-      if (!(error instanceof TooManyQuads) || rows.length === 1) throw error
+      // Fewer rows may need fewer quads. Paths overlap, and walking them again for each part would only delay a refusal.
+      if (!(error instanceof TooManyQuads) || rows.length === 1 || where[0]!.type === 'triple') throw error
       ask(rows.slice(0, rows.length >> 1), shown)
       ask(rows.slice(rows.length >> 1), false)
       return
