@@ -4,7 +4,7 @@ import { asSelect, type Element, type Group, isVariable, type Query } from '../s
 import { rewriteSelect } from '../sparql/rewrite.js'
 import { hasExists, isGrouped, projected } from '../sparql/variables.js'
 import type { Top } from '../store/quad-reader.js'
-import { admits, domainOf, isKey, lookUp, narrowed } from './plan/domain.js'
+import { admits, type Domains, domainOf, isKey, lookUp, narrowed } from './plan/domain.js'
 import { restrictionsOf } from './plan/filters.js'
 import { cheapest } from './plan/join-order.js'
 import { graphsNamed } from './plan/needs.js'
@@ -32,6 +32,8 @@ const ATTEMPTS = [
   { times: 1, ranked: 4 },
   { times: 1, ranked: 40 },
   { times: 8, ranked: 40 },
+  { times: 1, ranked: 0 },
+  { times: 8, ranked: 0 },
 ]
 
 /** Whether the query searches text, or may have the store rank one pattern. */
@@ -65,45 +67,55 @@ export function fromFirstRows(query: Query, runner: Runner, guess: Guess): RawRe
   const limit = query.form === 'ASK' ? Math.min(query.limit ?? 1, 1) : query.limit
   if (!limit || limit + query.offset > MAX_STAGED || isGrouped(query) || query.values || !isRepeatable(query))
     return undefined
-  const finish = (where: Group): RawResult | undefined => {
+  const finish = (where: Group, complete: boolean): RawResult | undefined => {
     const result = runner.run(asSelect(query, { ...query, where, limit }))
-    if (countRows(result) < limit) return undefined
+    if (!complete && countRows(result) < limit) return undefined
     return query.form === 'SELECT' ? result : runner.run({ ...query, where })
   }
   const stage = query.orderBy.length > 0 ? topFirst : anyFirst
   return stage(query, limit + query.offset, runner, guess, finish)
 }
 
-/** The answer over `where`, if that has enough rows. */
-type Finish = (where: Group) => RawResult | undefined
+/** The answer over `where`, if that has enough rows or is known to have all there are. */
+type Finish = (where: Group, complete: boolean) => RawResult | undefined
 
-/** Has the store rank the pattern that gives the first sort key, and loads only its top. */
+/** Sorts the rows before it adds their other columns, some of which are costly to compute. */
 function topFirst(query: Query, wanted: number, runner: Runner, guess: Guess, finish: Finish): RawResult | undefined {
   if (query.orderBy.some(({ expression }) => hasExists(expression))) return undefined
   guess.split ??= splitForOrder(query)
   const { split } = guess
   if (split.keys.length === 0 || split.columns.length === 0) return undefined
   const pattern = rankedPattern(split)
-  if (!pattern) return undefined
   const descending = split.keys[0]!.descending
   const next = (attempt: number): void => void Object.assign(guess, { attempt, top: undefined })
 
   for (guess.attempt ??= 0; guess.attempt < ATTEMPTS.length; next(guess.attempt + 1)) {
     const { times, ranked } = ATTEMPTS[guess.attempt]!
     const count = Math.min(times * (split.decisive ? wanted : 2 * wanted + 2), 2 * MAX_STAGED)
-    const { reader, rankings } = runner.set
-    guess.top ??= rankings.top(reader, pattern.p, descending, Math.min(ranked * count, 4 * MAX_STAGED))
-    if (!guess.top) return undefined
-    const core = asSelect(query, coreSelect(split, count, beyond(pattern.o, guess.top, descending)))
-    const plan = runner.plan(core, new Map([[pattern.s, domainOf(guess.top.subjects)]]))
+    let known: Domains | undefined
+    if (ranked) {
+      guess.top ??=
+        pattern &&
+        runner.set.rankings.top(runner.set.reader, pattern.p, descending, Math.min(ranked * count, 4 * MAX_STAGED))
+      if (!guess.top) continue
+      known = new Map([[pattern!.s, domainOf(guess.top.subjects)]])
+    } else if (split.rest.length === 0) return undefined
+    const core = asSelect(query, coreSelect(split, count, guess.top ? beyond(pattern!.o, guess.top, descending) : []))
+    const plan = runner.plan(core, known)
+    if (!ranked && plan.largest <= WORTHWHILE * wanted) return undefined
+
     const found = rowsOf(runner.evaluate(plan.query), projected(core))
     const cut = found.length === count
     const rows = (cut && !split.decisive ? dropTies(found, split.columns.length) : found).map((row) =>
       row.slice(0, split.columns.length),
     )
-    const result = rows.length > 0 && finish([{ type: 'values', variables: split.columns, rows }, ...split.rest])
+    const complete = !cut && !ranked
+    const result =
+      (complete || rows.length > 0) &&
+      finish([{ type: 'values', variables: split.columns, rows }, ...split.rest], complete)
     if (!result) continue
-    runner.trace.note(`The store ranked ${pattern.o}, and only its first ${rows.length} rows were loaded.`)
+    if (ranked) runner.trace.note(`The store ranked ${pattern!.o}, and only its first rows were loaded.`)
+    runner.trace.note(`Rows were sorted first, and the other columns were read for ${rows.length} of them.`)
     return result
   }
   return undefined
@@ -140,7 +152,10 @@ function anyFirst(query: Query, wanted: number, runner: Runner, _guess: Guess, f
       if (rows.set(row.join(' '), row).size >= count) break
     }
     const others = joined.filter((element) => element !== first)
-    const result = finish([{ type: 'values', variables, rows: [...rows.values()] }, ...others, ...tail, ...filters])
+    const result = finish(
+      [{ type: 'values', variables, rows: [...rows.values()] }, ...others, ...tail, ...filters],
+      false,
+    )
     if (!result) continue
     runner.trace.note(`With no ORDER BY, the first ${rows.size} matches of one pattern were enough.`)
     return result

@@ -75,12 +75,14 @@ export class Runner {
     if (!plan) {
       let planned = query
       let shares: string[] = []
+      let largest = 0
       this.#load((needs) => {
         const planner = new Planner(needs, this.#set.graphs)
         planned = planner.plan(query, known)
         shares = [...planner.shares]
+        largest = needs.list.reduce((most, { count, narrowed }) => Math.max(most, narrowed ?? count), 0)
       })
-      plan = { query: planned, shares }
+      plan = { query: planned, largest, shares }
       this.#set.keepPlan(key, plan)
     }
     return plan

@@ -21,6 +21,8 @@ const TYPE = rdf('type')
 /** A query as it was last planned. Its quads are loaded. */
 export interface Plan {
   query: Query
+  /** The quads of its largest pattern. */
+  largest: number
   /** It outlives a change to the store only if these shares are held, since they follow the change. */
   shares: readonly string[]
 }

@@ -6,7 +6,7 @@ import { CLASSES } from '../rdf/schemaorg/terms.js'
 import { type Quad, text } from '../rdf/terms.js'
 import { OWN_IRIS, rdf, rdfs, schema } from '../rdf/vocabulary.js'
 
-const ONTOLOGIES = new URL('../../ontologies/', import.meta.url)
+export const ONTOLOGIES = new URL('../../ontologies/', import.meta.url)
 
 let quads: Quad[] | undefined
 

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs'
+import { ONTOLOGIES } from '../../graph/vocabulary.js'
 import type { Term } from '../../rdf/terms.js'
 import { PREFIXES } from '../../rdf/vocabulary.js'
 
@@ -7,8 +8,6 @@ export interface OwnTerm {
   type: string
   range: string | undefined
 }
-
-const ONTOLOGIES = new URL('../../../ontologies/', import.meta.url)
 
 let terms: Map<string, OwnTerm> | undefined
 

@@ -24,6 +24,8 @@ export interface Need {
   /** Set when they are all the quads of a predicate, of a class or of the dataset: see `shareOf`. */
   share: string | undefined
   count: number
+  /** How many of a share's quads the pattern itself matches. */
+  narrowed?: number
   quads(): Iterable<Quad>
 }
 
@@ -133,6 +135,7 @@ export class Needs {
             scope,
             share: whole.share,
             count: whole.count,
+            narrowed: count,
             quads: () => this.#holdings.reader.scan(whole.pattern),
           }
         : { label, scope, share: undefined, count, quads: () => rows ?? read() },
