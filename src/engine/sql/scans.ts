@@ -175,15 +175,16 @@ function statementScans(context: Context, { s, p, o }: QuadPattern, graphs: Keys
     ...(graph ? ['d.g = r.g'] : []),
     ...inView(context, graphs, 'd'),
   ]
-  const conditions = [
-    ...(id === undefined ? [] : [`r.p = ${id}`]),
-    ...inView(context, graphs, 'r'),
-    `${UNREPEATED} ${earlier.join(' AND ')})`,
-  ]
+  const conditions = [...inView(context, graphs, 'r'), `${UNREPEATED} ${earlier.join(' AND ')})`]
   const node = (at: Node, column: string): Use => ({ node: at, value: { encoding: NODE, keys: [`r.${column}`] } })
-  const byObject = ([term]: readonly string[]): string => `r.hash = term_hash(${term}) AND r.o = ${term}`
+  const all = catalog.figure('SELECT max(rowid) FROM statement')
+  const common = Math.ceil(all / 20)
+  const own = id === undefined ? '' : ` AND r.p = ${id}`
+  // The index gives a predicate's rows in the order of their hashes. For a common one, reading all rows in turn is quicker.
+  const scope = id === undefined ? undefined : `${count(common) < common ? '' : '+'}r.p = ${id}`
+  const byObject = ([term]: readonly string[]): string => `r.hash = term_hash(${term}) AND r.o = ${term}${own}`
   const uses: Use[] = [
-    { ...node(s, 's'), match: ([key]) => `r.s = ${key}`, fanOut: id === undefined ? 6 : 1 },
+    { ...node(s, 's'), match: ([key]) => `r.s = ${key}${own}`, fanOut: id === undefined ? 6 : 1 },
     {
       node: o,
       value: { encoding: TERM, keys: ['r.o'] },
@@ -195,11 +196,9 @@ function statementScans(context: Context, { s, p, o }: QuadPattern, graphs: Keys
   ]
   const size = (): number => {
     const counted = count(MAX_COUNT)
-    return counted < MAX_COUNT
-      ? counted
-      : Math.max(counted, catalog.figure('SELECT max(rowid) FROM statement') / (id === undefined ? 1 : 5))
+    return counted < MAX_COUNT ? counted : Math.max(counted, all / (id === undefined ? 1 : 5))
   }
-  return [{ from: 'statement r', conditions, uses, size }]
+  return [{ from: 'statement r', scope, conditions, uses, size }]
 }
 
 /** The vocabulary. A quad of it that the store has too is left to the store. */
