@@ -6,6 +6,14 @@ export type SqlValue = string | number | bigint | Uint8Array | null
 
 export type NamedValues = Readonly<Record<string, SqlValue>>
 
+/** Not the driver's own type, which a user of the library would then need. */
+interface FunctionOptions {
+  deterministic?: boolean
+  /** Whether integers come as `bigint`. */
+  safeIntegers?: boolean
+  varargs?: boolean
+}
+
 const MAX_PREPARED = 2000
 
 type Shape = 'object' | 'array' | 'value'
@@ -34,7 +42,7 @@ export class Connection {
   }
 
   /** Makes a function available to SQL. By default it must be pure, and gets integers as numbers. */
-  define(name: string, implementation: (...values: never[]) => SqlValue, options?: Driver.RegistrationOptions): void {
+  define(name: string, implementation: (...values: never[]) => SqlValue, options?: FunctionOptions): void {
     this.#db.function(name, { deterministic: true, ...options }, implementation as (...values: unknown[]) => unknown)
   }
 
@@ -43,7 +51,7 @@ export class Connection {
     start: () => State,
     step: (state: State, ...values: never[]) => State,
     result: (state: State) => SqlValue,
-    options?: Driver.RegistrationOptions,
+    options?: FunctionOptions,
   ): void {
     this.#db.aggregate(name, { start, step, result, deterministic: true, ...options } as Parameters<
       Driver.Database['aggregate']
