@@ -1,5 +1,5 @@
-import { describeAtom } from '../intuition/atom.js'
-import { toLabel } from '../intuition/atom-label.js'
+import { describeAtom } from '../intuition/atoms/atom.js'
+import { toLabel } from '../intuition/atoms/label.js'
 import { quoted } from '../rdf/jsonld/diagnostics.js'
 import { CLASSES, PROPERTIES } from '../rdf/schemaorg/terms.js'
 import { type Term, type Triple, text } from '../rdf/terms.js'

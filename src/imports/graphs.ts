@@ -1,6 +1,6 @@
 import { refuse } from '../errors.js'
-import { spaceGraph } from '../grc20/iris.js'
-import { listSpaces } from '../grc20/spaces.js'
+import { spaceGraph } from '../grc20/rdf/iris.js'
+import { listSpaces } from '../grc20/records/spaces.js'
 import type { Term } from '../rdf/terms.js'
 import type { Connection } from '../store/connection.js'
 import { belongsToSource, listSources } from '../store/sources.js'

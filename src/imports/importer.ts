@@ -1,4 +1,4 @@
-import type { EditReport } from '../grc20/apply-edit.js'
+import type { EditReport } from '../grc20/records/apply-edit.js'
 import type { LongCall } from '../progress.js'
 import type { LocalContexts } from '../rdf/local-contexts.js'
 import type { Term } from '../rdf/terms.js'

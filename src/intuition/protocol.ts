@@ -1,11 +1,11 @@
 import type { Protocol } from '../protocol.js'
-import { historyTables } from './history-tables.js'
-import { compareTokens, lensSql } from './lens.js'
 import { NETWORKS } from './networks.js'
-import { blockAt, relationsOf, timesTokens } from './past.js'
-import { defineShareValues } from './share-values.js'
-import { stakeValue, stateTables } from './state-tables.js'
-import { caveats, summarise } from './summary.js'
+import { historyTables } from './rdf/history-tables.js'
+import { compareTokens, lensSql } from './rdf/lens.js'
+import { blockAt, relationsOf, timesTokens } from './rdf/past.js'
+import { defineShareValues } from './rdf/share-values.js'
+import { stakeValue, stateTables } from './rdf/state-tables.js'
+import { caveats, summarise } from './records/summary.js'
 
 export const intuition: Protocol = {
   name: 'intuition',
@@ -21,8 +21,8 @@ export const intuition: Protocol = {
   lens: (source, lens, block) => lensSql(source, lens, relationsOf(block)),
   caveats,
   summarise,
-  writing: async () => (await import('./recorder.js')).writing,
-  documents: async () => (await import('./documents.js')).documents,
+  writing: async () => (await import('./chain/recorder.js')).writing,
+  documents: async () => (await import('./atoms/documents.js')).documents,
   api: async () => (await import('./api/index.js')).api,
-  verifier: async () => (await import('./verify.js')).verify,
+  verifier: async () => (await import('./verify/verify.js')).verify,
 }

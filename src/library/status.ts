@@ -1,5 +1,5 @@
 import { connect } from '../graph/snapshot.js'
-import { type SpaceStatus, summariseSpaces } from '../grc20/spaces.js'
+import { type SpaceStatus, summariseSpaces } from '../grc20/records/spaces.js'
 import type { SourceSummary } from '../protocol.js'
 import { protocolNamed } from '../protocols.js'
 import type { Connection } from '../store/connection.js'

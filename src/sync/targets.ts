@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { refuse } from '../errors.js'
-import { listSpaces } from '../grc20/spaces.js'
+import { listSpaces } from '../grc20/records/spaces.js'
 import type { Network } from '../protocol.js'
 import { NETWORKS, protocolNamed } from '../protocols.js'
 import { listSources, type Source, sourceName } from '../store/sources.js'

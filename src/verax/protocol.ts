@@ -1,7 +1,7 @@
 import type { Protocol } from '../protocol.js'
 import { NETWORKS } from './networks.js'
-import { blockAt, caveats, summarise } from './summary.js'
-import { tables } from './tables.js'
+import { tables } from './rdf/tables.js'
+import { blockAt, caveats, summarise } from './records/summary.js'
 
 export const verax: Protocol = {
   name: 'verax',
@@ -13,7 +13,7 @@ export const verax: Protocol = {
   blockAt,
   caveats,
   summarise,
-  writing: async () => (await import('./writing.js')).writing,
-  api: async () => (await import('./subgraph-reader.js')).api,
-  verifier: async () => (await import('./verify.js')).verify,
+  writing: async () => (await import('./chain/writing.js')).writing,
+  api: async () => (await import('./api/reader.js')).api,
+  verifier: async () => (await import('./verify/verify.js')).verify,
 }

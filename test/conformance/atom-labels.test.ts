@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { atomCid } from '../../src/intuition/atom.js'
+import { atomCid } from '../../src/intuition/atoms/atom.js'
 import { bytesOf, readAtom } from '../support/atoms.js'
 
 const rows = (name) =>

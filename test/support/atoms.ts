@@ -1,4 +1,4 @@
-import { describeAtom } from '../../src/intuition/atom.js'
+import { describeAtom } from '../../src/intuition/atoms/atom.js'
 import { PREFIXES } from '../../src/rdf/vocabulary.js'
 
 export const ATOM = '<urn:stakegraph:1:0xc0:term:0xa1>'

@@ -3,8 +3,8 @@ import { literalParts } from '../../rdf/terms.js'
 import { PREFIXES } from '../../rdf/vocabulary.js'
 import type { Value } from '../edit.js'
 import type { Id } from '../ids.js'
-import { languageId } from '../languages.js'
-import { coordinates, termOf } from '../literals.js'
+import { languageId } from '../rdf/languages.js'
+import { coordinates, termOf } from '../rdf/literals.js'
 import { EMBEDDING_TYPES } from '../read/format-2026.js'
 
 export function binaryId(id: Id): BinaryId {

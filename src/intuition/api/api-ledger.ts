@@ -1,7 +1,7 @@
 import { ONE_TOKEN } from '../../rdf/amount.js'
 import type { Source } from '../../store/sources.js'
 import type { Writer } from '../../store/writer.js'
-import { Ledger, type TermEntry, type Vault } from '../ledger.js'
+import { Ledger, type TermEntry, type Vault } from '../records/ledger.js'
 
 /** A ledger that stores as unknown what an API does not say: ghost shares, and in 1.0 a vault's assets. */
 export class ApiLedger extends Ledger {

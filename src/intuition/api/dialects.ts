@@ -1,4 +1,4 @@
-import type { Generation } from '../state.js'
+import type { Generation } from '../chain/state.js'
 
 export type TableName =
   'atoms' | 'triples' | 'vaults' | 'positions' | 'deposits' | 'redemptions' | 'share_price_changes'

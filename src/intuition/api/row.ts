@@ -1,5 +1,5 @@
 import { StakegraphError } from '../../errors.js'
-import { PRO_RATA } from '../events.js'
+import { PRO_RATA } from '../chain/events.js'
 import type { ApiTable, Dialect, Field } from './dialects.js'
 
 export type RawRow = Readonly<Record<string, unknown>>
