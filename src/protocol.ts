@@ -5,9 +5,9 @@ import type { Connection } from './store/connection.js'
 import type { RecordFilter, Source, SourceSettings } from './store/sources.js'
 import type { Table } from './store/table.js'
 import type { Writer } from './store/writer.js'
-import type { GraphqlClient } from './transport/graphql.js'
-import type { Log } from './transport/log.js'
-import type { RpcClient } from './transport/rpc.js'
+import type { GraphqlClient } from './transport/graphql/client.js'
+import type { Log } from './transport/logs/log.js'
+import type { RpcClient } from './transport/rpc/client.js'
 
 /** A deployment that `sync` knows by name. */
 export interface Network {

@@ -6,7 +6,7 @@ import { binaryId } from '../grc20/write/values.js'
 import { iriOf, isIri, literalParts, type Term } from '../rdf/terms.js'
 import { rdf, rdfs, schema, sg } from '../rdf/vocabulary.js'
 import { claimedEdges } from '../store/claimed-edges.js'
-import { allows } from '../store/pattern.js'
+import { allows } from '../store/quads/pattern.js'
 import { belongsToSource, listSources } from '../store/sources.js'
 import type { Snapshot } from './snapshot.js'
 

@@ -1,6 +1,6 @@
 import type { ViewOptions } from '../graph/view.js'
 import type { LongCall } from '../progress.js'
-import type { RdfFormat } from '../rdf/write.js'
+import type { RdfFormat } from '../rdf/write/write.js'
 
 /** The formats that may need several files. */
 export const PARTED_FORMATS = ['grc20', 'nextgraph', 'nextgraph-update'] as const

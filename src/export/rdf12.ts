@@ -1,6 +1,6 @@
 import { refuse } from '../errors.js'
 import { isTripleTerm, type Term } from '../rdf/terms.js'
-import { allows } from '../store/pattern.js'
+import { allows } from '../store/quads/pattern.js'
 import { belongsToSource, listSources } from '../store/sources.js'
 import type { Snapshot } from './snapshot.js'
 

@@ -5,7 +5,7 @@ import { graphIri } from '../rdf/graph-iri.js'
 import { iri, iriOf, type Term } from '../rdf/terms.js'
 import type { Connection } from '../store/connection.js'
 import { explainFailure } from '../store/failure.js'
-import type { QuadReader } from '../store/quad-reader.js'
+import type { QuadReader } from '../store/quads/quad-reader.js'
 import type { ExportFormat, ExportOptions } from './options.js'
 
 /** What one export reads. */

@@ -2,9 +2,9 @@ import { StakegraphError } from '../errors.js'
 import type { LongCall } from '../progress.js'
 import type { Connection } from '../store/connection.js'
 import { readDocumentSetting } from '../store/documents.js'
-import { DEFAULT_GATEWAYS, fetchDocuments } from '../transport/ipfs.js'
-import { ContentError, parseIpfsPath } from '../transport/ipfs-content.js'
-import { urls } from '../transport/options.js'
+import { urls } from '../transport/http/options.js'
+import { ContentError, parseIpfsPath } from '../transport/ipfs/content.js'
+import { DEFAULT_GATEWAYS, fetchDocuments } from '../transport/ipfs/fetch.js'
 
 const MAX_BYTES = 64 << 20
 const TIMEOUT_MS = 60_000

@@ -1,6 +1,6 @@
 import type { EditReport } from '../grc20/records/apply-edit.js'
 import type { LongCall } from '../progress.js'
-import type { LocalContexts } from '../rdf/local-contexts.js'
+import type { LocalContexts } from '../rdf/read/local-contexts.js'
 import type { Term } from '../rdf/terms.js'
 import type { Writer } from '../store/writer.js'
 

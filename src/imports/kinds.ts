@@ -2,7 +2,7 @@ import { extname } from 'node:path'
 import { refuse, StakegraphError } from '../errors.js'
 import { previewText } from '../files/text.js'
 import { binaryFormat, looksLikeOps } from '../grc20/read/detect.js'
-import { IMPORT_FORMATS as RDF_FORMATS } from '../rdf/read.js'
+import { IMPORT_FORMATS as RDF_FORMATS } from '../rdf/read/read.js'
 import type { Importer, ImportJob } from './importer.js'
 import { misnamed } from './misnamed.js'
 

@@ -1,4 +1,4 @@
-import { type ImportFormat, readRdf } from '../rdf/read.js'
+import { type ImportFormat, readRdf } from '../rdf/read/read.js'
 import { iriOf, type Term } from '../rdf/terms.js'
 import { beginImport, countImport } from '../store/imports.js'
 import type { Writer } from '../store/writer.js'

@@ -10,7 +10,7 @@ import { iri, isTripleTerm, type Term, tripleParts, tripleTerm, XSD_STRING } fro
 import { normaliseIri } from '../rdf/vocabulary.js'
 import { explainFailure } from '../store/failure.js'
 import { storeFile } from '../store/open.js'
-import type { Pattern } from '../store/pattern.js'
+import type { Pattern } from '../store/quads/pattern.js'
 
 export type MatchOptions = ViewOptions
 /** A variable matches anything, as does no term at all. */

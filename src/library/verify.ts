@@ -6,11 +6,11 @@ import { protocolNamed } from '../protocols.js'
 import type { Connection } from '../store/connection.js'
 import { explainFailure } from '../store/failure.js'
 import { END_OF_BLOCK, listSources, type Source, sourceName } from '../store/sources.js'
-import { compareChains } from '../sync/fork.js'
-import { savedUrls } from '../sync/node-urls.js'
-import { linkAbort } from '../transport/linked-abort.js'
-import { headersOf, urls } from '../transport/options.js'
-import { RpcClient, type RpcOptions } from '../transport/rpc.js'
+import { compareChains } from '../sync/node/fork.js'
+import { savedUrls } from '../sync/node/urls.js'
+import { linkAbort } from '../transport/http/linked-abort.js'
+import { headersOf, urls } from '../transport/http/options.js'
+import { RpcClient, type RpcOptions } from '../transport/rpc/client.js'
 
 export interface VerifyOptions extends LongCall {
   /** Every record, in place of a sample. */

@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises'
 import type { LongCall } from '../progress.js'
 import type { Term } from '../rdf/terms.js'
-import type { Keys } from '../store/pattern.js'
-import type { QuadReader } from '../store/quad-reader.js'
+import type { Keys } from '../store/quads/pattern.js'
+import type { QuadReader } from '../store/quads/quad-reader.js'
 import { MODULUS, withQuad } from './fingerprint.js'
 import type { PushState } from './state.js'
 

@@ -1,6 +1,6 @@
 import type { Quad, Term } from '../rdf/terms.js'
-import { allows, type Keys } from '../store/pattern.js'
-import type { QuadReader } from '../store/quad-reader.js'
+import { allows, type Keys } from '../store/quads/pattern.js'
+import type { QuadReader } from '../store/quads/quad-reader.js'
 import { withQuad } from './fingerprint.js'
 import type { Entry, PushState } from './state.js'
 

@@ -4,8 +4,8 @@ import { refuse } from '../errors.js'
 import type { View } from '../graph/snapshot.js'
 import { iriOf, type Term } from '../rdf/terms.js'
 import type { Connection } from '../store/connection.js'
-import { allows, type Keys } from '../store/pattern.js'
-import type { QuadReader } from '../store/quad-reader.js'
+import { allows, type Keys } from '../store/quads/pattern.js'
+import type { QuadReader } from '../store/quads/quad-reader.js'
 import type { PushState } from './state.js'
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'))

@@ -1,10 +1,10 @@
 import { StakegraphError } from '../errors.js'
-import { HttpClient, HttpFailure } from '../transport/http.js'
-import { POLICIES } from '../transport/http-policies.js'
-import { headersOf } from '../transport/options.js'
-import { textOf } from '../transport/read-body.js'
-import { pause } from '../transport/retry.js'
-import { percentDecoded, ServiceUrl } from '../transport/service-url.js'
+import { HttpClient, HttpFailure } from '../transport/http/client.js'
+import { headersOf } from '../transport/http/options.js'
+import { POLICIES } from '../transport/http/policies.js'
+import { textOf } from '../transport/http/read-body.js'
+import { pause } from '../transport/http/retry.js'
+import { percentDecoded, ServiceUrl } from '../transport/http/service-url.js'
 import { type Credentials, digestSigner, type Signer } from './digest.js'
 
 /** How to sign in to another store. None of it is saved or shown. */

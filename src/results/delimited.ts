@@ -1,5 +1,5 @@
 import { iriOf, isIri, literalParts, type Term } from '../rdf/terms.js'
-import { bareValue } from '../rdf/write-turtle.js'
+import { bareValue } from '../rdf/write/turtle.js'
 import { kindOfLiteral } from './numbers.js'
 import type { ResultWriter } from './raw.js'
 

@@ -1,7 +1,7 @@
 import type * as RDF from '@rdfjs/types'
 import { toRdfJs } from '../rdf/rdfjs.js'
 import type { Term } from '../rdf/terms.js'
-import { prefixedName } from '../rdf/write-names.js'
+import { prefixedName } from '../rdf/write/names.js'
 import { numberKind } from './numbers.js'
 import type { ResultWriter, TermRow } from './raw.js'
 import { sanitise } from './terminal.js'

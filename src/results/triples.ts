@@ -1,5 +1,5 @@
 import type { Quad, Term } from '../rdf/terms.js'
-import { createWriter, type RdfFormat } from '../rdf/write.js'
+import { createWriter, type RdfFormat } from '../rdf/write/write.js'
 import type { ResultWriter, TermRow } from './raw.js'
 
 /** The triples of a CONSTRUCT in an RDF format. */

@@ -1,8 +1,8 @@
 import { once } from 'node:events'
 import { parentPort, workerData } from 'node:worker_threads'
 import { StakegraphError } from '../errors.js'
-import { packLogs } from '../transport/packed-logs.js'
-import { type FileNews, type FileRequest, readHere } from './file-reading.js'
+import { packLogs } from '../transport/logs/packed-logs.js'
+import { type FileNews, type FileRequest, readHere } from './file/reading.js'
 
 /** Enough to read on through a short commit, and few enough to bound memory. */
 const CHUNKS_AHEAD = 16

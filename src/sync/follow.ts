@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises'
-import { linkAbort } from '../transport/linked-abort.js'
-import type { Documents } from './documents.js'
+import { linkAbort } from '../transport/http/linked-abort.js'
+import type { Documents } from './documents/documents.js'
 import { type Failures, noteOutcome } from './failures.js'
 import { Outage } from './outage.js'
 import type { Feed, Run } from './run.js'

@@ -6,7 +6,7 @@ import { type Id, spaceId } from '../grc20/ids.js'
 import { spaceGraph } from '../grc20/rdf/iris.js'
 import { countEdits, findSpace } from '../grc20/records/spaces.js'
 import { iriOf } from '../rdf/terms.js'
-import { GraphqlClient } from '../transport/graphql.js'
+import { GraphqlClient } from '../transport/graphql/client.js'
 import type { Feed, Run, SourceReport } from './run.js'
 import { isPlainUrl } from './settings.js'
 

@@ -1,6 +1,6 @@
 import { refuse } from '../errors.js'
 import type { LongCall } from '../progress.js'
-import { headersOf, urls } from '../transport/options.js'
+import { headersOf, urls } from '../transport/http/options.js'
 
 export interface Change {
   /** The preset's name, or the chain and contract. */

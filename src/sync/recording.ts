@@ -2,7 +2,7 @@ import type { Recorder } from '../protocol.js'
 import { addCheckpoint, type Checkpoint, dropCheckpointsAfter, pruneCheckpoints } from '../store/checkpoints.js'
 import { clearDiagnosticsAfter } from '../store/diagnostics.js'
 import { type Cursor, END_OF_BLOCK, type Source, saveSource, sourceName } from '../store/sources.js'
-import type { Log } from '../transport/log.js'
+import type { Log } from '../transport/logs/log.js'
 import type { Run } from './run.js'
 
 /** Logs in chain order, and the position up to which no other log is missing. */

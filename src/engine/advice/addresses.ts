@@ -1,6 +1,6 @@
 import type { Term } from '../../rdf/terms.js'
 import { accountTerm } from '../../rdf/vocabulary.js'
-import type { QuadReader } from '../../store/quad-reader.js'
+import type { QuadReader } from '../../store/quads/quad-reader.js'
 import type { Comparison, Origin } from './comparisons.js'
 import { type Doubt, holds } from './doubt.js'
 import { ownTerm } from './own-terms.js'

@@ -1,7 +1,7 @@
 import type { View } from '../../graph/snapshot.js'
 import { abbreviate } from '../../rdf/vocabulary.js'
 import type { Query } from '../../sparql/ast.js'
-import type { QuadReader } from '../../store/quad-reader.js'
+import type { QuadReader } from '../../store/quads/quad-reader.js'
 import { addressesAsStrings } from './addresses.js'
 import { comparisonsIn } from './comparisons.js'
 import { datesAgainstTimes } from './dates.js'

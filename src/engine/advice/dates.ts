@@ -1,7 +1,7 @@
 import { literalParts, type Term, XSD_STRING } from '../../rdf/terms.js'
 import { PREFIXES } from '../../rdf/vocabulary.js'
 import { printExpression } from '../../sparql/print.js'
-import type { QuadReader } from '../../store/quad-reader.js'
+import type { QuadReader } from '../../store/quads/quad-reader.js'
 import type { Comparison, Operand, Origin } from './comparisons.js'
 import type { Doubt } from './doubt.js'
 import { ownTerm } from './own-terms.js'

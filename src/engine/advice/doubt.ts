@@ -1,6 +1,6 @@
 import type { Term } from '../../rdf/terms.js'
-import type { Pattern } from '../../store/pattern.js'
-import type { QuadReader } from '../../store/quad-reader.js'
+import type { Pattern } from '../../store/quads/pattern.js'
+import type { QuadReader } from '../../store/quads/quad-reader.js'
 
 /** A likely mistake in a query. It gives its warning, or nothing when the store shows that the query is right. */
 export type Doubt = (store: QuadReader) => string | undefined

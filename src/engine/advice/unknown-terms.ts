@@ -4,7 +4,7 @@ import { PREFIXES, rdf, rdfs } from '../../rdf/vocabulary.js'
 import type { Expression, Path, Query, Select, TriplePattern } from '../../sparql/ast.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
 import { nearest, squash } from '../../spelling.js'
-import type { QuadReader } from '../../store/quad-reader.js'
+import type { QuadReader } from '../../store/quads/quad-reader.js'
 import { type Doubt, holds } from './doubt.js'
 import { ownTerms } from './own-terms.js'
 

@@ -1,7 +1,7 @@
 import { isIri, isTripleTerm, type Term, tripleParts, tripleTerm } from '../../rdf/terms.js'
 import { PREFIXES } from '../../rdf/vocabulary.js'
 import { isVariable, type Node } from '../../sparql/ast.js'
-import type { Pattern, Range } from '../../store/pattern.js'
+import type { Pattern, Range } from '../../store/quads/pattern.js'
 
 /** What is known of a variable's values in the solutions that matter. Every part may be too generous, none too strict. */
 export interface Domain {

@@ -14,7 +14,7 @@ import {
 } from '../../sparql/ast.js'
 import { rewriteExpression } from '../../sparql/rewrite.js'
 import { certain, inScope, mentioned } from '../../sparql/variables.js'
-import type { Top } from '../../store/quad-reader.js'
+import type { Top } from '../../store/quads/quad-reader.js'
 import { restrictionsOf } from './filters.js'
 import { partsOf } from './normalise.js'
 

@@ -1,7 +1,7 @@
 // Orders the scans of one branch by estimated cost.
 import { isVariable, type Node } from '../../sparql/ast.js'
 import type { SqlValue } from '../../store/connection.js'
-import type { Range } from '../../store/pattern.js'
+import type { Range } from '../../store/quads/pattern.js'
 import { type Branch, SEEK, STORE } from './branch.js'
 import type { Context } from './context.js'
 import { MAX_COUNT, type Scan, type Use } from './scans.js'

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { LongCall } from '../../progress.js'
 import { Connection } from '../../store/connection.js'
-import type { GraphqlClient } from '../../transport/graphql.js'
+import type { GraphqlClient } from '../../transport/graphql/client.js'
 import type { Id } from '../ids.js'
 import { type Listing, readRows } from './pages.js'
 

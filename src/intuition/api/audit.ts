@@ -1,7 +1,7 @@
 import { toWei } from '../../rdf/amount.js'
 import type { Connection } from '../../store/connection.js'
 import type { Source } from '../../store/sources.js'
-import type { GraphqlClient } from '../../transport/graphql.js'
+import type { GraphqlClient } from '../../transport/graphql/client.js'
 import { TermKind, TradeKind } from '../records/schema.js'
 import { type ApiTable, OPEN_POSITIONS, type TableName } from './dialects.js'
 import { type Digest, digestQuery, readDigest, summedFields } from './digest.js'

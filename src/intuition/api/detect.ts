@@ -1,6 +1,6 @@
 import { StakegraphError } from '../../errors.js'
-import type { GraphqlClient } from '../../transport/graphql.js'
-import { GraphqlError } from '../../transport/graphql-failure.js'
+import type { GraphqlClient } from '../../transport/graphql/client.js'
+import { GraphqlError } from '../../transport/graphql/failure.js'
 import type { Generation } from '../chain/state.js'
 import { DIALECTS, type Dialect, tableOf } from './dialects.js'
 

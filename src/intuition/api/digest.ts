@@ -1,4 +1,4 @@
-import type { GraphqlClient } from '../../transport/graphql.js'
+import type { GraphqlClient } from '../../transport/graphql/client.js'
 import type { ApiTable, Field } from './dialects.js'
 import { unusable } from './pages.js'
 

@@ -1,7 +1,7 @@
 import type { DocumentCopy } from '../../protocol.js'
 import type { Connection } from '../../store/connection.js'
 import type { Source } from '../../store/sources.js'
-import type { GraphqlClient } from '../../transport/graphql.js'
+import type { GraphqlClient } from '../../transport/graphql/client.js'
 import { atomCid } from '../atoms/atom.js'
 import { PINNED_FIELDS, SCHEMA_ORG } from '../atoms/pinning.js'
 import type { ReducerState } from '../chain/state.js'

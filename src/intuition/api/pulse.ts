@@ -1,4 +1,4 @@
-import type { GraphqlClient } from '../../transport/graphql.js'
+import type { GraphqlClient } from '../../transport/graphql/client.js'
 import type { ApiTable, Dialect } from './dialects.js'
 import { digestQuery, readDigest } from './digest.js'
 import { unusable } from './pages.js'

@@ -1,5 +1,5 @@
 import { toEventSelector } from 'viem/utils'
-import type { Log } from '../../transport/log.js'
+import type { Log } from '../../transport/logs/log.js'
 
 /** A vault: a term's id as it reads in `sg:termId`, and a curve. */
 export interface VaultRef {

@@ -1,5 +1,5 @@
 import { ONE_TOKEN } from '../../rdf/amount.js'
-import type { Log } from '../../transport/log.js'
+import type { Log } from '../../transport/logs/log.js'
 import { counterId } from '../ids.js'
 import type { Vault } from '../records/ledger.js'
 import { TermKind, TradeKind } from '../records/schema.js'

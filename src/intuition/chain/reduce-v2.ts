@@ -1,4 +1,4 @@
-import type { Log } from '../../transport/log.js'
+import type { Log } from '../../transport/logs/log.js'
 import type { History } from '../records/history.js'
 import type { Ledger, Vault } from '../records/ledger.js'
 import { TermKind, TradeKind } from '../records/schema.js'

@@ -1,6 +1,6 @@
 import { toFunctionSelector } from 'viem/utils'
 import type { SyncInput } from '../../protocol.js'
-import type { RpcClient } from '../../transport/rpc.js'
+import type { RpcClient } from '../../transport/rpc/client.js'
 import { decode, EVENTS } from './events.js'
 import type { ReducerState } from './state.js'
 

@@ -1,5 +1,5 @@
 import { toEventSelector } from 'viem/utils'
-import type { Log } from '../../transport/log.js'
+import type { Log } from '../../transport/logs/log.js'
 import { decodePayload } from '../payloads/payload.js'
 import { parseSchema, type Tuple } from '../payloads/schema-string.js'
 import { bytesOf } from '../records/records.js'

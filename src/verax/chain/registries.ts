@@ -1,7 +1,7 @@
 import { refuse } from '../../errors.js'
 import type { Companions } from '../../protocol.js'
 import type { Source } from '../../store/sources.js'
-import type { RpcClient } from '../../transport/rpc.js'
+import type { RpcClient } from '../../transport/rpc/client.js'
 import { presetOf } from '../networks.js'
 import { ask, VIEWS } from './views.js'
 

@@ -1,5 +1,5 @@
 import { toFunctionSelector } from 'viem/utils'
-import type { RpcClient } from '../../transport/rpc.js'
+import type { RpcClient } from '../../transport/rpc/client.js'
 import { type AbiValue, decodePayload } from '../payloads/payload.js'
 import { parseSchema } from '../payloads/schema-string.js'
 import { type Attestation, bytesOf, NO_ID, type PortalRecord, type SchemaRecord } from '../records/records.js'

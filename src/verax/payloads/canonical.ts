@@ -1,5 +1,5 @@
 import { literalParts } from '../../rdf/terms.js'
-import { parseIpfsPath } from '../../transport/ipfs-content.js'
+import { parseIpfsPath } from '../../transport/ipfs/content.js'
 import type { Fields, Leaf } from './fields.js'
 
 /** Each of the two relationship schemas has two ids: its string was hashed with and without parentheses. */

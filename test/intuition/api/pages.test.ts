@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { walk } from '../../../src/intuition/api/pages.js'
-import { GraphqlClient } from '../../../src/transport/graphql.js'
+import { GraphqlClient } from '../../../src/transport/graphql/client.js'
 import { startHasura } from '../../support/hasura.js'
 
 const SDL = `

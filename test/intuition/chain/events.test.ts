@@ -4,7 +4,7 @@ import { MultiVaultAbi } from '@0xintuition/protocol'
 import { decodeEventLog, toHex } from 'viem'
 import { expect, test } from 'vitest'
 import { decode, EVENTS } from '../../../src/intuition/chain/events.js'
-import { parseLog } from '../../../src/transport/parse-log.js'
+import { parseLog } from '../../../src/transport/logs/parse-log.js'
 
 const EXPECTED = {
   AtomCreated: (a) => ({ type: 'atom', term: a.termId, creator: a.creator, wallet: a.atomWallet, data: a.atomData }),

@@ -1,0 +1,111 @@
+import type { Quad, Term } from '../../rdf/terms.js'
+import type { Connection, SqlValue } from '../connection.js'
+import type { Field, Table } from '../table.js'
+import { allows, containsSql, type Pattern } from './pattern.js'
+
+// Without an index each key costs a scan, so past this many one scan that tests every row is cheaper.
+const UNINDEXED_KEYS = 3
+// Testing this many rows costs about as much as reading one as a quad.
+const TESTS_PER_READ = 50
+
+/** One statement, run once for each list of parameters. */
+interface Lookup {
+  where: string
+  runs: SqlValue[][]
+  /** Whether it tests every row to find a few. */
+  searches?: boolean
+}
+
+/** Reads one column of a typed table as the quads of one predicate. */
+export class ColumnReader {
+  readonly table: Table
+  readonly predicate: Term
+  readonly object: Field
+  readonly #db: Connection
+  readonly #conditions: string
+
+  constructor(connection: Connection, table: Table, predicate: Term, object: Field) {
+    this.#db = connection
+    this.table = table
+    this.predicate = predicate
+    this.object = object
+    this.#conditions = [table.filter, object.present].map((sql) => (sql ? ` AND ${sql}` : '')).join('')
+  }
+
+  *scan(pattern: Pattern): Generator<Quad> {
+    const lookup = this.#lookup(pattern)
+    if (!lookup) return
+    const { table, predicate, object } = this
+    if (pattern.s) {
+      const sql = `SELECT ${object.term} FROM ${table.from} WHERE ${lookup.where}`
+      for (const s of pattern.s) {
+        const key = table.subject.key(s)
+        const o = key && this.#db.value<Term>(sql, ...key)
+        if (o && allows(pattern.o, o)) yield [s, predicate, o, table.graph]
+      }
+      return
+    }
+    const sql = `SELECT ${table.subject.term}, ${object.term} FROM ${table.from} WHERE ${lookup.where}`
+    for (const values of lookup.runs) {
+      for (const [s, o] of this.#db.iterate<[Term, Term]>(sql, ...values)) {
+        if (allows(pattern.o, o)) yield [s, predicate, o, table.graph]
+      }
+    }
+  }
+
+  /** At least the number of matches, or `cap` when that is more or would take long to find out. Ignores subjects. */
+  count(pattern: Pattern, cap: number): number {
+    // A volatile value is costly to compute, too costly for an estimate.
+    const lookup = this.#lookup(this.object.volatile ? { g: pattern.g } : { ...pattern, s: undefined })
+    if (!lookup) return 0
+    const count = (where: string, values: SqlValue[], limit: number): number =>
+      Number.isFinite(limit)
+        ? this.#db.value<number>(
+            `SELECT count(*) FROM (SELECT 1 FROM ${this.table.from} WHERE ${where} LIMIT ?)`,
+            ...values,
+            Math.ceil(limit),
+          )!
+        : this.#db.value<number>(`SELECT count(*) FROM ${this.table.from} WHERE ${where}`, ...values)!
+    const affordable = cap * TESTS_PER_READ
+    if (lookup.searches && Number.isFinite(cap) && count(this.table.scope, [], affordable) >= affordable) return cap
+    let total = 0
+    for (const values of lookup.runs) {
+      total += count(lookup.where, values, cap - total)
+      if (total >= cap) break
+    }
+    return total
+  }
+
+  /** The `limit` subjects whose objects sort first, each with its object as a number. */
+  top(descending: boolean, limit: number): [subject: Term, value: number][] {
+    const { table, object } = this
+    const sql = `SELECT ${table.subject.term}, ${(descending && object.ceiling) || object.order!.sql} FROM ${table.from}
+      WHERE ${table.scope}${this.#conditions} ORDER BY 2 ${descending ? 'DESC' : 'ASC'} LIMIT ?`
+    return [...this.#db.iterate<[Term, number]>(sql, limit)]
+  }
+
+  #lookup({ s, o, g, range, contains }: Pattern): Lookup | undefined {
+    const { table, object } = this
+    if (!allows(g, table.graph) || (object.constant && !allows(o, object.constant))) return undefined
+    if (s) return { where: table.subject.where + this.#conditions, runs: [] }
+    if (o && !object.constant) {
+      const runs = [...o].map((term) => object.key(term)).filter((key) => key !== undefined)
+      if (runs.length === 0) return undefined
+      if (object.indexed) return { where: object.where + this.#conditions, runs }
+      if (runs.length <= UNINDEXED_KEYS)
+        return { where: `${table.scope} AND ${object.where}${this.#conditions}`, runs, searches: true }
+    }
+    if (range && !object.volatile && object.order?.scale === range.scale) {
+      const where = `${table.scope}${this.#conditions} AND ${object.order.sql} BETWEEN ? AND ?`
+      return { where, runs: [[range.min, range.max]], searches: true }
+    }
+    if (contains && object.text) {
+      return {
+        where: `${table.scope}${this.#conditions} AND ${containsSql(object.text)}`,
+        runs: [[contains]],
+        searches: true,
+      }
+    }
+    return { where: table.scope + this.#conditions, runs: [[]] }
+  }
+}
