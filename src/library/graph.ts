@@ -294,7 +294,7 @@ export class LocalGraph {
   }
 
   async #askEndpoint(query: string, options: QueryOptions): Promise<RawResult> {
-    const { queryEndpoint } = await import('../push/remote-query.js')
+    const { queryEndpoint } = await import('../remote/query.js')
     return queryEndpoint(requestFor(query, options), { ...options, signal: this.#orClosing(options.signal) })
   }
 

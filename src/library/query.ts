@@ -3,9 +3,9 @@ import type { Explanation } from '../engine/explanation.js'
 import type { QueryRequest } from '../engine/messages.js'
 import { refuse } from '../errors.js'
 import { type ViewOptions, viewOf } from '../graph/view.js'
-import type { EndpointOptions } from '../push/remote-query.js'
 import { bindParams, type ParamValue } from '../queries/params.js'
 import { shippedQueries, shippedQuery } from '../queries/shipped.js'
+import type { EndpointOptions } from '../remote/query.js'
 
 export interface QueryOptions extends RunOptions, ViewOptions, EndpointOptions {
   /** Values for the query's variables, bound as terms. */

@@ -1,6 +1,6 @@
 import { isIri, type Quad, type Term } from '../rdf/terms.js'
+import { ServiceFailure } from '../remote/service.js'
 import type { Sending } from './remote-store.js'
-import { ServiceFailure } from './service.js'
 
 /** A quad to add, or a subject whose statements in a graph, `count` of them, are all to be deleted. */
 export type Step = Quad | readonly [subject: Term, predicate: undefined, object: undefined, graph: Term, count: number]

@@ -1,9 +1,9 @@
 import { refuse } from '../errors.js'
 import { iri, iriOf, type Quad, type Term } from '../rdf/terms.js'
+import { askEndpoint, hasRows, readAnswer, TRIPLES } from '../remote/answer.js'
+import { type Call, type Service, ServiceFailure } from '../remote/service.js'
 import { inSparql } from '../sparql/escapes.js'
-import { askEndpoint, hasRows, readAnswer, TRIPLES } from './answer.js'
 import { Batches, type Step } from './batches.js'
-import { type Call, type Service, ServiceFailure } from './service.js'
 
 // Virtuoso compiles an update into SQL, which makes a large one slow and then an error. A document is only parsed.
 const UPDATE_QUADS = 500

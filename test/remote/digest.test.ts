@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { digestSigner } from '../../src/push/digest.js'
+import { digestSigner } from '../../src/remote/digest.js'
 
 test('a Digest challenge among others is answered as in the example of RFC 2617', () => {
   const header =
