@@ -37,7 +37,7 @@ const ATTEMPTS = [
 ]
 
 /** Whether the query searches text, or may have the store rank one pattern. */
-export function sifts(query: Query): boolean {
+export function isSelective(query: Query): boolean {
   const searches = (element: Element): boolean =>
     element.type === 'filter' && restrictionsOf(element.expression).some(([, { searched }]) => searched)
   const split = query.limit && query.orderBy.length > 0 && !isGrouped(query) ? splitForOrder(query) : undefined

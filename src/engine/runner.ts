@@ -9,12 +9,12 @@ import type { Domains } from './plan/domain.js'
 import { Needs, tooLarge } from './plan/needs.js'
 import { Planner } from './plan/planner.js'
 import type { Plan, WorkingSet } from './working-set.js'
-import type { Outlook, WorkingSets } from './working-sets.js'
+import type { WorkingSetKey, WorkingSets } from './working-sets.js'
 
 /** What one query runs with. */
-export interface Surroundings {
+export interface ExecutionContext {
   sets: WorkingSets
-  outlook: Outlook
+  setKey: WorkingSetKey
   revision: number
   usesGraphs: boolean
   maxQuads: number
@@ -28,15 +28,15 @@ const REPORT_EVERY = 20_000
 /** Loads what a query needs into its working set, and has Oxigraph evaluate it there. */
 export class Runner {
   readonly trace: Trace
-  readonly #around: Surroundings
+  readonly #context: ExecutionContext
   #set: WorkingSet
   /** While it is set, planning gives up as soon as it needs more quads than this. */
   #budget: number | undefined
 
-  constructor(surroundings: Surroundings) {
-    this.#around = surroundings
-    this.trace = surroundings.trace
-    this.#set = surroundings.sets.get(surroundings.outlook, surroundings.revision)
+  constructor(context: ExecutionContext) {
+    this.#context = context
+    this.trace = context.trace
+    this.#set = context.sets.get(context.setKey, context.revision)
   }
 
   get set(): WorkingSet {
@@ -44,12 +44,12 @@ export class Runner {
   }
 
   get guard(): Guard {
-    return this.#around.guard
+    return this.#context.guard
   }
 
   /** For counting only. */
   needs(): Needs {
-    const { guard, maxQuads } = this.#around
+    const { guard, maxQuads } = this.#context
     return new Needs(this.#set, guard, Math.min(this.#budget ?? maxQuads, maxQuads), this.#budget !== undefined)
   }
 
@@ -74,15 +74,15 @@ export class Runner {
     let plan = this.#set.plan(key)
     if (!plan) {
       let planned = query
-      let shares: string[] = []
+      let partitions: string[] = []
       let largest = 0
       this.#load((needs) => {
         const planner = new Planner(needs, this.#set.graphs)
         planned = planner.plan(query, known)
-        shares = [...planner.shares]
+        partitions = [...planner.partitions]
         largest = needs.list.reduce((most, { count, narrowed }) => Math.max(most, narrowed ?? count), 0)
       })
-      plan = { query: planned, largest, shares }
+      plan = { query: planned, largest, partitions }
       this.#set.keepPlan(key, plan)
     }
     return plan
@@ -95,14 +95,14 @@ export class Runner {
   loadAll(label: string): void {
     this.#load((needs) => {
       needs.addAll(label, { named: false, graphs: this.#set.graphs.default })
-      if (this.#around.usesGraphs) needs.addAll(label, { named: true, graphs: this.#set.graphs.named })
+      if (this.#context.usesGraphs) needs.addAll(label, { named: true, graphs: this.#set.graphs.named })
     })
   }
 
   /** Evaluates a query whose quads are loaded. Only one that is `shown` is part of the explanation. */
   evaluate(query: Query, shown = true): RawResult {
     const text = this.#set.textOf(query)
-    if (this.#around.usesGraphs) this.#set.createGraphs()
+    if (this.#context.usesGraphs) this.#set.createGraphs()
     this.trace.enter('evaluate')
     if (shown) this.trace.explanation.queries.push(text)
     const result = this.#set.evaluator.query(text, query.form)
@@ -111,19 +111,19 @@ export class Runner {
   }
 
   #load(gather: (needs: Needs) => void): void {
-    const { sets, outlook, revision, guard, maxQuads, onLoad } = this.#around
+    const { sets, setKey, revision, guard, maxQuads, onLoad } = this.#context
     const needs = this.needs()
     gather(needs)
-    const missing = needs.list.filter(({ share }) => !share || !this.#set.has(share))
+    const missing = needs.list.filter(({ partition }) => !partition || !this.#set.has(partition))
     const total = missing.reduce((sum, { count }) => sum + count, 0)
     if (!sets.makeRoom(this.#set, total)) {
       this.trace.note('The engine was emptied to stay within its memory.')
-      this.#set = sets.get(outlook, revision)
+      this.#set = sets.get(setKey, revision)
       this.#load(gather)
       return
     }
     this.trace.enter('load')
-    if (this.#around.usesGraphs) this.#set.createGraphs()
+    if (this.#context.usesGraphs) this.#set.createGraphs()
     let read = 0
     const tick = (): void => {
       if (++read % REPORT_EVERY > 0) return
@@ -135,8 +135,8 @@ export class Runner {
     try {
       for (const need of needs.list) this.trace.pattern(abbreviate(need.label), need.count, this.#set.load(need, tick))
     } catch (error) {
-      // Half a share would not follow the store's changes.
-      sets.discard(outlook)
+      // Half a partition would not follow the store's changes.
+      sets.discard(setKey)
       throw error
     }
     this.trace.enter('plan')

@@ -4,21 +4,22 @@ import type { RawResult, RowStream } from '../results/raw.js'
 import { Advice } from './advice/advice.js'
 import { Trace } from './explanation.js'
 import type { Guard } from './guard.js'
+import { isSelective } from './limits.js'
 import type { Answer, EngineSetup, Part, QueryRequest } from './messages.js'
 import type { Cutter } from './parts.js'
 import { type Normalised, normalise } from './plan/normalise.js'
 import { type Prepared, prepare } from './prepare.js'
 import { asksAboutReifiers } from './reifier-use.js'
 import { Runner } from './runner.js'
-import { type Choices, execute, sifts } from './strategy.js'
+import { type Choices, execute } from './strategy.js'
 import { asksAboutVocabulary } from './vocabulary-use.js'
-import { type Lane, WorkingSets } from './working-sets.js'
+import { WorkingSets, type Workload } from './working-sets.js'
 
 interface Known {
   prepared: Prepared
   advice: Advice
   normalised: Normalised
-  lane: Lane
+  workload: Workload
   view: View
   choices: Choices
   revision: number
@@ -58,7 +59,7 @@ export class Session {
       named: query.dataset && new Set(query.dataset.named),
     }
     trace.enter('plan')
-    const outlook = { graphs, view: known.view, lane: request.load === 'all' ? 'all' : known.lane } as const
+    const setKey = { graphs, view: known.view, workload: request.load === 'all' ? 'all' : known.workload } as const
     let warnings: string[] = []
     let explain = request.explain
     const answerOf = (result: Part): Answer => {
@@ -73,7 +74,7 @@ export class Session {
     const outcome = this.#sets.snapshot((revision) => {
       if (known.revision !== revision) Object.assign(known, { revision, choices: {} })
       const [sets, guard, maxQuads] = [this.#sets, this.#guard, this.#maxQuads]
-      const runner = new Runner({ sets, outlook, revision, usesGraphs, maxQuads, guard, trace, onLoad })
+      const runner = new Runner({ sets, setKey, revision, usesGraphs, maxQuads, guard, trace, onLoad })
       const result = run(known, request, runner)
       try {
         const { reader, oversized } = runner.set
@@ -99,11 +100,11 @@ export class Session {
     if (!known) {
       const prepared = prepare(request, this.#guard)
       const normalised = normalise(prepared.query)
-      const lane = sifts(normalised.query) ? 'sifting' : 'main'
+      const workload = isSelective(normalised.query) ? 'selective' : 'main'
       const vocabulary = request.view.vocabulary ?? asksAboutVocabulary(prepared.query)
       const view = { ...request.view, vocabulary, reifiers: asksAboutReifiers(prepared.query) }
       const advice = new Advice(prepared.query, request.view)
-      known = { prepared, advice, normalised, lane, view, choices: {}, revision: -1 }
+      known = { prepared, advice, normalised, workload, view, choices: {}, revision: -1 }
       if (this.#known.size >= MAX_KNOWN) this.#known.delete(this.#known.keys().next().value!)
       if (key.length <= MAX_KNOWN_LENGTH) this.#known.set(key, known)
     }

@@ -16,8 +16,6 @@ import { catalogOf } from './sql/catalog.js'
 import { runSql } from './sql/run.js'
 import { type Translation, translate } from './sql/translate.js'
 
-export { sifts } from './limits.js'
-
 /** What was learnt about a query at one revision of the store. It holds choices and bounds, never an answer. */
 export interface Choices extends Guess {
   /** Set once it is known that Oxigraph runs the query in one piece. */

@@ -7,7 +7,7 @@ import type { QuadReader } from '../store/quads/quad-reader.js'
 import type { Guard } from './guard.js'
 import { OversizedNumbers } from './oversized.js'
 import { Evaluator } from './oxigraph.js'
-import { type Holdings, type Need, shareOf } from './plan/needs.js'
+import { type Holdings, type Need, partitionOf } from './plan/needs.js'
 import type { Graphs } from './plan/planner.js'
 import { Rankings } from './rankings.js'
 import { repair } from './repairs/index.js'
@@ -23,8 +23,8 @@ export interface Plan {
   query: Query
   /** The quads of its largest pattern. */
   largest: number
-  /** It outlives a change to the store only if these shares are held, since they follow the change. */
-  shares: readonly string[]
+  /** It outlives a change to the store only if these partitions are held, since they follow the change. */
+  partitions: readonly string[]
 }
 
 /** The part of one dataset that Oxigraph holds. Every quad in it is in the store's current revision. */
@@ -38,12 +38,12 @@ export class WorkingSet implements Holdings {
   footprint = 0
   /** About how many of them were deleted. */
   dead = 0
-  readonly #shares = new Set<string>()
+  readonly #partitions = new Set<string>()
   readonly #sizes = new Map<string, { size: number; capped: boolean }>()
   readonly #plans = new Map<string, Plan>()
   readonly #kinds = new HeldKinds()
   readonly #texts = new WeakMap<Query, { text: string; version: number }>()
-  /** Predicate → subject → the rest of each line, for quads loaded outside a share. */
+  /** Predicate → subject → the rest of each line, for quads loaded outside a partition. */
   readonly #remembered = new Map<Term, Map<Term, string | Set<string>>>()
   #rememberedCount = 0
   #namedGraphs: Term[] | undefined
@@ -55,18 +55,18 @@ export class WorkingSet implements Holdings {
     this.evaluator = new Evaluator(guard)
   }
 
-  has(share: string): boolean {
-    const [scope, predicate] = share.split(' ')
+  has(partition: string): boolean {
+    const [scope, predicate] = partition.split(' ')
     const named = scope === 'named'
-    return [share, shareOf(named, predicate), shareOf(named)].some((wider) => this.#shares.has(wider))
+    return [partition, partitionOf(named, predicate), partitionOf(named)].some((wider) => this.#partitions.has(wider))
   }
 
-  sizeOf(share: string, pattern: Pattern, cap: number): number {
-    let known = this.#sizes.get(share)
+  sizeOf(partition: string, pattern: Pattern, cap: number): number {
+    let known = this.#sizes.get(partition)
     if (!known || (known.capped && known.size < cap)) {
       const size = this.reader.count(pattern, cap)
       known = { size, capped: size >= cap }
-      this.#sizes.set(share, known)
+      this.#sizes.set(partition, known)
     }
     return Math.min(known.size, cap)
   }
@@ -92,16 +92,16 @@ export class WorkingSet implements Holdings {
   }
 
   /** Loads what it lacks of a need, and gives how many quads that was. `tick` is called for each quad read. */
-  load({ share, scope, quads }: Need, tick: () => void): number {
-    if (share && this.has(share)) return 0
+  load({ partition, scope, quads }: Need, tick: () => void): number {
+    if (partition && this.has(partition)) return 0
     const before = this.footprint
     for (const quad of quads()) {
       tick()
-      if (share || (!this.#inShare(quad, scope.named) && this.#remember(quad, scope.named)))
+      if (partition || (!this.#inPartition(quad, scope.named) && this.#remember(quad, scope.named)))
         this.#add(quad, scope.named)
     }
     this.evaluator.flush()
-    if (share) this.#shares.add(share)
+    if (partition) this.#partitions.add(partition)
     return this.footprint - before
   }
 
@@ -116,28 +116,29 @@ export class WorkingSet implements Holdings {
   /** Moves to a later revision, in which these subjects changed. False when starting afresh is needed or better. */
   follow(reader: QuadReader, changed: ReadonlySet<Term>): boolean {
     this.reader = reader
-    if (this.has(shareOf(false)) || this.has(shareOf(true))) return false
+    if (this.has(partitionOf(false)) || this.has(partitionOf(true))) return false
     if (this.#namedGraphs && this.#namedGraphs.join() !== this.#currentGraphs().join()) return false
 
     this.rankings.follow(reader, changed)
     this.oversized.forget(changed, reader.volatile())
     for (const predicate of reader.volatile()) this.#dropPredicate(predicate)
-    const stale = [...changed].filter((subject) => this.#forget(subject) || this.#shares.size > 0)
+    const stale = [...changed].filter((subject) => this.#forget(subject) || this.#partitions.size > 0)
     if (stale.length > 0) this.#delete(`VALUES ?s { ${stale.join(' ')} }`, '?s ?p ?o')
     const before = this.footprint
     for (const named of [false, true]) {
       const p = new Set(
-        [...this.#shares]
-          .filter((share) => share.startsWith(shareOf(named).trim()))
-          .map((share) => share.split(' ')[1]!),
+        [...this.#partitions]
+          .filter((partition) => partition.startsWith(partitionOf(named).trim()))
+          .map((partition) => partition.split(' ')[1]!),
       )
       const quads = p.size > 0 ? reader.scan({ s: changed, p, g: named ? this.graphs.named : this.graphs.default }) : []
-      for (const quad of quads) if (this.#inShare(quad, named)) this.#add(quad, named)
+      for (const quad of quads) if (this.#inPartition(quad, named)) this.#add(quad, named)
     }
     this.dead += this.footprint - before
     // A size only guides planning, but a small one is quick to count again and may have grown manyfold.
-    for (const [share, { size }] of this.#sizes) if (size < 10 * changed.size) this.#sizes.delete(share)
-    for (const [key, { shares }] of this.#plans) if (!shares.every((share) => this.has(share))) this.#plans.delete(key)
+    for (const [partition, { size }] of this.#sizes) if (size < 10 * changed.size) this.#sizes.delete(partition)
+    for (const [key, { partitions }] of this.#plans)
+      if (!partitions.every((partition) => this.has(partition))) this.#plans.delete(key)
     return true
   }
 
@@ -145,12 +146,12 @@ export class WorkingSet implements Holdings {
     return this.reader.graphs().filter((graph) => this.graphs.named?.has(graph) ?? true)
   }
 
-  #inShare([, p, o]: Quad, named: boolean): boolean {
-    if (this.#shares.size === 0) return false
+  #inPartition([, p, o]: Quad, named: boolean): boolean {
+    if (this.#partitions.size === 0) return false
     return (
-      this.#shares.has(shareOf(named, p)) ||
-      this.#shares.has(shareOf(named)) ||
-      (p === TYPE && this.#shares.has(shareOf(named, p, o)))
+      this.#partitions.has(partitionOf(named, p)) ||
+      this.#partitions.has(partitionOf(named)) ||
+      (p === TYPE && this.#partitions.has(partitionOf(named, p, o)))
     )
   }
 
@@ -178,7 +179,7 @@ export class WorkingSet implements Holdings {
     return true
   }
 
-  /** Whether any quad of the subject may have been loaded outside a share. */
+  /** Whether any quad of the subject may have been loaded outside a partition. */
   #forget(subject: Term): boolean {
     const before = this.dead
     for (const subjects of this.#remembered.values()) if (subjects.delete(subject)) this.dead++
@@ -186,12 +187,14 @@ export class WorkingSet implements Holdings {
   }
 
   #dropPredicate(predicate: Term): void {
-    const shares = [false, true].map((named) => shareOf(named, predicate)).filter((share) => this.#shares.delete(share))
-    this.dead += shares.reduce(
-      (sum, share) => sum + (this.#sizes.get(share)?.size ?? 0),
+    const partitions = [false, true]
+      .map((named) => partitionOf(named, predicate))
+      .filter((partition) => this.#partitions.delete(partition))
+    this.dead += partitions.reduce(
+      (sum, partition) => sum + (this.#sizes.get(partition)?.size ?? 0),
       this.#remembered.get(predicate)?.size ?? 0,
     )
-    if (this.#remembered.delete(predicate) || shares.length > 0) this.#delete('', `?s ${predicate} ?o`)
+    if (this.#remembered.delete(predicate) || partitions.length > 0) this.#delete('', `?s ${predicate} ?o`)
   }
 
   #delete(values: string, triple: string): void {

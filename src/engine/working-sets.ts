@@ -10,17 +10,17 @@ const MAX_SETS = 6
 const MAX_DEAD = 20_000
 
 /** Which quads a query sees. Queries that see the same share one working set. */
-export interface Outlook {
+export interface WorkingSetKey {
   graphs: Graphs
   view: View
-  lane: Lane
+  workload: Workload
 }
 
 /**
  * `all` is the reference for the others, so it shares nothing with them. A search or a ranking loads few quads of a
- * predicate and has Oxigraph test each: in `sifting` those are not buried among what other queries loaded whole.
+ * predicate and has Oxigraph test each: in `selective` those are not buried among what other queries loaded whole.
  */
-export type Lane = 'all' | 'main' | 'sifting'
+export type Workload = 'all' | 'main' | 'selective'
 
 /** The working sets of one worker, kept in step with the store and within one memory budget. */
 export class WorkingSets {
@@ -50,23 +50,23 @@ export class WorkingSets {
     }
   }
 
-  /** The working set for this outlook, brought up to the snapshot's revision. */
-  get(outlook: Outlook, revision: number): WorkingSet {
-    const key = keyOf(outlook)
+  /** The working set for this key, brought up to the snapshot's revision. */
+  get(setKey: WorkingSetKey, revision: number): WorkingSet {
+    const key = keyOf(setKey)
     const entry = this.#sets.get(key)
     this.#sets.delete(key)
     let set = entry?.set
     if (set && entry?.revision !== revision) {
       // Under a lens, a trade can change an edge whose subject it does not touch.
-      const changed = outlook.view.lens ? undefined : changedSince(this.#db, entry!.revision)
-      const followed = changed && set.follow(readQuads(this.#db, outlook.view), changed)
+      const changed = setKey.view.lens ? undefined : changedSince(this.#db, entry!.revision)
+      const followed = changed && set.follow(readQuads(this.#db, setKey.view), changed)
       if (!followed || set.dead > Math.max(MAX_DEAD, set.footprint / 2)) {
         set.evaluator.free()
         set = undefined
       }
     }
     for (const other of [...this.#sets.keys()].slice(0, 1 - MAX_SETS)) this.#drop(other)
-    set ??= new WorkingSet(readQuads(this.#db, outlook.view), outlook.graphs, this.#guard)
+    set ??= new WorkingSet(readQuads(this.#db, setKey.view), setKey.graphs, this.#guard)
     this.#sets.set(key, { set, revision })
     return set
   }
@@ -81,8 +81,8 @@ export class WorkingSets {
     return true
   }
 
-  discard(outlook: Outlook): void {
-    this.#drop(keyOf(outlook))
+  discard(setKey: WorkingSetKey): void {
+    this.#drop(keyOf(setKey))
   }
 
   warnings(view: View): string[] {
@@ -103,9 +103,9 @@ export class WorkingSets {
   }
 }
 
-function keyOf({ graphs, view, lane }: Outlook): string {
+function keyOf({ graphs, view, workload }: WorkingSetKey): string {
   return JSON.stringify([
-    lane,
+    workload,
     view,
     graphs.default && [...graphs.default].sort(),
     graphs.named && [...graphs.named].sort(),

@@ -47,11 +47,11 @@ export class Batches {
       } catch (error) {
         if (!(error instanceof ServiceFailure)) throw error
         const refused = REFUSALS.has(error.status!)
-        if (!refused && !error.passing) throw error
+        if (!refused && !error.transient) throw error
         // A proxy shows that a request is too large by hanging up or by timing out.
         const shrinks = batch.length > 1 && (refused || error.status === undefined || error.status === 504)
         if (shrinks) [this.#size, this.#successes] = [Math.ceil(batch.length / 2), 0]
-        const worthRepeating = error.passing || (!shrinks && error.status === 500 && failures === 0)
+        const worthRepeating = error.transient || (!shrinks && error.status === 500 && failures === 0)
         if (worthRepeating) await error.waitOrThrow(++failures, this.#sending.signal)
         if (shrinks || worthRepeating) continue
         this.#leaveOut(batch[0]!, error)

@@ -41,15 +41,15 @@ const BUSY = new Set([408, 409, 429, 502, 503, 504])
 export class ServiceFailure extends StakegraphError {
   readonly status: number | undefined
   /** Whether the same request may well succeed later. */
-  readonly passing: boolean
+  readonly transient: boolean
   readonly #http: HttpClient
   readonly #waitMs: number | undefined
 
   constructor(http: HttpClient, message: string, reply?: Reply) {
-    const passing = !reply || BUSY.has(reply.status)
-    super(passing || reply!.status >= 500 ? 'network' : 'input', message)
+    const transient = !reply || BUSY.has(reply.status)
+    super(transient || reply!.status >= 500 ? 'network' : 'input', message)
     this.status = reply?.status
-    this.passing = passing
+    this.transient = transient
     this.#waitMs = reply?.waitMs
     this.#http = http
   }
@@ -96,7 +96,7 @@ export class Service {
       try {
         return await this.once(call)
       } catch (error) {
-        if (!(error instanceof ServiceFailure && error.passing)) throw error
+        if (!(error instanceof ServiceFailure && error.transient)) throw error
         await error.waitOrThrow(failures, this.#signal)
       }
     }

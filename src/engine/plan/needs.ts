@@ -21,10 +21,10 @@ export interface Need {
   /** The pattern that needs them, as the user wrote it. */
   label: string
   scope: Scope
-  /** Set when they are all the quads of a predicate, of a class or of the dataset: see `shareOf`. */
-  share: string | undefined
+  /** Set when they are all the quads of a predicate, of a class or of the dataset: see `partitionOf`. */
+  partition: string | undefined
   count: number
-  /** How many of a share's quads the pattern itself matches. */
+  /** How many of a partition's quads the pattern itself matches. */
   narrowed?: number
   quads(): Iterable<Quad>
 }
@@ -32,9 +32,9 @@ export interface Need {
 /** What planning may ask of the engine's current contents. */
 export interface Holdings {
   reader: QuadReader
-  has(share: string): boolean
-  /** The size of a whole share, at least roughly, or `cap` if that is less. */
-  sizeOf(share: string, pattern: Pattern, cap: number): number
+  has(partition: string): boolean
+  /** The size of a whole partition, at least roughly, or `cap` if that is less. */
+  sizeOf(partition: string, pattern: Pattern, cap: number): number
 }
 
 export type Position = 's' | 'p' | 'o'
@@ -55,7 +55,7 @@ const MAX_KEPT_ROWS = 2_000_000
 const CHECK_EVERY = 4096
 
 /** Names all quads of a scope with this predicate and class; an absent one means any. */
-export function shareOf(named: boolean, predicate = '', type = ''): string {
+export function partitionOf(named: boolean, predicate = '', type = ''): string {
   return `${named ? 'named' : 'default'} ${predicate} ${type}`
 }
 
@@ -89,12 +89,12 @@ export class Needs {
     if (s.keys && (bySubject.count <= 100 || !o.keys || o.size >= s.size)) return bySubject
     const limit = Math.min(cap, bySubject.count, this.#maxCount)
     const pattern = { ...base, o: o.keys, range: o.range, triple: o.triple }
-    const share = o.range || o.triple ? undefined : this.#wholeShare(pattern, scope)
+    const partition = o.range || o.triple ? undefined : this.#wholePartition(pattern, scope)
     const tooManyKeys = o.keys !== undefined && o.size > limit
     const count = tooManyKeys
       ? limit
-      : share
-        ? this.#holdings.sizeOf(share, pattern, limit)
+      : partition
+        ? this.#holdings.sizeOf(partition, pattern, limit)
         : this.#holdings.reader.count(pattern, limit)
     return s.keys && count >= limit ? bySubject : { pattern: { ...pattern, contains: o.contains }, count }
   }
@@ -106,7 +106,7 @@ export class Needs {
     if (!filtered && access.count >= this.#maxCount) throw new TooManyQuads('')
     const read = (): Iterable<Quad> => this.#matches(access.pattern, bindings)
     const whole = this.#promotion(access, scope, filtered)
-    const held = whole !== undefined && this.#holdings.has(whole.share)
+    const held = whole !== undefined && this.#holdings.has(whole.partition)
 
     let count = access.count
     let rows: Quad[] | undefined
@@ -133,12 +133,12 @@ export class Needs {
         ? {
             label,
             scope,
-            share: whole.share,
+            partition: whole.partition,
             count: whole.count,
             narrowed: count,
             quads: () => this.#holdings.reader.scan(whole.pattern),
           }
-        : { label, scope, share: undefined, count, quads: () => rows ?? read() },
+        : { label, scope, partition: undefined, count, quads: () => rows ?? read() },
     )
     const domain = (position: Position): Domain => {
       const keys = found.get(position)
@@ -169,11 +169,11 @@ export class Needs {
         if (quad) rows.push(quad)
       }
     }
-    this.#push({ label, scope, share: undefined, count: rows.length, quads: () => rows })
+    this.#push({ label, scope, partition: undefined, count: rows.length, quads: () => rows })
   }
 
   #push(need: Need): void {
-    if (need.share && this.list.some(({ share }) => share === need.share)) return
+    if (need.partition && this.list.some(({ partition }) => partition === need.partition)) return
     this.list.push(need)
     this.#total += need.count
     if (this.#total > this.#maxQuads) throw tooLarge(this.list, this.#maxQuads)
@@ -187,26 +187,30 @@ export class Needs {
     }
   }
 
-  /** The share that the pattern is, if it is exactly one. */
-  #wholeShare({ s, p, o }: Pattern, scope: Scope): string | undefined {
+  /** The partition that the pattern is, if it is exactly one. */
+  #wholePartition({ s, p, o }: Pattern, scope: Scope): string | undefined {
     const [[predicate], [type]] = [p ?? [], o ?? []]
     if (s || (p && p.size !== 1) || (o && (o.size !== 1 || predicate !== TYPE))) return undefined
-    return scope.partial ? undefined : shareOf(scope.named, predicate, type)
+    return scope.partial ? undefined : partitionOf(scope.named, predicate, type)
   }
 
-  /** Half of a share or more is loaded whole: that costs little more, and later queries and changes reuse it. */
-  #promotion({ pattern, count }: Access, scope: Scope, filtered: boolean): (Access & { share: string }) | undefined {
+  /** Half of a partition or more is loaded whole: that costs little more, and later queries and changes reuse it. */
+  #promotion(
+    { pattern, count }: Access,
+    scope: Scope,
+    filtered: boolean,
+  ): (Access & { partition: string }) | undefined {
     const wide = { p: pattern.p, g: pattern.g }
-    const whole = this.#wholeShare({ ...wide, o: pattern.o }, scope) ? { ...wide, o: pattern.o } : wide
-    const share = this.#wholeShare(whole, scope)
-    if (!share) return undefined
-    if (this.#holdings.has(share))
-      return { share, pattern: whole, count: this.#holdings.sizeOf(share, whole, Number.POSITIVE_INFINITY) }
+    const whole = this.#wholePartition({ ...wide, o: pattern.o }, scope) ? { ...wide, o: pattern.o } : wide
+    const partition = this.#wholePartition(whole, scope)
+    if (!partition) return undefined
+    if (this.#holdings.has(partition))
+      return { partition, pattern: whole, count: this.#holdings.sizeOf(partition, whole, Number.POSITIVE_INFINITY) }
     if (filtered) return undefined
-    const size = this.#holdings.sizeOf(share, whole, 2 * count + 1)
-    // A pattern with no keys is its share; with keys, the share must not be what makes the query too large.
+    const size = this.#holdings.sizeOf(partition, whole, 2 * count + 1)
+    // A pattern with no keys is its partition; with keys, the partition must not be what makes the query too large.
     const fits = size === count || this.#total + size <= this.#maxQuads / 2
-    return size <= 2 * count && fits ? { share, pattern: whole, count: size } : undefined
+    return size <= 2 * count && fits ? { partition, pattern: whole, count: size } : undefined
   }
 }
 

@@ -16,11 +16,11 @@ import { printPath } from '../../sparql/print.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
 import { certain, inScope, isGrouped, passedThrough } from '../../sparql/variables.js'
 import type { Keys } from '../../store/quads/pattern.js'
-import { coveringShares } from './coverage.js'
+import { coveringPartitions } from './coverage.js'
 import { type Domain, type Domains, domainOf, lookUp, narrowed, only, unite } from './domain.js'
 import { restrictionsOf } from './filters.js'
 import { chain, cheapest, connectedOrder } from './join-order.js'
-import { graphsNamed, type Needs, type Position, type Scope, shareOf } from './needs.js'
+import { graphsNamed, type Needs, type Position, partitionOf, type Scope } from './needs.js'
 import { asWritten, canonical, partsOf } from './normalise.js'
 import { PathWalk } from './paths.js'
 import { valuesInside } from './triple-terms.js'
@@ -53,8 +53,8 @@ interface Planned<Part> {
  * They pass into a subquery only through the variables that it hands out unchanged, and not at all if it has a slice.
  */
 export class Planner {
-  /** While the engine holds these shares, the planned query is right at any revision of the store. */
-  readonly shares = new Set<string>()
+  /** While the engine holds these partitions, the planned query is right at any revision of the store. */
+  readonly partitions = new Set<string>()
   readonly #needs: Needs
   readonly #graphs: Graphs
   readonly #shared = new Set<Node>()
@@ -163,7 +163,7 @@ export class Planner {
       const edge: TriplePattern = { type: 'triple', s, p, o }
       this.#triple(edge, context)
       // An import may yet bring a triple term that is not stated, so this plan outlives no change.
-      this.shares.add(shareOf(context.scope.named))
+      this.partitions.add(partitionOf(context.scope.named))
       return { type: 'group', group: [edge, { type: 'lateral', group: [element] }] }
     })
   }
@@ -209,7 +209,7 @@ export class Planner {
 
   #triple(pattern: TriplePattern, { domains, scope }: Context): Domains {
     const { s, p, o } = pattern
-    for (const share of coveringShares(pattern, scope.named)) this.shares.add(share)
+    for (const partition of coveringPartitions(pattern, scope.named)) this.partitions.add(partition)
     const label = `${s} ${printPath(p)} ${o}`
     const [subject, object] = [lookUp(domains, s), lookUp(domains, o)]
     let found: [Node, Domain][]

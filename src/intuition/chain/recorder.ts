@@ -12,7 +12,7 @@ import { Terms } from '../records/terms.js'
 import { hasContext, readUnreadContexts, recordContext } from './contexts.js'
 import { decode, EVENTS, type EventKind, type IntuitionEvent } from './events.js'
 import { reduceV1 } from './reduce-v1.js'
-import { type Books, reduceV2 } from './reduce-v2.js'
+import { type Reduction, reduceV2 } from './reduce-v2.js'
 import { rewind } from './rewind.js'
 import { readUnlogged } from './unlogged.js'
 
@@ -21,7 +21,7 @@ class IntuitionRecorder implements Recorder {
   readonly #writer: Writer
   readonly #source: Source
   readonly #input: SyncInput
-  readonly #books: Books
+  readonly #reduction: Reduction
   readonly #terms: Terms
   #configured = false
   #caughtUp = false
@@ -33,7 +33,7 @@ class IntuitionRecorder implements Recorder {
     this.#source = source
     this.#input = input
     this.#terms = new Terms(writer, source, ledger)
-    this.#books = {
+    this.#reduction = {
       contract: source.contract,
       state: JSON.parse(source.state),
       ledger,
@@ -53,14 +53,14 @@ class IntuitionRecorder implements Recorder {
         const creation = { term: event.term, creator: event.creator, block, time, transaction }
         if (event.type === 'atom') await this.#terms.createAtom(creation, event.wallet, event.data)
         else this.#terms.createTriple(creation, [event.subject, event.predicate, event.object])
-        this.#books.history.active(log)
+        this.#reduction.history.active(log)
       }
       if (event.type === 'context') {
-        this.#books.ledger.term(event.term, log.block)
+        this.#reduction.ledger.term(event.term, log.block)
         recordContext(this.#writer, this.#source, event, log)
       }
-      if (kind.family === 'v1') reduceV1(this.#books, event, log)
-      else reduceV2(this.#books, event, log)
+      if (kind.family === 'v1') reduceV1(this.#reduction, event, log)
+      else reduceV2(this.#reduction, event, log)
     }
   }
 
@@ -81,7 +81,7 @@ class IntuitionRecorder implements Recorder {
     if (!event || !('term' in event)) return true
     const { connection } = this.#writer
     if (event.type === 'context') return hasContext(connection, this.#source, log)
-    this.#books.history.flush()
+    this.#reduction.history.flush()
     if (event.type === 'atom' || event.type === 'triple') {
       return !!connection.value('SELECT kind FROM term WHERE source = ? AND key = ?', this.#source.id, event.term)
     }
@@ -90,12 +90,12 @@ class IntuitionRecorder implements Recorder {
   }
 
   state(): string {
-    return JSON.stringify(this.#books.state)
+    return JSON.stringify(this.#reduction.state)
   }
 
   flush(): void {
-    this.#books.ledger.flush()
-    this.#books.history.flush()
+    this.#reduction.ledger.flush()
+    this.#reduction.history.flush()
   }
 
   rewind(block: number): void {
@@ -112,7 +112,7 @@ class IntuitionRecorder implements Recorder {
 
   /** Fills in what a 1.x contract does not log. A value that the store has is kept: setter events moved it since. */
   async #configure(block: number): Promise<void> {
-    const { state } = this.#books
+    const { state } = this.#reduction
     this.#configured = true
     if (state.generation === '1.5' || (state.bonus !== undefined && state.admin !== undefined)) return
     const unlogged = await readUnlogged(this.#input, this.#source.contract, block)

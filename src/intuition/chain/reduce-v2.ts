@@ -6,7 +6,7 @@ import type { IntuitionEvent, TradeEvent } from './events.js'
 import type { ReducerState } from './state.js'
 
 /** What a reducer reads and moves. */
-export interface Books {
+export interface Reduction {
   contract: string
   state: ReducerState
   ledger: Ledger
@@ -16,8 +16,8 @@ export interface Books {
 const GHOST_HOLDER = '0x000000000000000000000000000000000000dead'
 
 /** MultiVault v2 logs every change of totals and every resulting balance. Only ghost shares are inferred. */
-export function reduceV2(books: Books, event: IntuitionEvent, log: Log): void {
-  const { state, ledger, history } = books
+export function reduceV2(reduction: Reduction, event: IntuitionEvent, log: Log): void {
+  const { state, ledger, history } = reduction
   state.generation = 'v2'
   if (state.opened && state.opened.tx !== log.transaction) state.opened = undefined
 
@@ -35,15 +35,15 @@ export function reduceV2(books: Books, event: IntuitionEvent, log: Log): void {
   } else if (event.type === 'deposit' || event.type === 'redeem') {
     const vault = ledger.vault(ledger.term(event.term, log.block), event.curve, log.block)
     // In migration mode the contract names itself as the sender, sets the balance and mints no ghost shares.
-    const deposit = event.sender === books.contract ? TradeKind.migration : TradeKind.deposit
+    const deposit = event.sender === reduction.contract ? TradeKind.migration : TradeKind.deposit
     const kind = event.type === 'redeem' ? TradeKind.redemption : deposit
-    if (kind === TradeKind.deposit && state.opened) mintGhosts(books, vault, event, log)
+    if (kind === TradeKind.deposit && state.opened) mintGhosts(reduction, vault, event, log)
     history.trade(log, vault, event, event.receiver, kind)
   }
 }
 
 /** The deposit that opens a vault also mints ghost shares in it, and in the opposite side of a triple. */
-function mintGhosts({ state, ledger }: Books, vault: Vault, deposit: TradeEvent, log: Log): void {
+function mintGhosts({ state, ledger }: Reduction, vault: Vault, deposit: TradeEvent, log: Log): void {
   const opened = state.opened!.vaults
   const mint = (target: Vault, shares: bigint): boolean => {
     const index = opened.indexOf(`${target.term.key}:${target.curve}`)

@@ -27,7 +27,7 @@ const HEADERS = { 'content-type': 'application/json', accept: 'application/graph
 const REFUSALS_OF_A_QUOTA = 3
 /** A spent quota is tried again this often at least, in case it was raised or renewed. */
 const QUOTA_RECHECK_MS = 900_000
-const KINDS = { timeout: 'slow', size: 'size', redirect: 'refused', connection: 'passing' } as const
+const KINDS = { timeout: 'slow', size: 'size', redirect: 'refused', connection: 'transient' } as const
 
 /** One GraphQL endpoint: paces requests, retries what may pass, and throws `GraphqlError` for the rest. */
 export class GraphqlClient {
@@ -61,8 +61,8 @@ export class GraphqlClient {
       const { kind, words, waitMs } = outcome
       const unexplained = kind === 'rate' && waitMs === undefined && this.quota.left !== undefined
       if (kind === 'quota' || (unexplained && failures >= REFUSALS_OF_A_QUOTA)) throw this.#spend(words, waitMs)
-      const mayPass = kind === 'rate' || kind === 'passing' || (kind === 'slow' && !canShrink)
-      const wait = mayPass ? this.#http.retryDelay(failures, waitMs, this.#reached) : undefined
+      const retryable = kind === 'rate' || kind === 'transient' || (kind === 'slow' && !canShrink)
+      const wait = retryable ? this.#http.retryDelay(failures, waitMs, this.#reached) : undefined
       if (wait === undefined) throw this.#error(kind, words, waitMs)
       if (kind === 'rate') this.#pace.hold(performance.now() + wait)
       else await pause(wait, this.#signal)
@@ -93,7 +93,7 @@ export class GraphqlClient {
       const body = textOf(bytes)
       const answer = jsonOf(body) as { data?: T; errors?: unknown } | null | undefined
       if (ok && answer === undefined && headers.get('content-type')?.includes('json'))
-        return { kind: 'passing', words: NOT_JSON, answered: false }
+        return { kind: 'transient', words: NOT_JSON, answered: false }
       const errors = Array.isArray(answer?.errors) && answer.errors.length === 0 ? undefined : answer?.errors
       if (!ok || errors || !answer?.data) return diagnoseAnswer({ status, headers, body, errors })
       this.#noteQuota(headers)

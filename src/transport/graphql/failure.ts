@@ -5,7 +5,7 @@ import { limitKind, retryAfter, SPENT_QUOTA } from '../http/retry.js'
 export type GraphqlFailureKind =
   | 'rate' // wait, then ask again
   | 'quota' // the allowance of a day or a month is used up
-  | 'passing' // ask again
+  | 'transient' // ask again
   | 'slow' // ask again, for less if that is possible
   | 'size' // only asking for less helps
   | 'query' // the server does not accept the query
@@ -40,7 +40,7 @@ const NEXT_STEPS: Readonly<Record<GraphqlFailureKind, string>> = {
   quota:
     'Its quota of queries is used up. What was read is saved: run the command again when the quota is renewed to ' +
     'continue, or give a URL with a key of your own with --graphql.',
-  passing: AGAIN,
+  transient: AGAIN,
   slow: AGAIN,
   size: 'The request cannot be made smaller: sync from a node with --rpc.',
   query: 'The API may have changed: update Stakegraph, or sync from a node with --rpc.',
@@ -65,7 +65,7 @@ const BY_WORDS: readonly (readonly [RegExp, GraphqlFailureKind])[] = [
   [/access.denied|invalid.(jwt|headers)|unauthori[sz]ed|auth error/i, 'refused'],
   // GraphQL Yoga's mask, behind which Geo hides its time-outs.
   [/^Unexpected error\.( \[|$)/, 'slow'],
-  [/\[unexpected\]|postgres.error|database|connection|unavailable|bad indexers|internal/i, 'passing'],
+  [/\[unexpected\]|postgres.error|database|connection|unavailable|bad indexers|internal/i, 'transient'],
 ]
 
 export interface GraphqlAnswer {
@@ -87,9 +87,9 @@ export function diagnoseAnswer({ status, headers, body, errors }: GraphqlAnswer)
 
 function otherKind(status: number, said: GraphqlFailureKind | undefined, hasErrors: boolean): GraphqlFailureKind {
   if (said === 'rate') return said
-  if (status >= 500) return said === 'slow' ? said : 'passing'
+  if (status >= 500) return said === 'slow' ? said : 'transient'
   if (hasErrors && (status < 300 || status === 400 || status === 422)) return said ?? 'query'
-  return status < 300 ? 'passing' : 'refused'
+  return status < 300 ? 'transient' : 'refused'
 }
 
 function errorsText(errors: unknown): string {

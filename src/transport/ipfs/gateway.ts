@@ -9,7 +9,7 @@ export class Unavailable extends Error {}
 
 interface Failure {
   message: string
-  kind: 'rate' | 'passing' | 'silent' | 'final'
+  kind: 'rate' | 'transient' | 'silent' | 'final'
   status?: number
   waitMs?: number | undefined
 }
@@ -73,7 +73,7 @@ export class Gateway {
         this.#slowDown(outcome)
         continue
       }
-      const delay = kind === 'passing' ? this.#http.retryDelay(++failures) : undefined
+      const delay = kind === 'transient' ? this.#http.retryDelay(++failures) : undefined
       if (delay === undefined) throw (await this.#isAlive(message)) ? new Error(message) : new Unavailable(message)
       await pause(delay, this.#signal)
     }
@@ -127,7 +127,7 @@ export class Gateway {
   }
 }
 
-const FAILURE_KINDS = { timeout: 'silent', connection: 'passing', size: 'final', redirect: 'final' } as const
+const FAILURE_KINDS = { timeout: 'silent', connection: 'transient', size: 'final', redirect: 'final' } as const
 
 function statusFailure({ status, headers, waitMs }: HttpReply): Failure {
   const message = `HTTP ${status}`
@@ -137,5 +137,5 @@ function statusFailure({ status, headers, waitMs }: HttpReply): Failure {
   if (status === 429 || (status === 503 && waitMs)) return { message, kind: 'rate', waitMs }
   // 504 is how a gateway says that it found no provider.
   if (status === 504) return { message, kind: 'silent' }
-  return { message, kind: status >= 500 ? 'passing' : 'final', status }
+  return { message, kind: status >= 500 ? 'transient' : 'final', status }
 }

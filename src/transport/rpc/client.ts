@@ -171,7 +171,7 @@ export class RpcClient {
       if (batch.length > 1 || !failure) node.adjustBatch(batch.length, failure)
       if (!failure) return
       // A smaller batch may cure anything else but a busy node, and getting part of a batch is progress.
-      const busy = failure.kind === 'rate' || failure.kind === 'passing'
+      const busy = failure.kind === 'rate' || failure.kind === 'transient'
       if (batch.length > 1 && !busy) return
       if (batch.every((index) => open.has(index))) throw failure
       await this.rest(1, signal)
@@ -196,7 +196,7 @@ function blockCall(number: number): RpcCall {
 }
 
 function requireHead(head: number, needed: number): void {
-  if (head < needed) throw new RpcFailure(`it has only reached block ${head}`, { kind: 'passing' })
+  if (head < needed) throw new RpcFailure(`it has only reached block ${head}`, { kind: 'transient' })
 }
 
 function bytes(node: RpcNode, raw: unknown): string {

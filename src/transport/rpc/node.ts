@@ -30,7 +30,7 @@ const KINDS: Readonly<Record<HttpFailure['kind'], FailureKind>> = {
   timeout: 'unclear',
   size: 'size',
   redirect: 'refused',
-  connection: 'passing',
+  connection: 'transient',
 }
 const HEADERS = { 'content-type': 'application/json' }
 const MAX_BATCH = 50
@@ -89,11 +89,11 @@ export class RpcNode {
     if (!failure) this.#takesBatches = true
     // Several requests may probe at once, and one success settles it.
     if (this.#takesBatches || !failure) return true
-    const busy = failure.kind === 'rate' || failure.kind === 'passing'
+    const busy = failure.kind === 'rate' || failure.kind === 'transient'
     if (failure.kind === 'quota') throw failure
     if ((busy || failure.kind === 'unclear') && ++this.#failedProbes < BATCH_PROBES) {
       // Not as 'unclear', which would have the caller cut a range that is not at fault.
-      throw busy ? failure : new RpcFailure(failure.message, { kind: 'passing' }, failure.waitMs)
+      throw busy ? failure : new RpcFailure(failure.message, { kind: 'transient' }, failure.waitMs)
     }
     // A busy node is done without batches this time, and asked again the next.
     if (!busy) this.#takesBatches = false
@@ -109,7 +109,7 @@ export class RpcNode {
 
   /** For an answer that arrived whole but is not what the method returns. */
   malformed(what: string): RpcFailure {
-    return new RpcFailure(this.http.url.quote(what), { kind: 'passing' })
+    return new RpcFailure(this.http.url.quote(what), { kind: 'transient' })
   }
 
   async #post(request: object, signal: AbortSignal | undefined, limit?: number): Promise<RpcReply | RpcReply[]> {

@@ -28,7 +28,7 @@ export interface Task<T> {
 }
 
 const FAILURES_BEFORE_NEXT_URL = 3
-const RETRYABLE: readonly FailureKind[] = ['rate', 'passing', 'unclear', 'batch']
+const RETRYABLE: readonly FailureKind[] = ['rate', 'transient', 'unclear', 'batch']
 
 const TOO_LARGE = 'The request cannot be made smaller: give a node with higher limits with --rpc.'
 const NEXT_STEPS: Readonly<Partial<Record<FailureKind, string>>> = {
@@ -81,7 +81,7 @@ export class RpcPool {
         return await task.attempt(node, signal)
       } catch (failure) {
         if (!(failure instanceof RpcFailure)) throw failure
-        if (['rate', 'passing', 'unclear'].includes(failure.kind)) this.setbacks++
+        if (['rate', 'transient', 'unclear'].includes(failure.kind)) this.setbacks++
         if (node.chainId !== undefined && task.handles?.(failure)) throw failure
         // A node that limits our rate but answers other requests meanwhile is working, only slowly.
         const working = failure.kind === 'rate' && node.answered > (answeredBefore.get(node) ?? node.answered)

@@ -7,7 +7,7 @@ export type FailureKind =
   | 'batch' // send fewer calls at once
   | 'rate' // slow down
   | 'quota' // the allowance of a day or a month is used up: waiting would look like a hang
-  | 'passing' // try again
+  | 'transient' // try again
   | 'unclear' // a time-out or an unknown text: try again, with fewer blocks if there is a range
   | 'pruned' // this node does not keep blocks or state that old, or not for us
   | 'refused' // this node will never answer this request
@@ -47,7 +47,7 @@ const TEXTS: readonly (readonly [FailureKind, string])[] = [
   ['batch', 'batch'],
   ['unclear', '^limit exceeded'], // BNB Chain, which does not say what limit
   ['unclear', 'no backend is currently healthy|timed? ?out'], // Base says the first when a range is too heavy
-  ['passing', '(header|block) not found|unknown block|beyond (the )?(current )?head|try again'], // a node that lags
+  ['transient', '(header|block) not found|unknown block|beyond (the )?(current )?head|try again'], // a node that lags
   ['refused', 'method.*(not (found|supported|allowed|available)|does not exist)|unauthori[sz]ed|api.?key'],
 ]
 const PATTERNS = TEXTS.map(([kind, pattern]) => ({ kind, pattern: new RegExp(pattern, 'i') }))
@@ -73,7 +73,7 @@ export function diagnose(fullText: string, status = 200): Diagnosis {
 function kindOfStatus(status: number): FailureKind {
   if (status === 402) return 'quota'
   if (status === 413) return 'size'
-  if (status === 502 || status === 503) return 'passing'
+  if (status === 502 || status === 503) return 'transient'
   if (status >= 300 && status < 400) return 'refused'
   return status > 400 && status < 500 && status !== 408 ? 'refused' : 'unclear'
 }

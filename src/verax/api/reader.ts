@@ -5,7 +5,7 @@ import { filterFlags, type Source } from '../../store/sources.js'
 import type { Writer } from '../../store/writer.js'
 import { segment } from '../rdf/iris.js'
 import { subjectForms } from '../rdf/subject.js'
-import { Book } from '../records/attestations.js'
+import { AttestationStore } from '../records/attestations.js'
 import { differingFields } from '../records/records.js'
 import { PORTALS } from '../records/schema.js'
 import { attestationOf, portalOf, schemaOf } from './rows.js'
@@ -29,7 +29,7 @@ class SubgraphReader implements ApiReader {
   readonly #writer: Writer
   readonly #source: Source
   readonly #input: ApiInput
-  readonly #book: Book
+  readonly #store: AttestationStore
   readonly #state: ReaderState
   readonly #where: Where
   #changed = 0
@@ -39,7 +39,7 @@ class SubgraphReader implements ApiReader {
     this.#writer = writer
     this.#source = source
     this.#input = input
-    this.#book = new Book(writer, source)
+    this.#store = new AttestationStore(writer, source)
     this.#state = JSON.parse(source.state)
     this.#where = { schema_in: schema, portal_in: portal, encodedSubject_in: subject && subjectForms(subject) }
   }
@@ -70,29 +70,29 @@ class SubgraphReader implements ApiReader {
   }
 
   async #readRegistries(subgraph: Subgraph): Promise<void> {
-    const book = this.#book
+    const store = this.#store
     const rows = await subgraph.registries()
     const schemas = this.#valid(rows.Schema, schemaOf)
     const portals = this.#valid(rows.Portal, portalOf)
     const isNews = <Record extends object>(stored: Record | undefined, record: Record): boolean =>
       (!stored || differingFields(stored, record).length > 0) && ++this.#changed > 0
-    for (const record of schemas) if (isNews(book.catalogue.get(record.key), record)) book.setSchema(record, NO_PLACE)
-    for (const record of portals) if (isNews(book.portal(record.key), record)) book.setPortal(record, NO_PLACE)
+    for (const record of schemas) if (isNews(store.catalogue.get(record.key), record)) store.setSchema(record, NO_PLACE)
+    for (const record of portals) if (isNews(store.portal(record.key), record)) store.setPortal(record, NO_PLACE)
 
     const present = new Set([...schemas, ...portals].map(({ key }) => key))
-    for (const { key } of book.catalogue.list().filter(({ key }) => !present.has(key))) {
-      book.removeSchema(key)
+    for (const { key } of store.catalogue.list().filter(({ key }) => !present.has(key))) {
+      store.removeSchema(key)
       this.#changed++
     }
     // The subgraph deletes a portal when it is revoked.
     for (const key of this.#keys(`${PORTALS} WHERE NOT revoked`).filter((key) => !present.has(key))) {
-      book.setPortal({ ...book.portal(key)!, revoked: 1 }, NO_PLACE)
+      store.setPortal({ ...store.portal(key)!, revoked: 1 }, NO_PLACE)
       this.#changed++
     }
 
-    const contexts = this.#valid(await this.#byId(subgraph, [...book.contextIds], {}), attestationOf)
-    book.clearContexts()
-    for (const record of contexts) book.setContext(record, 0, record.revokedTime !== null)
+    const contexts = this.#valid(await this.#byId(subgraph, [...store.contextIds], {}), attestationOf)
+    store.clearContexts()
+    for (const record of contexts) store.setContext(record, 0, record.revokedTime !== null)
   }
 
   /** Every matching attestation. A stored one that falls between two of them is gone, or no longer matches. */
@@ -148,18 +148,18 @@ class SubgraphReader implements ApiReader {
 
   /** Writes the rows that are news, and removes those of `expected` that are not among them. */
   #save(rows: readonly Row[], expected: readonly string[]): void {
-    const book = this.#book
+    const store = this.#store
     const present = new Set(rows.map(({ id }) => id))
     for (const key of expected.filter((key) => !present.has(key))) {
-      book.remove(key)
+      store.remove(key)
       this.#changed++
     }
     for (const record of this.#valid(rows, attestationOf)) {
-      const stored = book.find(record.key)
+      const stored = store.find(record.key)
       record.portal ??= stored?.portal ?? null
       if (stored && differingFields(stored, record).length === 0) continue
-      if (stored) book.remove(record.key)
-      book.add(record)
+      if (stored) store.remove(record.key)
+      store.add(record)
       this.#changed++
     }
   }
@@ -186,7 +186,7 @@ class SubgraphReader implements ApiReader {
   }
 
   #commit(head?: Head): void {
-    this.#book.settle()
+    this.#store.settle()
     this.#input.commit(JSON.stringify(this.#state), head && { block: head.number, time: head.timestamp ?? undefined })
   }
 }

@@ -8,7 +8,7 @@ import type { RpcClient } from '../../transport/rpc/client.js'
 import { OFFCHAIN_SCHEMA, pointerOf } from '../payloads/canonical.js'
 import { contextId } from '../rdf/meaning.js'
 import { matcher } from '../rdf/subject.js'
-import { Book } from '../records/attestations.js'
+import { AttestationStore } from '../records/attestations.js'
 import { type Attestation, bytesOf, type SchemaRecord } from '../records/records.js'
 import { EVENTS, type EventKind, parametersOf } from './events.js'
 import { ask, askEach, CALLS_AT_ONCE, VIEWS, type View } from './views.js'
@@ -30,7 +30,7 @@ export class VeraxRecorder implements Recorder {
   readonly #writer: Writer
   readonly #source: Source
   readonly #rpc: RpcClient
-  readonly #book: Book
+  readonly #store: AttestationStore
   readonly #matches: (attestation: Attestation) => boolean
   /** Schemas and portals that were asked for because no log had shown them. */
   readonly #asked = new Set<string>()
@@ -39,7 +39,7 @@ export class VeraxRecorder implements Recorder {
     this.#writer = writer
     this.#source = source
     this.#rpc = rpc
-    this.#book = new Book(writer, source)
+    this.#store = new AttestationStore(writer, source)
     this.#matches = matcher(source.settings.filter)
   }
 
@@ -55,7 +55,7 @@ export class VeraxRecorder implements Recorder {
   has(log: Log): boolean {
     const { name, values } = this.#event(log) ?? {}
     if (!values || (name !== 'AttestationRegistered' && name !== 'AttestationRevoked')) return true
-    const stored = this.#book.find(values[0]!)
+    const stored = this.#store.find(values[0]!)
     if (name === 'AttestationRevoked') return !stored || stored.revokedBlock === log.block
     return stored ? stored.tx === log.transaction : this.#source.settings.filter !== undefined
   }
@@ -65,11 +65,11 @@ export class VeraxRecorder implements Recorder {
   }
 
   flush(): void {
-    this.#book.settle()
+    this.#store.settle()
   }
 
   rewind(block: number): void {
-    this.#book.rewind(block)
+    this.#store.rewind(block)
   }
 
   // Waiting for the node takes far longer than keeping the indexes up to date, so they are never dropped.
@@ -85,15 +85,15 @@ export class VeraxRecorder implements Recorder {
 
   async #apply({ name, values, log }: VeraxEvent, attestations: ReadonlyMap<string, Attestation>): Promise<void> {
     if (!values) return this.#malformed(name, log)
-    const book = this.#book
+    const store = this.#store
     const [first = '', second = '', third = '', fourth = '', fifth = ''] = values
     switch (name) {
       case 'AttestationRegistered':
         return this.#register(attestations.get(first)!, log)
       case 'AttestationRevoked':
-        return book.revoke(first, log)
+        return store.revoke(first, log)
       case 'AttestationReplaced':
-        return book.replace(first, second)
+        return store.replace(first, second)
       case 'SchemaCreated':
         return this.#setSchema({ key: first, name: second, description: third, context: fourth, text: fifth }, log)
       case 'SchemaContextUpdated':
@@ -101,29 +101,29 @@ export class VeraxRecorder implements Recorder {
       case 'PortalRegistered': {
         const logged = { key: third, name: first, description: second, owner: null, ownerName: null, revocable: null }
         const portal = await this.#then(this.#source.settings.portalRegistry!, VIEWS.portal, third, log)
-        return book.setPortal({ ...(portal ?? logged), revoked: 0 }, log)
+        return store.setPortal({ ...(portal ?? logged), revoked: 0 }, log)
       }
       case 'PortalRevoked': {
-        const portal = book.portal(first)
-        return portal && book.setPortal({ ...portal, revoked: 1 }, log)
+        const portal = store.portal(first)
+        return portal && store.setPortal({ ...portal, revoked: 1 }, log)
       }
     }
   }
 
   async #register(attestation: Attestation, log: Log): Promise<void> {
-    const book = this.#book
+    const store = this.#store
     const { key, schema, portal, data } = attestation
-    const [isContext, isWanted] = [book.contextIds.has(key), this.#matches(attestation)]
+    const [isContext, isWanted] = [store.contextIds.has(key), this.#matches(attestation)]
     if (isContext || isWanted) await this.#needSchema(schema, log)
-    if (isContext) book.setContext(attestation, log.block, false)
+    if (isContext) store.setContext(attestation, log.block, false)
     if (!isWanted) return
-    if (this.#isFirstAsk(portal!) && !book.portal(portal!)) {
+    if (this.#isFirstAsk(portal!) && !store.portal(portal!)) {
       const record = await this.#then(this.#source.settings.portalRegistry!, VIEWS.portal, portal!, log)
-      if (record) book.setPortal(record, log)
+      if (record) store.setPortal(record, log)
     }
-    const fields = schema === OFFCHAIN_SCHEMA ? book.catalogue.decode(schema, bytesOf(data)) : ''
+    const fields = schema === OFFCHAIN_SCHEMA ? store.catalogue.decode(schema, bytesOf(data)) : ''
     if (typeof fields !== 'string') await this.#needSchema(pointerOf(schema, fields)!.schema, log)
-    book.add({
+    store.add({
       ...attestation,
       block: log.block,
       tx: log.transaction,
@@ -135,7 +135,7 @@ export class VeraxRecorder implements Recorder {
 
   /** A sync that began after the registries' first block has missed the logs of older schemas. */
   async #needSchema(id: string, log: Log): Promise<void> {
-    if (!this.#book.catalogue.get(id) && this.#isFirstAsk(id)) await this.#readSchema(id, log)
+    if (!this.#store.catalogue.get(id) && this.#isFirstAsk(id)) await this.#readSchema(id, log)
   }
 
   async #readSchema(id: string, log: Log): Promise<void> {
@@ -144,14 +144,14 @@ export class VeraxRecorder implements Recorder {
   }
 
   async #setSchema(record: SchemaRecord, log: Log): Promise<void> {
-    this.#book.setSchema(record, log)
+    this.#store.setSchema(record, log)
     const id = contextId(record.context)
-    if (id === undefined || this.#book.hasContext(id)) return
+    if (id === undefined || this.#store.hasContext(id)) return
     const attestation = await this.#then(this.#source.contract, VIEWS.attestation, id, log)
     // Where the answer is of a later block, its dates tell what was so at this one.
     const wasSo = (time: number | null): boolean => time !== null && time <= log.time!
     if (!attestation || !wasSo(attestation.time)) return
-    this.#book.setContext(attestation, log.block, wasSo(attestation.revokedTime))
+    this.#store.setContext(attestation, log.block, wasSo(attestation.revokedTime))
     await this.#needSchema(attestation.schema, log)
   }
 

@@ -17,7 +17,7 @@ import {
 import { isNewest, PORTALS, SCHEMA, SCHEMAS } from './schema.js'
 
 /** One source's attestations, schemas and portals, whether they come from a node or from a subgraph. */
-export class Book {
+export class AttestationStore {
   readonly #writer: Writer
   readonly #source: Source
   #describer: Describer
