@@ -3,6 +3,11 @@ import { intuition } from './intuition/protocol.js'
 import type { Network, Protocol } from './protocol.js'
 import { verax } from './verax/protocol.js'
 
+// The shapes that only GRC-20 gives to the library's arguments and reports.
+export type { HypergraphMapping } from './grc20/rdf/hypergraph.js'
+export type { EditReport } from './grc20/records/apply-edit.js'
+export type { SpaceStatus } from './grc20/records/spaces.js'
+
 /** Adding a protocol is adding its folder and naming it here. */
 export const PROTOCOLS: readonly Protocol[] = [intuition, verax]
 

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../errors.js'
+import type { Imported, ImportJob } from '../importer.js'
 import { quoted } from '../rdf/jsonld/diagnostics.js'
 import { canonicalJson } from '../rdf/jsonld/json.js'
 import { iriOf, type Term } from '../rdf/terms.js'
@@ -8,7 +9,6 @@ import { describeArtifact } from './artifact.js'
 import { type FoundEnvelope, readEnvelopes } from './envelopes.js'
 import { type AtomFinder, atomFinder } from './find-atom.js'
 import { graphGuard } from './graphs.js'
-import type { Imported, ImportJob } from './importer.js'
 import { providerGraph } from './names.js'
 
 /** Imports IIP-1 envelopes. The store keeps the newest for each atom, provider and type. */

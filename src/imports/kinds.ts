@@ -1,9 +1,9 @@
 import { extname } from 'node:path'
 import { refuse, StakegraphError } from '../errors.js'
 import { previewText } from '../files/text.js'
-import { binaryFormat, looksLikeOps } from '../grc20/read/detect.js'
+import { binaryFormat, looksLikeOps } from '../grc20/edits/detect.js'
+import type { Importer, ImportJob } from '../importer.js'
 import { IMPORT_FORMATS as RDF_FORMATS } from '../rdf/read/read.js'
-import type { Importer, ImportJob } from './importer.js'
 import { misnamed } from './misnamed.js'
 
 /** The start of a file, gunzipped. */
@@ -51,7 +51,7 @@ const KINDS = [
       extension !== '.jsonld' && STARTS_AS_JSON.test(text) && ENVELOPE_KEY.test(text),
     importer: async () => (await import('./enrichment.js')).importEnrichment,
   },
-  { formats: ['grc20'], recognises: isEdit, importer: async () => (await import('./grc20.js')).importEdit },
+  { formats: ['grc20'], recognises: isEdit, importer: async () => (await import('../grc20/import.js')).importEdit },
   { formats: ['csv'], goesByName: true, recognises: isCsv, importer: async () => (await import('./csv.js')).importCsv },
   {
     formats: RDF_FORMATS,

@@ -1,9 +1,9 @@
+import type { Imported, ImportJob } from '../importer.js'
 import { type ImportFormat, readRdf } from '../rdf/read/read.js'
 import { iriOf, type Term } from '../rdf/terms.js'
 import { beginImport, countImport } from '../store/imports.js'
 import type { Writer } from '../store/writer.js'
 import { graphGuard } from './graphs.js'
-import type { Imported, ImportJob } from './importer.js'
 
 export async function importRdf(writer: Writer, job: ImportJob): Promise<Imported> {
   const owner = beginImport(writer, job.file, job.graph)

@@ -1,8 +1,9 @@
 import { StakegraphError } from '../errors.js'
 import { prepend, streamBytes } from '../files/bytes.js'
-import type { Imported } from '../imports/importer.js'
+import type { Imported } from '../importer.js'
 import { type ImportFormat, importerFor } from '../imports/kinds.js'
 import type { LongCall } from '../progress.js'
+import type { EditReport } from '../protocols.js'
 import { graphIri } from '../rdf/graph-iri.js'
 import { type ContextFiles, type LocalContexts, readContexts } from '../rdf/read/local-contexts.js'
 import { iri, type Term } from '../rdf/terms.js'
@@ -33,6 +34,7 @@ export interface ImportOptions extends LongCall {
 
 export interface ImportReport extends Imported {
   file: string
+  edit?: EditReport
   warnings: string[]
 }
 

@@ -1,8 +1,8 @@
-import { NO_DETAILS, type Relation, type Report, type Value, type ValueType } from '../edit.js'
+import { NO_DETAILS, type Relation, type Report, type Value, type ValueType } from '../edits/edit.js'
+import { bad, bytes, details, type Fields, id, isFields, optionalId, string } from '../edits/fields.js'
 import type { Id } from '../ids.js'
 import { languageTag } from '../rdf/languages.js'
 import { isValid, orText } from '../rdf/literals.js'
-import { bad, bytes, details, type Fields, id, isFields, optionalId, string } from '../read/fields.js'
 
 /** A value row has one of these filled. */
 const COLUMNS: readonly ValueType[] = [

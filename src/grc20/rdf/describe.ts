@@ -1,7 +1,7 @@
 import { mapFields } from '../../mapping/apply.js'
 import { type Term, type Triple, text, typed } from '../../rdf/terms.js'
 import { PREFIXES, rdf, schema, sg } from '../../rdf/vocabulary.js'
-import type { Relation, Value, ValueRef } from '../edit.js'
+import type { Relation, Value, ValueRef } from '../edits/edit.js'
 import type { Id } from '../ids.js'
 import { DESCRIPTION, NAME, SCHEMA_CLASSES, SCHEMA_PROPERTIES, TYPES } from '../well-known.js'
 import { resource, slotResource, spaceGraph } from './iris.js'

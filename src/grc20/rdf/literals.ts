@@ -3,7 +3,7 @@ import { quoted } from '../../rdf/jsonld/diagnostics.js'
 import { dateLiteral, referenceTerm } from '../../rdf/jsonld/values.js'
 import { type Term, tagged, text, typed } from '../../rdf/terms.js'
 import { PREFIXES } from '../../rdf/vocabulary.js'
-import type { Report, Value, ValueType } from '../edit.js'
+import type { Report, Value, ValueType } from '../edits/edit.js'
 import { type Id, parseId } from '../ids.js'
 import { resource } from './iris.js'
 

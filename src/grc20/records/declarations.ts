@@ -1,5 +1,5 @@
 import type { Connection } from '../../store/connection.js'
-import type { Op, Report, Value, ValueType } from '../edit.js'
+import type { Op, Report, Value, ValueType } from '../edits/edit.js'
 import type { Id } from '../ids.js'
 import { orText, withOlderType } from '../rdf/literals.js'
 import { Records } from './records.js'

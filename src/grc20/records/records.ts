@@ -1,5 +1,5 @@
 import type { Connection } from '../../store/connection.js'
-import { PINS, type Relation, type Unset, type Value, type ValueRef } from '../edit.js'
+import { PINS, type Relation, type Unset, type Value, type ValueRef } from '../edits/edit.js'
 import type { Id } from '../ids.js'
 import { NAME } from '../well-known.js'
 import type { Space } from './spaces.js'

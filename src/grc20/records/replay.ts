@@ -1,4 +1,4 @@
-import { NO_DETAILS, type Op, type Relation, type Unset, type Value } from '../edit.js'
+import { NO_DETAILS, type Op, type Relation, type Unset, type Value } from '../edits/edit.js'
 import type { Id } from '../ids.js'
 import { linkedId } from '../rdf/literals.js'
 import { RELATION_PARTS } from '../well-known.js'

@@ -5,9 +5,9 @@ import type { Writer } from '../../store/writer.js'
 import { prefixOf } from '../rdf/iris.js'
 import { TermKind } from '../records/schema.js'
 import { type Creation, Terms } from '../records/terms.js'
-import { ApiHistory } from './api-history.js'
-import { ApiLedger } from './api-ledger.js'
 import { type ApiTable, type Dialect, type TableName, tableOf } from './dialects.js'
+import { ApiHistory } from './history.js'
+import { ApiLedger } from './ledger.js'
 import { MalformedRow, type RawRow, Row } from './row.js'
 
 /** The positions in these terms' vaults, of these accounts or of all. */

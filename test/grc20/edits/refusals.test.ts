@@ -2,9 +2,9 @@ import { randomBytes } from 'node:crypto'
 import { gzipSync } from 'node:zlib'
 import { compress, encodeEditCompressed, Writer } from '@geoprotocol/grc-20'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
-import { openGraph } from '../../src/index.js'
-import { startGateway } from '../support/gateway.js'
-import { exportedLines, testGraph } from '../support/graphs.js'
+import { openGraph } from '../../../src/index.js'
+import { startGateway } from '../../support/gateway.js'
+import { exportedLines, testGraph } from '../../support/graphs.js'
 import {
   editOf,
   encoded,
@@ -16,8 +16,8 @@ import {
   relation,
   SPACE,
   shortTriples,
-} from '../support/grc20.js'
-import { scratchFiles } from '../support/scratch-files.js'
+} from '../../support/grc20.js'
+import { scratchFiles } from '../../support/scratch-files.js'
 
 const save = scratchFiles()
 const OPS = [entity(1, [NAME, 'Changed']), entity(2, [NAME, 'New']), relation(4, 1, 30, 2)]

@@ -1,6 +1,6 @@
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: they are the formats' bytes
 import { isUtf8 } from 'node:buffer'
-import type { EditFormat } from '../edit.js'
+import type { EditFormat } from './edit.js'
 
 // These read the first bytes as Latin-1. A protobuf decoder is no test: it reads another layout as an edit with no ops.
 const VERSIONED = /^\n[\x05-\x08]\d+\.\d+\.\d+\x10(.)/s

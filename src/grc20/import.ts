@@ -1,14 +1,14 @@
 import { refuse, StakegraphError } from '../errors.js'
-import { spaceId } from '../grc20/ids.js'
-import { spaceGraph } from '../grc20/rdf/iris.js'
-import { MAX_EDIT_BYTES } from '../grc20/read/limits.js'
-import { readEdit } from '../grc20/read/read-edit.js'
-import { applyEdit } from '../grc20/records/apply-edit.js'
+import type { Imported, ImportJob } from '../importer.js'
 import { iriOf } from '../rdf/terms.js'
 import type { Writer } from '../store/writer.js'
-import type { Imported, ImportJob } from './importer.js'
+import { MAX_EDIT_BYTES } from './edits/limits.js'
+import { readEdit } from './edits/read-edit.js'
+import { spaceId } from './ids.js'
+import { spaceGraph } from './rdf/iris.js'
+import { applyEdit, type EditReport } from './records/apply-edit.js'
 
-export async function importEdit(writer: Writer, job: ImportJob): Promise<Imported> {
+export async function importEdit(writer: Writer, job: ImportJob): Promise<Imported & { edit: EditReport }> {
   const { file } = job
   if (job.graph) refuse(`${file} goes to the graph of its GRC-20 space. Leave --graph out.`)
   const space = job.space === undefined ? undefined : spaceId(job.space)

@@ -1,8 +1,8 @@
 import { quoted } from '../../rdf/jsonld/diagnostics.js'
-import { NO_DETAILS, type Op, type Report } from '../edit.js'
 import { deriveId, type Id, parseId } from '../ids.js'
 import { languageTag } from '../rdf/languages.js'
 import { isValid, olderType, withOlderType } from '../rdf/literals.js'
+import { NO_DETAILS, type Op, type Report } from './edit.js'
 import { bad, type Fields, optionalPart, part, parts, string } from './fields.js'
 import type { Message } from './protobuf.js'
 

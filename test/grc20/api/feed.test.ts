@@ -3,9 +3,9 @@ import { join } from 'node:path'
 import { languageId } from '@geoprotocol/grc-20'
 import { GraphQLError } from 'graphql'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { scratchFolder, stakegraph } from '../support/cli.js'
-import { startGeoApi } from '../support/geo-api.js'
-import { exportedLines, testGraph } from '../support/graphs.js'
+import { scratchFolder, stakegraph } from '../../support/cli.js'
+import { startGeoApi } from '../../support/geo-api.js'
+import { exportedLines, testGraph } from '../../support/graphs.js'
 import {
   encoded,
   entity,
@@ -19,10 +19,10 @@ import {
   SPACE,
   shortTriples,
   TYPES,
-} from '../support/grc20.js'
-import { recordedChain, serveChain } from '../support/recorded-node.js'
-import { recording } from '../support/recordings.js'
-import { scratchFiles } from '../support/scratch-files.js'
+} from '../../support/grc20.js'
+import { recordedChain, serveChain } from '../../support/recorded-node.js'
+import { recording } from '../../support/recordings.js'
+import { scratchFiles } from '../../support/scratch-files.js'
 
 const save = scratchFiles()
 const folder = scratchFolder()

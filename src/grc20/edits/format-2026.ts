@@ -1,7 +1,7 @@
-import { NO_DETAILS, type Op, type Report, type Unset, type Value, type ValueType } from '../edit.js'
 import { hexOf, relationEntity } from '../ids.js'
 import { languageTag } from '../rdf/languages.js'
 import { orText } from '../rdf/literals.js'
+import { NO_DETAILS, type Op, type Report, type Unset, type Value, type ValueType } from './edit.js'
 import { bad, bytes, details, type Fields, id, isFields, list, optionalId, part, parts, string } from './fields.js'
 
 export const EMBEDDING_TYPES = ['float32', 'int8', 'binary']

@@ -1,10 +1,10 @@
 import type { Op } from '@geoprotocol/grc-20'
 import type { Connection } from '../../store/connection.js'
-import { PINS, type Relation, type ValueRef } from '../edit.js'
+import { PINS, type Relation, type ValueRef } from '../edits/edit.js'
+import { binaryId, binaryLanguage, binaryValue, optionalBinaryId } from '../edits/encode-values.js'
 import { type Id, relationEntity } from '../ids.js'
 import { Records } from '../records/records.js'
 import { SHOWN_VALUES, type Space } from '../records/spaces.js'
-import { binaryId, binaryLanguage, binaryValue, optionalBinaryId } from './values.js'
 
 const MAX_POSITION = 64
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { scratchFolder, stakegraph } from '../support/cli.js'
-import { exportedLines, testGraph } from '../support/graphs.js'
+import { scratchFolder, stakegraph } from '../../support/cli.js'
+import { exportedLines, testGraph } from '../../support/graphs.js'
 import {
   encoded,
   entity,
@@ -15,8 +15,8 @@ import {
   shortTriples,
   TYPES,
   update,
-} from '../support/grc20.js'
-import { scratchFiles } from '../support/scratch-files.js'
+} from '../../support/grc20.js'
+import { scratchFiles } from '../../support/scratch-files.js'
 
 const save = scratchFiles()
 const folder = scratchFolder()

@@ -1,8 +1,8 @@
 import { compress, encodeEdit, type Op, type PropertyValue, Writer } from '@geoprotocol/grc-20'
 import { StakegraphError } from '../../errors.js'
 import { deriveId, hexOf } from '../ids.js'
-import { expandsTooMuch } from '../read/limits.js'
-import { binaryId } from './values.js'
+import { binaryId } from './encode-values.js'
+import { expandsTooMuch } from './limits.js'
 
 /** The most that Geo's SDK publishes. */
 export const GEO_EDIT_BYTES = 10 << 20

@@ -1,7 +1,7 @@
 import { quoted } from '../../rdf/jsonld/diagnostics.js'
 import { isObject, type Json } from '../../rdf/jsonld/json.js'
-import { PINS, type RelationDetails } from '../edit.js'
 import { hexOf, type Id, parseId } from '../ids.js'
+import { PINS, type RelationDetails } from './edit.js'
 
 /** One op or a part of one, from a decoder or from JSON. */
 export type Fields = Readonly<Record<string, unknown>>

@@ -1,7 +1,7 @@
-import { NO_DETAILS, type Op, PINS, type Value } from '../edit.js'
 import { relationEntity } from '../ids.js'
 import { languageTag } from '../rdf/languages.js'
 import { olderType } from '../rdf/literals.js'
+import { NO_DETAILS, type Op, PINS, type Value } from './edit.js'
 import { bad, details, type Fields, id, list, optionalId, optionalPart, part, parts, string } from './fields.js'
 import type { Message } from './protobuf.js'
 

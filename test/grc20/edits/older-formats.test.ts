@@ -1,13 +1,24 @@
 import { readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { describe, expect, test } from 'vitest'
-import { exportedLines, testGraph } from '../support/graphs.js'
-import { encoded, hex, iriOf, OTHER_SPACE, on, PERSON, SPACE, shortTriples, TYPES, update } from '../support/grc20.js'
-import { violations } from '../support/rdf-checks.js'
-import { scratchFiles } from '../support/scratch-files.js'
+import { exportedLines, testGraph } from '../../support/graphs.js'
+import {
+  encoded,
+  hex,
+  iriOf,
+  OTHER_SPACE,
+  on,
+  PERSON,
+  SPACE,
+  shortTriples,
+  TYPES,
+  update,
+} from '../../support/grc20.js'
+import { violations } from '../../support/rdf-checks.js'
+import { scratchFiles } from '../../support/scratch-files.js'
 
 const save = scratchFiles()
-const fixture = (name) => fileURLToPath(new URL(`../fixtures/grc20/${name}`, import.meta.url))
+const fixture = (name) => fileURLToPath(new URL(`../../fixtures/grc20/${name}`, import.meta.url))
 const full = (id) => `<${iriOf(id)}>`
 const LYON = [
   '#1 schema:name "Lyon, en France"@fr',

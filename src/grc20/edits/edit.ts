@@ -1,4 +1,4 @@
-import type { Id } from './ids.js'
+import type { Id } from '../ids.js'
 
 export type EditFormat = '2024' | '2025' | '2026'
 

@@ -3,12 +3,12 @@ import { join } from 'node:path'
 import { buffer } from 'node:stream/consumers'
 import { decodeEditAuto, formatId, isCompressed } from '@geoprotocol/grc-20'
 import { expect, test } from 'vitest'
-import { scratchFolder, stakegraph } from '../support/cli.js'
-import { exportedLines, testGraph } from '../support/graphs.js'
-import { encoded, entity, NAME, SPACE } from '../support/grc20.js'
-import { atoms, labelOf, stakedOn, triples } from '../support/sample-facts.js'
-import { scratchFiles } from '../support/scratch-files.js'
-import { sampleGraph } from '../support/served.js'
+import { scratchFolder, stakegraph } from '../../support/cli.js'
+import { exportedLines, testGraph } from '../../support/graphs.js'
+import { encoded, entity, NAME, SPACE } from '../../support/grc20.js'
+import { atoms, labelOf, stakedOn, triples } from '../../support/sample-facts.js'
+import { scratchFiles } from '../../support/scratch-files.js'
+import { sampleGraph } from '../../support/served.js'
 
 const folder = scratchFolder()
 const save = scratchFiles()

@@ -4,7 +4,7 @@ import type { Source } from '../../store/sources.js'
 import type { Writer } from '../../store/writer.js'
 import { dateOf, resource, SECONDS_A_DAY } from '../rdf/iris.js'
 import { TradeKind } from '../records/schema.js'
-import type { ApiLedger } from './api-ledger.js'
+import type { ApiLedger } from './ledger.js'
 import type { Row } from './row.js'
 
 /** `trade.fee` where the API does not give it. */

@@ -1,8 +1,7 @@
-import type { EditReport } from '../grc20/records/apply-edit.js'
-import type { LongCall } from '../progress.js'
-import type { LocalContexts } from '../rdf/read/local-contexts.js'
-import type { Term } from '../rdf/terms.js'
-import type { Writer } from '../store/writer.js'
+import type { LongCall } from './progress.js'
+import type { LocalContexts } from './rdf/read/local-contexts.js'
+import type { Term } from './rdf/terms.js'
+import type { Writer } from './store/writer.js'
 
 /** One opened file, and what the user asked for. */
 export interface ImportJob extends LongCall {
@@ -30,7 +29,6 @@ export interface Imported {
   records?: number
   /** With `skipInvalid`, the lines that were left out. */
   skipped?: number
-  edit?: EditReport
 }
 
 /** Writes one file inside the writer's open transaction. */

@@ -1,11 +1,11 @@
 import { type Id as BinaryId, type Value as BinaryValue, type PropertyValue, validateValue } from '@geoprotocol/grc-20'
 import { literalParts } from '../../rdf/terms.js'
 import { PREFIXES } from '../../rdf/vocabulary.js'
-import type { Value } from '../edit.js'
 import type { Id } from '../ids.js'
 import { languageId } from '../rdf/languages.js'
 import { coordinates, termOf } from '../rdf/literals.js'
-import { EMBEDDING_TYPES } from '../read/format-2026.js'
+import type { Value } from './edit.js'
+import { EMBEDDING_TYPES } from './format-2026.js'
 
 export function binaryId(id: Id): BinaryId {
   return Buffer.from(id, 'hex') as Uint8Array as BinaryId
