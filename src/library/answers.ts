@@ -1,11 +1,22 @@
 import { constants } from 'node:buffer'
 import { Readable } from 'node:stream'
 import { getHeapStatistics } from 'node:v8'
-import type { Rows } from '../engine/messages.js'
+import type { Engine } from '../engine/engine.js'
+import type { Answer, Rows } from '../engine/messages.js'
 import { StakegraphError } from '../errors.js'
-import { joinBytes } from '../results/pieces.js'
+import { type AnswerFormat, checkFormat, type FormatOptions, loadFormatter } from '../results/format.js'
+import { bytesOf, joinBytes } from '../results/pieces.js'
+import type { RawResult } from '../results/raw.js'
 import { type Row, type RowOptions, toRows } from '../results/rows.js'
 import { type QueryResult, toResult } from '../results/terms.js'
+import { type QueryOptions, requestFor } from './query.js'
+
+/** What a graph answers queries with. */
+export interface Asked {
+  engine: Engine
+  /** Aborts when the graph closes. */
+  closing: AbortSignal
+}
 
 /** Runs a query, and resolves with its last part. `onPart` gets the others, and holds the query up with a promise. */
 export type Ask<Part> = (onPart: (part: Part) => Promise<void> | undefined, signal?: AbortSignal) => Promise<Part>
@@ -13,6 +24,48 @@ export type Ask<Part> = (onPart: (part: Part) => Promise<void> | undefined, sign
 const MAX_BYTES = 2 ** 31 - 1
 // The heap's limit counts the young generation, where nothing can be kept.
 const YOUNG_BYTES = 48 << 20
+
+export function askRows({ engine, closing }: Asked, query: string, options: QueryOptions): Ask<Rows> {
+  closing.throwIfAborted()
+  return async (onPart, signal = options.signal) => {
+    if (options.endpoint !== undefined) return askEndpoint(closing, query, { ...options, signal })
+    engine.start()
+    const request = requestFor(query, options)
+    return report(await engine.run(request, { ...options, signal }, (part) => onPart(report(part, options))), options)
+  }
+}
+
+export function askBytes(
+  { engine, closing }: Asked,
+  query: string,
+  options: QueryOptions & FormatOptions & { format: AnswerFormat },
+): Ask<Uint8Array> {
+  const { format, width } = options
+  checkFormat(format)
+  closing.throwIfAborted()
+  return async (onPart, signal = options.signal) => {
+    if (options.endpoint !== undefined) {
+      const write = await loadFormatter(format, options)
+      return joinBytes(Array.from(write(await askEndpoint(closing, query, { ...options, signal })), bytesOf))
+    }
+    engine.start()
+    const request = { ...requestFor(query, options), format, width }
+    return report(await engine.run(request, { ...options, signal }, (part) => onPart(report(part, options))), options)
+  }
+}
+
+async function askEndpoint(closing: AbortSignal, query: string, options: QueryOptions): Promise<RawResult> {
+  const { queryEndpoint } = await import('../remote/query.js')
+  const signal = options.signal ? AbortSignal.any([options.signal, closing]) : closing
+  return queryEndpoint(requestFor(query, options), { ...options, signal })
+}
+
+/** Tells the caller of a part's warnings and explanation, and gives what it holds. */
+function report<Part>({ result, warnings, explanation }: Answer<Part>, options: QueryOptions): Part {
+  for (const warning of warnings) options.onWarning?.(warning)
+  if (explanation) options.onExplain?.(explanation)
+  return result
+}
 
 export async function collectRows(ask: Ask<Rows>, options: RowOptions): Promise<Row[]> {
   return joined(await collect(ask, (part) => toRows(part, options), checkHeap))

@@ -2,32 +2,32 @@ import { resolve } from 'node:path'
 import { Readable } from 'node:stream'
 import type * as RDF from '@rdfjs/types'
 import { Engine } from '../engine/engine.js'
-import type { Answer, Rows } from '../engine/messages.js'
 import { StakegraphError } from '../errors.js'
 import type { ExportedFile } from '../export/folder.js'
 import type { ExportFormat, ExportOptions, PartedFormat } from '../export/options.js'
 import type { Mapping } from '../mapping/mapping.js'
 import type { LongCall } from '../progress.js'
 import type { PushOptions, PushReport } from '../push/push.js'
-import {
-  type AnswerFormat,
-  checkFormat,
-  type FormatOptions,
-  loadFormatter,
-  type ResultFormat,
-} from '../results/format.js'
-import { bytesOf, joinBytes } from '../results/pieces.js'
-import type { RawResult } from '../results/raw.js'
+import type { AnswerFormat, FormatOptions, ResultFormat } from '../results/format.js'
 import { checkRowOptions, type Row, type RowOptions, type RowShape, toRows } from '../results/rows.js'
 import type { QueryResult } from '../results/terms.js'
 import { prepareStore } from '../store/open.js'
 import type { SyncOptions } from '../sync/options.js'
 import type { SyncReport } from '../sync/sync.js'
-import { type Ask, collectBytes, collectResult, collectRows, collectText, streamParts } from './answers.js'
+import {
+  type Asked,
+  askBytes,
+  askRows,
+  collectBytes,
+  collectResult,
+  collectRows,
+  collectText,
+  streamParts,
+} from './answers.js'
 import type { ImportOptions, ImportReport } from './import.js'
 import type { GivenMappings, MappingOptions, MappingReport } from './map.js'
 import type { MatchOptions, Position } from './match.js'
-import { type QueryOptions, requestFor } from './query.js'
+import type { QueryOptions } from './query.js'
 import { makeScratch, removeScratch } from './scratch.js'
 import type { Status } from './status.js'
 import type { VerifyOptions, VerifyReport } from './verify.js'
@@ -68,7 +68,7 @@ interface Front {
 export class LocalGraph {
   readonly #directory: string
   readonly #temporary: boolean
-  readonly #engine: Engine
+  readonly #asked: Asked
   readonly #closing = new AbortController()
   readonly #streams = new Set<Readable>()
   readonly #fronts = new Set<Front>()
@@ -86,7 +86,7 @@ export class LocalGraph {
     if (!prepareStore(this.#directory, create || this.#temporary))
       this.#migrating = import('./migrate.js').then(({ migrateStore }) => migrateStore(this.#directory))
     this.#maxQuads = maxQuads
-    this.#engine = new Engine({ directory: this.#directory, maxQuads })
+    this.#asked = { engine: new Engine({ directory: this.#directory, maxQuads }), closing: this.#closing.signal }
   }
 
   /** The graph, once a store of an older format has been migrated. */
@@ -135,8 +135,8 @@ export class LocalGraph {
   query(query: string, options?: QueryOptions): Promise<QueryResult>
   async query(query: string, options: Partial<StreamOptions> = {}): Promise<QueryResult | string | Uint8Array> {
     const { format } = options
-    if (format === undefined) return collectResult(this.#askRows(query, options))
-    const ask = this.#askBytes(query, { ...options, format })
+    if (format === undefined) return collectResult(askRows(this.#asked, query, options))
+    const ask = askBytes(this.#asked, query, { ...options, format })
     return format === 'parquet' ? collectBytes(ask) : collectText(ask)
   }
 
@@ -146,7 +146,7 @@ export class LocalGraph {
     options: QueryOptions & RowOptions = {},
   ): Promise<Shape[]> {
     checkRowOptions(options)
-    return (await collectRows(this.#askRows(query, options), options)) as Shape[]
+    return (await collectRows(askRows(this.#asked, query, options), options)) as Shape[]
   }
 
   /** The rows of `rows`, as they come and from one snapshot. Leaving the loop stops the query. */
@@ -155,7 +155,7 @@ export class LocalGraph {
     options: QueryOptions & RowOptions = {},
   ): AsyncGenerator<Shape, void, undefined> {
     checkRowOptions(options)
-    for await (const part of streamParts(this.#askRows(query, options), true, options.signal)) {
+    for await (const part of streamParts(askRows(this.#asked, query, options), true, options.signal)) {
       for (const row of toRows(part, options)) {
         options.signal?.throwIfAborted()
         this.#checkOpen()
@@ -166,7 +166,7 @@ export class LocalGraph {
 
   /** The answer in a format, as a stream of bytes that are worked out as they are read. */
   streamQuery(query: string, options: StreamOptions): Readable {
-    return this.#closedWithGraph(streamParts(this.#askBytes(query, options), false, options.signal))
+    return this.#closedWithGraph(streamParts(askBytes(this.#asked, query, options), false, options.signal))
   }
 
   /** One snapshot of the graph as a stream of bytes, read from disk as it is consumed. It must fit in one file. */
@@ -244,7 +244,7 @@ export class LocalGraph {
     this.#closing.abort(new StakegraphError('input', 'The graph is closed. Open it again with openGraph.'))
     for (const stream of this.#streams) stream.destroy()
     await Promise.all([
-      this.#engine.close(),
+      this.#asked.engine.close(),
       this.#writing,
       this.#reading,
       ...[...this.#fronts].map((front) => front.close()),
@@ -260,42 +260,6 @@ export class LocalGraph {
     const front = await start({ directory: this.#directory, maxQuads: this.#maxQuads, closing: this.#closing.signal })
     this.#fronts.add(front)
     return front
-  }
-
-  #askRows(query: string, options: QueryOptions): Ask<Rows> {
-    this.#checkOpen()
-    return async (onPart, signal = options.signal) => {
-      if (options.endpoint !== undefined) return this.#askEndpoint(query, { ...options, signal })
-      this.#engine.start()
-      const request = requestFor(query, options)
-      return report(
-        await this.#engine.run(request, { ...options, signal }, (part) => onPart(report(part, options))),
-        options,
-      )
-    }
-  }
-
-  #askBytes(query: string, options: StreamOptions): Ask<Uint8Array> {
-    const { format, width } = options
-    checkFormat(format)
-    this.#checkOpen()
-    return async (onPart, signal = options.signal) => {
-      if (options.endpoint !== undefined) {
-        const write = await loadFormatter(format, options)
-        return joinBytes(Array.from(write(await this.#askEndpoint(query, { ...options, signal })), bytesOf))
-      }
-      this.#engine.start()
-      const request = { ...requestFor(query, options), format, width }
-      return report(
-        await this.#engine.run(request, { ...options, signal }, (part) => onPart(report(part, options))),
-        options,
-      )
-    }
-  }
-
-  async #askEndpoint(query: string, options: QueryOptions): Promise<RawResult> {
-    const { queryEndpoint } = await import('../remote/query.js')
-    return queryEndpoint(requestFor(query, options), { ...options, signal: this.#orClosing(options.signal) })
   }
 
   #matcher(): Promise<typeof import('./match.js')> {
@@ -347,11 +311,4 @@ export class LocalGraph {
   #checkOpen(): void {
     this.#closing.signal.throwIfAborted()
   }
-}
-
-/** Tells the caller of a part's warnings and explanation, and gives what it holds. */
-function report<Part>({ result, warnings, explanation }: Answer<Part>, options: QueryOptions): Part {
-  for (const warning of warnings) options.onWarning?.(warning)
-  if (explanation) options.onExplain?.(explanation)
-  return result
 }
