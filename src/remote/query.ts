@@ -1,5 +1,3 @@
-import type { RunOptions } from '../engine/engine.js'
-import type { QueryRequest } from '../engine/messages.js'
 import { StakegraphError } from '../errors.js'
 import type { View } from '../graph/snapshot.js'
 import { fromRdfJs } from '../rdf/rdfjs.js'
@@ -26,7 +24,20 @@ export interface EndpointOptions extends AccessOptions {
   endpoint?: string | undefined
 }
 
-type Options = EndpointOptions & RunOptions & { onWarning?: ((message: string) => void) | undefined }
+interface Options extends EndpointOptions {
+  /** In seconds. */
+  timeout?: number | undefined
+  signal?: AbortSignal | undefined
+  onWarning?: ((message: string) => void) | undefined
+}
+
+interface QueryRequest {
+  text: string
+  params: Record<string, Term>
+  limit: number | undefined
+  view: View
+}
+
 type Params = [name: string, value: string][]
 
 const TYPES = { SELECT: 'select', ASK: 'ask', CONSTRUCT: 'construct', DESCRIBE: 'construct' } as const
