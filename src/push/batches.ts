@@ -1,9 +1,15 @@
 import { isIri, type Quad, type Term } from '../rdf/terms.js'
 import { ServiceFailure } from '../remote/service.js'
-import type { Sending } from './remote-store.js'
 
 /** A quad to add, or a subject whose statements in a graph, `count` of them, are all to be deleted. */
 export type Step = Quad | readonly [subject: Term, predicate: undefined, object: undefined, graph: Term, count: number]
+
+export interface Sending {
+  batchSize?: number | undefined
+  signal?: AbortSignal | undefined
+  /** Gets a statement that the store will not take. */
+  onRefused(quad: Quad, reason: string): void
+}
 
 // Virtuoso silently deletes no more in one request than its ResultSetMaxRows, which is seldom below this.
 const MAX_DELETED = 1000

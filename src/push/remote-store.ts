@@ -1,9 +1,9 @@
 import { refuse } from '../errors.js'
-import { iri, iriOf, type Quad, type Term } from '../rdf/terms.js'
+import { iri, iriOf, type Term } from '../rdf/terms.js'
 import { askEndpoint, hasRows, readAnswer, TRIPLES } from '../remote/answer.js'
 import { type Call, type Service, ServiceFailure } from '../remote/service.js'
 import { inSparql } from '../sparql/escapes.js'
-import { Batches, type Step } from './batches.js'
+import { Batches, type Sending, type Step } from './batches.js'
 
 // Virtuoso compiles an update into SQL, which makes a large one slow and then an error. A document is only parsed.
 const UPDATE_QUADS = 500
@@ -17,13 +17,6 @@ export interface Services {
   graphStore: Service | undefined
   /** For queries. By default they go to `update`. */
   query: Service | undefined
-}
-
-export interface Sending {
-  batchSize?: number | undefined
-  signal?: AbortSignal | undefined
-  /** Gets a statement that the store will not take. */
-  onRefused(quad: Quad, reason: string): void
 }
 
 /** The other store, written through SPARQL Update, the Graph Store protocol, or both. */

@@ -2,7 +2,7 @@ import { StakegraphError } from '../../errors.js'
 import { iriOf, isTripleTerm, type Quad, type Term } from '../terms.js'
 import { PREFIXES, rdf } from '../vocabulary.js'
 import { prefixedName, remembered } from './names.js'
-import type { RdfWriter } from './write.js'
+import type { RdfWriter } from './writer.js'
 
 const HEADER = `{"@context":${JSON.stringify(PREFIXES)},"@graph":[`
 const RDF_TYPE = rdf('type')

@@ -1,7 +1,7 @@
 import { iriOf, type Quad, type Term } from '../terms.js'
 import { PREFIXES, rdf, xsd } from '../vocabulary.js'
 import { prefixedName, remembered } from './names.js'
-import type { RdfWriter } from './write.js'
+import type { RdfWriter } from './writer.js'
 
 const HEADER = Object.entries(PREFIXES)
   .map(([prefix, namespace]) => `@prefix ${prefix}: <${namespace}> .\n`)

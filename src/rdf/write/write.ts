@@ -1,16 +1,10 @@
 import { StakegraphError } from '../../errors.js'
-import type { Quad } from '../terms.js'
 import { createJsonLdWriter } from './jsonld.js'
 import { createTurtleWriter } from './turtle.js'
+import type { RdfWriter } from './writer.js'
 
 export const RDF_FORMATS = ['nquads', 'turtle', 'trig', 'ntriples', 'jsonld'] as const
 export type RdfFormat = (typeof RDF_FORMATS)[number]
-
-/** The document is what `write` returns for each batch, then what `end` returns. The graph `''` is the default one. */
-export interface RdfWriter {
-  write(quads: readonly Quad[]): string
-  end(): string
-}
 
 const WRITERS: Record<RdfFormat, () => RdfWriter> = {
   nquads: () => createLineWriter(true),
