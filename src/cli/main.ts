@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { warmUp } from '../engine/spawn.js'
+import { warmUp } from '../engine/thread/spawn.js'
 
 if (process.argv.includes('query')) warmUp()
 const [{ reportFailure }, { createProgram }] = await Promise.all([import('./failure.js'), import('./program.js')])

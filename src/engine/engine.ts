@@ -1,7 +1,7 @@
 import { StakegraphError } from '../errors.js'
 import type { LongCall } from '../progress.js'
-import type { Answer, EngineSetup, PartReader, QueryRequest, Rows, WrittenRequest } from './messages.js'
-import { Thread } from './thread.js'
+import type { Answer, EngineSetup, PartReader, QueryRequest, Rows, WrittenRequest } from './thread/messages.js'
+import { Thread } from './thread/thread.js'
 
 export interface RunOptions extends LongCall {
   /** In seconds, from when the query's turn comes. */

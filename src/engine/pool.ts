@@ -1,6 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import { Engine } from './engine.js'
-import type { Answer, PartReader, WrittenRequest } from './messages.js'
+import type { Answer, PartReader, WrittenRequest } from './thread/messages.js'
 
 export interface PoolSetup {
   directory: string

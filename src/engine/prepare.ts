@@ -4,8 +4,8 @@ import { substituteParams } from '../sparql/params.js'
 import { checkLimits, parseQuery } from '../sparql/parse.js'
 import { someElement } from '../sparql/rewrite.js'
 import { projected } from '../sparql/variables.js'
-import type { Guard } from './guard.js'
-import type { QueryRequest } from './messages.js'
+import type { Guard } from './thread/guard.js'
+import type { QueryRequest } from './thread/messages.js'
 
 /** A request as the engine plans it. Oxigraph's faults are repaired later. */
 export interface Prepared {

@@ -4,12 +4,12 @@ import type { RawResult } from '../results/raw.js'
 import type { Query } from '../sparql/ast.js'
 import { printQuery } from '../sparql/print.js'
 import type { Trace } from './explanation.js'
-import type { Guard } from './guard.js'
+import type { Plan, WorkingSet } from './oxigraph/working-set.js'
+import type { WorkingSetKey, WorkingSets } from './oxigraph/working-sets.js'
 import type { Domains } from './plan/domain.js'
 import { Needs, tooLarge } from './plan/needs.js'
 import { Planner } from './plan/planner.js'
-import type { Plan, WorkingSet } from './working-set.js'
-import type { WorkingSetKey, WorkingSets } from './working-sets.js'
+import type { Guard } from './thread/guard.js'
 
 /** What one query runs with. */
 export interface ExecutionContext {

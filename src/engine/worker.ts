@@ -3,7 +3,9 @@ import { messageOf, StakegraphError } from '../errors.js'
 import { QuerySyntaxError } from '../sparql/syntax-error.js'
 import { explainFailure } from '../store/failure.js'
 import { storeFile } from '../store/open.js'
-import { Guard, Retired } from './guard.js'
+import { catchPanics, trapCause } from './oxigraph/wasm.js'
+import { Session } from './session.js'
+import { Guard, Retired } from './thread/guard.js'
 import {
   type Answer,
   type Failure,
@@ -12,10 +14,8 @@ import {
   type Reply,
   type WorkerSetup,
   type WrittenRequest,
-} from './messages.js'
-import { inBytes, inRows } from './parts.js'
-import { Session } from './session.js'
-import { catchPanics, trapCause } from './wasm.js'
+} from './thread/messages.js'
+import { inBytes, inRows } from './thread/parts.js'
 
 const port = parentPort!
 catchPanics()

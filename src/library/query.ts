@@ -1,6 +1,6 @@
 import type { RunOptions } from '../engine/engine.js'
 import type { Explanation } from '../engine/explanation.js'
-import type { QueryRequest } from '../engine/messages.js'
+import type { QueryRequest } from '../engine/thread/messages.js'
 import { refuse } from '../errors.js'
 import { type ViewOptions, viewOf } from '../graph/view.js'
 import { bindParams, type ParamValue } from '../queries/params.js'

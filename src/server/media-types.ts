@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import Negotiator from 'negotiator'
-import type { WrittenFormat } from '../engine/messages.js'
+import type { WrittenFormat } from '../engine/thread/messages.js'
 import type { Parameters } from './parameters.js'
 import { quoted, Refusal } from './responses.js'
 

@@ -7,10 +7,10 @@ import { messageOf, StakegraphError } from '../errors.js'
 import type { LocalGraph, SharedStore } from '../library/graph.js'
 import { shippedQueries } from '../queries/shipped.js'
 import { GraphStore } from './graph-store.js'
+import { GraphThread } from './graph-thread.js'
 import { type ServeOptions, type Settings, settingsOf } from './options.js'
 import { sendFailure, sendJson, statusOf } from './responses.js'
 import { type Route, route } from './routes.js'
-import { Sideline } from './sideline.js'
 import { answerQuery } from './sparql.js'
 import { StatusCache } from './status.js'
 
@@ -58,7 +58,7 @@ export async function startServer(
   const pool = new Pool({ directory, maxQuads, workers: settings.workers, maxQueue: settings.maxQueue })
   const store = new GraphStore(graph, directory)
   const status = new StatusCache(directory)
-  const follower = follow ? new Sideline(directory, options) : undefined
+  const follower = follow ? new GraphThread(directory, options) : undefined
   let following = Boolean(follow)
   const routes = new Map<string, Route>([
     ['/sparql', { post: true, answer: (exchange) => answerQuery(exchange, pool, settings) }],

@@ -1,5 +1,5 @@
-import type { PartReader, WrittenFormat } from '../engine/messages.js'
 import type { Pool } from '../engine/pool.js'
+import type { PartReader, WrittenFormat } from '../engine/thread/messages.js'
 import { requestFor } from '../library/query.js'
 import { parseHeader } from '../queries/header.js'
 import type { ParamTerm } from '../queries/param-text.js'

@@ -1,5 +1,5 @@
 import type { Status } from '../library/status.js'
-import { Sideline } from './sideline.js'
+import { GraphThread } from './graph-thread.js'
 
 const MIN_AGE_MS = 1000
 // Counting a large store takes a while. However often clients ask, it gets a tenth of one core.
@@ -8,7 +8,7 @@ const AGE_PER_COST = 10
 /** The store's status without its path, counted in another thread and shared by all who ask. */
 export class StatusCache {
   readonly #directory: string
-  #sideline: Sideline | undefined
+  #thread: GraphThread | undefined
   #status: Promise<Status> | undefined
   #staleAt = 0
 
@@ -22,16 +22,16 @@ export class StatusCache {
   }
 
   async close(): Promise<void> {
-    await this.#sideline?.close()
+    await this.#thread?.close()
   }
 
   async #read(): Promise<Status> {
-    const running = this.#sideline && !this.#sideline.gone
-    if (!running) this.#sideline = new Sideline(this.#directory)
+    const running = this.#thread && !this.#thread.gone
+    if (!running) this.#thread = new GraphThread(this.#directory)
     const start = performance.now()
     this.#staleAt = Number.POSITIVE_INFINITY
     try {
-      return { ...(await this.#sideline!.status()), store: undefined }
+      return { ...(await this.#thread!.status()), store: undefined }
     } finally {
       // The start of the thread is no part of what the next count will cost.
       const cost = running ? performance.now() - start : 0

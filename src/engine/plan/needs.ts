@@ -4,7 +4,7 @@ import { abbreviate, rdf } from '../../rdf/vocabulary.js'
 import { isVariable, type Node } from '../../sparql/ast.js'
 import { allows, type Keys, type Pattern } from '../../store/quads/pattern.js'
 import type { QuadReader } from '../../store/quads/quad-reader.js'
-import type { Guard } from '../guard.js'
+import type { Guard } from '../thread/guard.js'
 import { ANY, admits, type Domain, domainOf } from './domain.js'
 
 /** Where in the dataset a pattern looks. */

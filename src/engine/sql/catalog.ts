@@ -1,8 +1,8 @@
 import type { Term } from '../../rdf/terms.js'
 import { asSelect, type Query, selectOf } from '../../sparql/ast.js'
 import { findNode } from '../../store/statements.js'
+import { rowsOf } from '../oxigraph/solutions.js'
 import type { Runner } from '../runner.js'
-import { rowsOf } from '../solutions.js'
 import type { Catalog } from './context.js'
 
 /** The store as the runner's snapshot shows it. A translation asks the same things many times, so answers are kept. */

@@ -1,7 +1,7 @@
 import { iriOf, isIri, isTripleTerm, literalParts, type Term } from '../../../rdf/terms.js'
 import type { Connection } from '../../../store/connection.js'
 import { hashOf } from '../../../store/statements.js'
-import type { Guard } from '../../guard.js'
+import type { Guard } from '../../thread/guard.js'
 import * as numbers from './numbers.js'
 import { numberKey, sortKey } from './sort-key.js'
 

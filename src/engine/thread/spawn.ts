@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads'
 
 // A worker cannot run TypeScript, so this names the built file from src/ and from dist/ alike.
-const WORKER = new URL('../../dist/engine/worker.js', import.meta.url)
+const WORKER = new URL('../../../dist/engine/worker.js', import.meta.url)
 
 let spare: Worker | undefined
 

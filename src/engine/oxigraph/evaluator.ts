@@ -1,7 +1,7 @@
-import { messageOf, StakegraphError } from '../errors.js'
-import type { RawResult } from '../results/raw.js'
-import type { Query } from '../sparql/ast.js'
-import type { Guard } from './guard.js'
+import { messageOf, StakegraphError } from '../../errors.js'
+import type { RawResult } from '../../results/raw.js'
+import type { Query } from '../../sparql/ast.js'
+import type { Guard } from '../thread/guard.js'
 import { oxigraph, reserveHeap } from './wasm.js'
 
 const CHUNK_CHARACTERS = 4_000_000

@@ -1,9 +1,9 @@
-import { StakegraphError } from '../errors.js'
-import type { Formatter } from '../results/format.js'
-import type { RawResult, RowStream } from '../results/raw.js'
-import { readTriples } from '../results/solutions.js'
-import type { Guard } from './guard.js'
-import { Evaluator } from './oxigraph.js'
+import { StakegraphError } from '../../errors.js'
+import type { Formatter } from '../../results/format.js'
+import type { RawResult, RowStream } from '../../results/raw.js'
+import { readTriples } from '../../results/solutions.js'
+import type { Guard } from '../thread/guard.js'
+import { Evaluator } from './evaluator.js'
 
 // RDF/XML makes an element's name of the end of a predicate.
 const ENDS_IN_NAME = /[\p{L}_][\p{L}\p{N}_.-]*>$/u

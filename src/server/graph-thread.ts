@@ -14,10 +14,10 @@ export type News =
   | { listener: keyof Listeners; argument: unknown }
 
 // A worker cannot run TypeScript, so this names the built file from src/ and from dist/ alike.
-const WORKER = new URL('../../dist/server/sideline-worker.js', import.meta.url)
+const WORKER = new URL('../../dist/server/graph-worker.js', import.meta.url)
 
 /** A thread with a graph of its own, for one call at a time that would keep the server's thread from its requests. */
-export class Sideline {
+export class GraphThread {
   readonly #worker: Worker
   readonly #exited: Promise<void>
   #failure: unknown = new StakegraphError('input', 'The server is stopping.')

@@ -1,7 +1,7 @@
 import { parentPort, workerData } from 'node:worker_threads'
 import { messageOf, StakegraphError } from '../errors.js'
 import { LocalGraph } from '../library/graph.js'
-import type { News, Task } from './sideline.js'
+import type { News, Task } from './graph-thread.js'
 
 const port = parentPort!
 const graph = new LocalGraph({ store: workerData, create: false })

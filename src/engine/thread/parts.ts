@@ -1,7 +1,7 @@
-import { batches } from '../results/batches.js'
-import { loadFormatter } from '../results/format.js'
-import { bytesOf, joinBytes, type Piece } from '../results/pieces.js'
-import type { RawResult, RowStream } from '../results/raw.js'
+import { batches } from '../../results/batches.js'
+import { loadFormatter } from '../../results/format.js'
+import { bytesOf, joinBytes, type Piece } from '../../results/pieces.js'
+import type { RawResult, RowStream } from '../../results/raw.js'
 import type { Guard } from './guard.js'
 import type { Part, WrittenRequest } from './messages.js'
 
@@ -28,7 +28,9 @@ export const inRows: Cutter = (result, send) => {
 
 export async function inBytes({ format, width }: WrittenRequest, guard: Guard): Promise<Cutter> {
   const write =
-    format === 'rdfxml' ? (await import('./rdfxml.js')).rdfXmlFormatter(guard) : await loadFormatter(format, { width })
+    format === 'rdfxml'
+      ? (await import('../oxigraph/rdfxml.js')).rdfXmlFormatter(guard)
+      : await loadFormatter(format, { width })
   return (result, send) => cut(write(result), send, guard)
 }
 

@@ -1,7 +1,7 @@
-import { magnitude } from '../rdf/magnitude.js'
-import type { Term } from '../rdf/terms.js'
-import type { Keys } from '../store/quads/pattern.js'
-import type { QuadReader, Top } from '../store/quads/quad-reader.js'
+import { magnitude } from '../../rdf/magnitude.js'
+import type { Term } from '../../rdf/terms.js'
+import type { Keys } from '../../store/quads/pattern.js'
+import type { QuadReader, Top } from '../../store/quads/quad-reader.js'
 
 interface Ranking {
   predicate: Term

@@ -1,7 +1,7 @@
 import type { Worker } from 'node:worker_threads'
-import { messageOf, StakegraphError } from '../errors.js'
-import type { LongCall } from '../progress.js'
-import { QuerySyntaxError } from '../sparql/syntax-error.js'
+import { messageOf, StakegraphError } from '../../errors.js'
+import type { LongCall } from '../../progress.js'
+import { QuerySyntaxError } from '../../sparql/syntax-error.js'
 import {
   type Answer,
   type EngineSetup,

@@ -1,9 +1,9 @@
-import { isOversizedNumber } from '../rdf/canonical.js'
-import { literalParts, type Quad, type Term } from '../rdf/terms.js'
-import { abbreviate } from '../rdf/vocabulary.js'
-import { isVariable, type Query } from '../sparql/ast.js'
-import { someElement } from '../sparql/rewrite.js'
-import { predicatesOf } from './plan/paths.js'
+import { isOversizedNumber } from '../../rdf/canonical.js'
+import { literalParts, type Quad, type Term } from '../../rdf/terms.js'
+import { abbreviate } from '../../rdf/vocabulary.js'
+import { isVariable, type Query } from '../../sparql/ast.js'
+import { someElement } from '../../sparql/rewrite.js'
+import { predicatesOf } from '../plan/paths.js'
 
 // Every loaded quad is tested, and nearly all fail this at once.
 const MANY_DIGITS = /^"[+-]?(\d*\.)?\d{19}/

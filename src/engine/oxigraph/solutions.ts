@@ -1,6 +1,6 @@
-import { iri, type Term, tagged, tripleTerm, typed, XSD_STRING } from '../rdf/terms.js'
-import type { RawResult } from '../results/raw.js'
-import type { Node } from '../sparql/ast.js'
+import { iri, type Term, tagged, tripleTerm, typed, XSD_STRING } from '../../rdf/terms.js'
+import type { RawResult } from '../../results/raw.js'
+import type { Node } from '../../sparql/ast.js'
 
 export type Row = (Node | undefined)[]
 

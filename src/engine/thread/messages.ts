@@ -1,10 +1,10 @@
-import type { ErrorCode } from '../errors.js'
-import type { View } from '../graph/snapshot.js'
-import type { Term } from '../rdf/terms.js'
-import type { AnswerFormat, FormatOptions } from '../results/format.js'
-import type { RawResult, RowBatch } from '../results/raw.js'
-import type { Dataset } from '../sparql/ast.js'
-import type { Explanation } from './explanation.js'
+import type { ErrorCode } from '../../errors.js'
+import type { View } from '../../graph/snapshot.js'
+import type { Term } from '../../rdf/terms.js'
+import type { AnswerFormat, FormatOptions } from '../../results/format.js'
+import type { RawResult, RowBatch } from '../../results/raw.js'
+import type { Dataset } from '../../sparql/ast.js'
+import type { Explanation } from '../explanation.js'
 
 // What the engine and its worker say to each other.
 

@@ -1,8 +1,8 @@
-import { connect, readQuads, type View, viewWarnings } from '../graph/snapshot.js'
-import type { Connection } from '../store/connection.js'
-import { changedSince, currentRevision } from '../store/revisions.js'
-import type { Guard } from './guard.js'
-import type { Graphs } from './plan/planner.js'
+import { connect, readQuads, type View, viewWarnings } from '../../graph/snapshot.js'
+import type { Connection } from '../../store/connection.js'
+import { changedSince, currentRevision } from '../../store/revisions.js'
+import type { Graphs } from '../plan/planner.js'
+import type { Guard } from '../thread/guard.js'
 import { WorkingSet } from './working-set.js'
 
 const MAX_SETS = 6

@@ -1,8 +1,8 @@
-import { isTripleTerm } from '../rdf/terms.js'
-import { rdf } from '../rdf/vocabulary.js'
-import type { Node, Query, Values } from '../sparql/ast.js'
-import { printPath } from '../sparql/print.js'
-import { rewriteSelect } from '../sparql/rewrite.js'
+import { isTripleTerm } from '../../rdf/terms.js'
+import { rdf } from '../../rdf/vocabulary.js'
+import type { Node, Query, Values } from '../../sparql/ast.js'
+import { printPath } from '../../sparql/print.js'
+import { rewriteSelect } from '../../sparql/rewrite.js'
 
 const REIFIES = rdf('reifies')
 const TRIPLE_READERS = new Set(['ISTRIPLE', 'SUBJECT', 'PREDICATE', 'OBJECT'])
