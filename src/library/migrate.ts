@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { loadKinds } from '../datasets/kinds.js'
 import { StakegraphError } from '../errors.js'
 import { markUnreadContexts } from '../intuition/chain/contexts.js'
 import { rereadAtoms } from '../intuition/records/reread.js'
@@ -17,6 +18,9 @@ const RESTATEMENTS: Record<Restatement, (writer: Writer) => void | Promise<void>
     if (connection.hasTable('trade')) createReadIndexes(connection)
   },
   addresses: lowerCaseAddresses,
+  datasets: async (writer) => {
+    for (const kind of (await loadKinds()).values()) kind.adopt?.(writer)
+  },
 }
 
 // Long enough for another process to migrate a store of mainnet's size.

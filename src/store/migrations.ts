@@ -1,7 +1,7 @@
 import type { Connection } from './connection.js'
 
 /** The steps that need a protocol's code, which this layer cannot import. `library/migrate.ts` has one for each. */
-export type Restatement = 'identifiers' | 'contexts' | 'addresses' | 'indexes'
+export type Restatement = 'identifiers' | 'contexts' | 'addresses' | 'indexes' | 'datasets'
 
 /**
  * A change to the tables, or the names of what must be derived again. Restatements run today's code, so they run last,
@@ -16,6 +16,7 @@ export type Migration = ((connection: Connection) => void) | { restate: readonly
 export const MIGRATIONS: readonly Migration[] = [
   { restate: ['identifiers', 'contexts', 'addresses'] },
   { restate: ['indexes'] },
+  { restate: ['datasets'] },
 ]
 
 export function formatVersion(migrations: readonly Migration[] = MIGRATIONS): number {

@@ -3,6 +3,22 @@ export const APPLICATION_ID = 0x53544b47
 
 /** The tables that every protocol shares. A protocol's own tables are in its folder. */
 export const SCHEMA = `
+-- The registry. Everything in the store belongs to one of these.
+CREATE TABLE IF NOT EXISTS dataset (
+  id INTEGER PRIMARY KEY,
+  name TEXT NOT NULL UNIQUE,
+  kind TEXT NOT NULL,
+  key TEXT NOT NULL, -- what its kind knows it by
+  UNIQUE (kind, key)
+);
+
+CREATE TABLE IF NOT EXISTS dataset_graph (
+  dataset INTEGER NOT NULL,
+  role TEXT NOT NULL,  -- 'owns', 'writes' beside others, or 'copies' a source's records into another graph
+  graph TEXT NOT NULL, -- a bare IRI, or the start of several, ending in ':'
+  PRIMARY KEY (dataset, role, graph)
+) WITHOUT ROWID;
+
 CREATE TABLE IF NOT EXISTS source (
   id INTEGER PRIMARY KEY,
   iri TEXT NOT NULL UNIQUE,

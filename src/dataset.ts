@@ -1,0 +1,27 @@
+import type { Rule } from './mapping/mapping.js'
+import type { FieldUsage } from './mapping/usage.js'
+import type { Term } from './rdf/terms.js'
+import type { Connection } from './store/connection.js'
+import type { Dataset } from './store/datasets.js'
+import type { Writer } from './store/writer.js'
+
+/**
+ * What the rest of Stakegraph needs from a kind of dataset. A kind calls `registerDataset` whenever it adds one.
+ * Nothing here may commit or use the network.
+ */
+export interface DatasetKind {
+  /** Registers what a store from before the registry holds. The kind's own tables may be missing. */
+  adopt?(writer: Writer): void
+  /** Deletes its records, statements and diagnostics, and restates what the kind's other datasets took from it. */
+  remove(writer: Writer, dataset: Dataset): void | Promise<void>
+  /** Called on every kind once any dataset is gone: restates what was joined to it. */
+  removed?(writer: Writer, dataset: Dataset): void | Promise<void>
+  /** Called after `rule` was added or removed, with its statements gone: restates the records that it applies to. */
+  remap?(writer: Writer, rule: Rule, change: 'added' | 'removed'): void | Promise<void>
+  /** The fields of its records, for drafting mappings. */
+  usage?(connection: Connection): FieldUsage[] | Promise<FieldUsage[]>
+  /** For a kind that writes to graphs that it does not own: the owners of a dataset's statements. */
+  owners?(connection: Connection, dataset: Dataset): Term[]
+  /** The fields that it adds to `status`. */
+  status?(connection: Connection): object
+}

@@ -1,0 +1,9 @@
+import type { DatasetKind } from '../dataset.js'
+
+/** Adding a kind of dataset is adding its folder and naming it here. In an old store, the earlier kind gets a name first. */
+const KINDS: Readonly<Record<string, () => Promise<DatasetKind>>> = {}
+
+/** Every kind by its name. A query never loads them. */
+export async function loadKinds(): Promise<Map<string, DatasetKind>> {
+  return new Map(await Promise.all(Object.entries(KINDS).map(async ([name, load]) => [name, await load()] as const)))
+}
