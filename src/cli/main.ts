@@ -1,6 +1,8 @@
 #!/usr/bin/env node
 import { warmUp } from '../engine/thread/spawn.js'
+import { spellOptionsAs } from '../option-names.js'
 
+spellOptionsAs('flags')
 if (process.argv.includes('query')) warmUp()
 const [{ reportFailure }, { createProgram }] = await Promise.all([import('./failure.js'), import('./program.js')])
 

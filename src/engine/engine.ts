@@ -1,4 +1,5 @@
 import { StakegraphError } from '../errors.js'
+import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import type { Answer, EngineSetup, PartReader, QueryRequest, Rows, WrittenRequest } from './thread/messages.js'
 import { Thread } from './thread/thread.js'
@@ -124,6 +125,6 @@ export class Engine {
 function timedOut(seconds: number): StakegraphError {
   return new StakegraphError(
     'timeout',
-    `The query timed out after ${seconds} s. Narrow it, or allow more with --timeout.`,
+    `The query timed out after ${seconds} s. Narrow it, or allow more with ${option('timeout')}.`,
   )
 }

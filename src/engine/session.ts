@@ -1,5 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import type { View } from '../graph/snapshot.js'
+import { option } from '../option-names.js'
 import type { RawResult, RowStream } from '../results/raw.js'
 import { Advice } from './advice/advice.js'
 import { Trace } from './explanation.js'
@@ -114,7 +115,7 @@ export class Session {
 
 function run(known: Known, { load }: QueryRequest, runner: Runner): RawResult | RowStream {
   const { prepared } = known
-  if (load === 'all') runner.loadAll('the whole graph, which --load all reads')
+  if (load === 'all') runner.loadAll(`the whole graph, which ${option('load', 'all')} reads`)
   else {
     const { query, rewritable } = known.normalised
     if (rewritable || query.form === 'DESCRIBE') {

@@ -1,4 +1,5 @@
 import { refuse } from '../errors.js'
+import { option, optionStyle } from '../option-names.js'
 import { type ExportFormat, type ExportOptions, isParted, PARTED_FORMATS, type PartedFormat } from './options.js'
 import type { Part } from './part.js'
 import { writeRdf } from './rdf.js'
@@ -15,7 +16,8 @@ export async function* exportStream(
   for await (const { isLast, content } of exportParts(directory, { ...options, format })) {
     if (!isLast) {
       const cause = format === 'grc20' ? 'needs several edits' : 'has several graphs, and each is a document'
-      refuse(`This export ${cause}. Name a folder with --output, or choose less with --graph.`)
+      const folder = optionStyle() === 'code' ? '`exportFolder`' : option('output')
+      refuse(`This export ${cause}. Name a folder with ${folder}, or choose less with ${option('graph')}.`)
     }
     yield* content
   }
@@ -24,7 +26,8 @@ export async function* exportStream(
 export function exportParts(directory: string, options: ExportOptions<PartedFormat>): AsyncGenerator<Part> {
   const { format } = options
   if (!isParted(format)) refuse(`Only ${PARTED_FORMATS.join(', ')} are written to a folder, not ${format}.`)
-  if (options.rdf12) refuse(`--format ${format} cannot hold the triple terms of --rdf12. Leave one of them out.`)
+  if (options.rdf12)
+    refuse(`${option('format', format)} cannot hold the triple terms of ${option('rdf12')}. Leave one of them out.`)
   return fromSnapshot(directory, options, async function* (snapshot) {
     const parts =
       format === 'grc20' ? (await import('./grc20.js')).editParts : (await import('./nextgraph.js')).nextGraphParts

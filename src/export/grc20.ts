@@ -6,6 +6,7 @@ import { compressEdit, GEO_EDIT_BYTES, packEdits } from '../grc20/edits/pack.js'
 import { spaceOps } from '../grc20/export/space-ops.js'
 import { spaceGraph } from '../grc20/rdf/iris.js'
 import { listSpaces } from '../grc20/records/spaces.js'
+import { option } from '../option-names.js'
 import { allows } from '../store/quads/pattern.js'
 import { termOps } from './grc20-terms.js'
 import type { ExportOptions, PartedFormat } from './options.js'
@@ -18,11 +19,11 @@ const SMALLEST_LIMIT = 1024
 export async function* editParts(snapshot: Snapshot, options: ExportOptions<PartedFormat>): AsyncGenerator<Part> {
   const { maxEditBytes = GEO_EDIT_BYTES, compress, signal, onProgress, onWarning } = options
   if (!(maxEditBytes >= SMALLEST_LIMIT && maxEditBytes <= MAX_EDIT_BYTES))
-    refuse(`--max-edit-bytes takes a number from ${SMALLEST_LIMIT} to ${MAX_EDIT_BYTES}, not ${maxEditBytes}.`)
+    refuse(`${option('maxEditBytes')} takes a number from ${SMALLEST_LIMIT} to ${MAX_EDIT_BYTES}, not ${maxEditBytes}.`)
   const { connection, graphs } = snapshot
   const spaces = listSpaces(connection).filter(({ key }) => allows(graphs, spaceGraph(key)))
   if (spaces.length > 1)
-    onWarning?.(`An edit is for one space, so these ${spaces.length} are merged. --graph chooses one.`)
+    onWarning?.(`An edit is for one space, so these ${spaces.length} are merged. ${option('graph')} chooses one.`)
   function* ops(): Generator<Op> {
     if (!graphs || graphs.size > spaces.length) yield* termOps(snapshot)
     for (const space of spaces) yield* spaceOps(connection, space)

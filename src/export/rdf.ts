@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import { refuse } from '../errors.js'
 import { annotations } from '../graph/annotations.js'
+import { option } from '../option-names.js'
 import type { Quad } from '../rdf/terms.js'
 import { createWriter } from '../rdf/write/write.js'
 import type { RdfWriter } from '../rdf/write/writer.js'
@@ -21,7 +22,9 @@ export async function* writeRdf(
   const { connection, reader, view, graphs } = snapshot
   const writer = createWriter(format)
   if (rdf12 && format === 'jsonld')
-    refuse('JSON-LD cannot hold the triple terms of --rdf12. Use --format nquads, ntriples, turtle or trig.')
+    refuse(
+      `JSON-LD cannot hold the triple terms of ${option('rdf12')}. Use ${option('format', 'nquads')}, ntriples, turtle or trig.`,
+    )
   if (format === 'jsonld') refuseRdf12(snapshot, 'JSON-LD')
   const merged = format === 'turtle' || format === 'ntriples'
   const counted = onProgress && !view.asOf && !rdf12

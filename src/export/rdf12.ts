@@ -1,4 +1,5 @@
 import { refuse } from '../errors.js'
+import { option } from '../option-names.js'
 import { isTripleTerm, type Term } from '../rdf/terms.js'
 import { allows } from '../store/quads/pattern.js'
 import { belongsToSource, listSources } from '../store/sources.js'
@@ -16,7 +17,7 @@ export function refuseRdf12({ connection, reader, graphs }: Snapshot, format: 'J
     const kind = isTripleTerm(object) ? 'triple term' : 'text direction'
     refuse(
       `${format} cannot hold the RDF 1.2 ${kind} that ${subject} has in ${graph}. ` +
-        'Use --format nquads, ntriples, turtle or trig, or choose other graphs with --graph.',
+        `Use ${option('format', 'nquads')}, ntriples, turtle or trig, or choose other graphs with ${option('graph')}.`,
     )
   }
 }

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../errors.js'
+import { option } from '../option-names.js'
 
 /** A block number, a `Date`, or text with either. A date alone means the end of that day in UTC. */
 export type AsOf = number | bigint | string | Date
@@ -18,6 +19,6 @@ export function momentOf(given: AsOf | undefined): Moment | undefined {
   if (!Number.isNaN(ms) && new Date(day!).toISOString().startsWith(day!)) return { time: Math.floor(ms / 1000) }
   throw new StakegraphError(
     'input',
-    `--as-of takes a block number, or a date such as 2026-03-01 or 2026-03-01T12:00:00Z, not ${JSON.stringify(text.slice(0, 60))}.`,
+    `${option('asOf')} takes a block number, or a date such as 2026-03-01 or 2026-03-01T12:00:00Z, not ${JSON.stringify(text.slice(0, 60))}.`,
   )
 }

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../errors.js'
+import { option } from '../option-names.js'
 import type { Lens } from '../protocol.js'
 
 /** A lens narrows the direct edges, mapped ones too, to the claims that count. An edge must pass every option given. */
@@ -31,7 +32,7 @@ function tokens(given: string | number | bigint): string {
   if (/^(\d{1,30}(\.\d{0,18})?|\.\d{1,18})$/.test(text)) return text
   throw new StakegraphError(
     'input',
-    `--min-support takes whole tokens with up to 18 decimals, such as 0.5, not ${JSON.stringify(text.slice(0, 60))}.`,
+    `${option('minSupport')} takes whole tokens with up to 18 decimals, such as 0.5, not ${JSON.stringify(text.slice(0, 60))}.`,
   )
 }
 
@@ -45,10 +46,11 @@ function accounts(given: string | readonly string[]): string[] {
     if (!address)
       throw new StakegraphError(
         'input',
-        `--trust takes addresses, 0x and 40 hex digits, not ${JSON.stringify(text.slice(0, 60))}.`,
+        `${option('trust')} takes addresses, 0x and 40 hex digits, not ${JSON.stringify(text.slice(0, 60))}.`,
       )
     return address.toLowerCase()
   })
-  if (addresses.length > MAX_TRUSTED) throw new StakegraphError('limit', `--trust takes up to ${MAX_TRUSTED} accounts.`)
+  if (addresses.length > MAX_TRUSTED)
+    throw new StakegraphError('limit', `${option('trust')} takes up to ${MAX_TRUSTED} accounts.`)
   return [...new Set(addresses)].sort()
 }

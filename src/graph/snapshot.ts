@@ -1,4 +1,5 @@
 import { StakegraphError } from '../errors.js'
+import { option } from '../option-names.js'
 import type { Lens } from '../protocol.js'
 import { PROTOCOLS, protocolNamed } from '../protocols.js'
 import type { Connection } from '../store/connection.js'
@@ -78,5 +79,5 @@ function lastBlock(connection: Connection, source: Source, asOf: Moment, sources
 }
 
 function refuse(problem: string): never {
-  throw new StakegraphError('input', `${problem} to use --as-of.`)
+  throw new StakegraphError('input', `${problem} to use ${option('asOf')}.`)
 }

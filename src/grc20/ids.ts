@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import { base58btc } from 'multiformats/bases/base58'
 import { refuse } from '../errors.js'
+import { option } from '../option-names.js'
 
 /** 32 lower-case hex digits. Entities, properties, types, relations and spaces all have such an id. */
 export type Id = string
@@ -28,7 +29,9 @@ export function typedId(text: string): Id | undefined {
 export function spaceId(given: string): Id {
   return (
     typedId(String(given)) ??
-    refuse(`--space takes a space's id, as a UUID or in base58, not ${JSON.stringify(String(given).slice(0, 80))}.`)
+    refuse(
+      `${option('space')} takes a space's id, as a UUID or in base58, not ${JSON.stringify(String(given).slice(0, 80))}.`,
+    )
   )
 }
 

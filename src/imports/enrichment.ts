@@ -1,5 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import type { Imported, ImportJob } from '../importer.js'
+import { option } from '../option-names.js'
 import { quoted } from '../rdf/jsonld/diagnostics.js'
 import { canonicalJson } from '../rdf/jsonld/json.js'
 import { iriOf, type Term } from '../rdf/terms.js'
@@ -58,7 +59,7 @@ function atomChooser(find: AtomFinder, chosen: string | undefined): (found: Foun
     const named = atom ?? hints[0]
     firstNamed ??= named
     if (chosen !== undefined && named !== undefined && named !== firstNamed) {
-      const problem = `is for ${quoted(named)} and an earlier one for ${quoted(firstNamed!)}, so --atom cannot fit both`
+      const problem = `is for ${quoted(named)} and an earlier one for ${quoted(firstNamed!)}, so ${option('atom')} cannot fit both`
       throw new StakegraphError('input', `${place} ${problem}. Leave it out, or split the file.`)
     }
     const given = chosen ?? atom
@@ -67,7 +68,7 @@ function atomChooser(find: AtomFinder, chosen: string | undefined): (found: Foun
       const term = find(name)
       if (term) return term
     }
-    const advice = 'give its id, IRI or label with --atom.'
+    const advice = `give its id, IRI or label with ${option('atom')}.`
     throw new StakegraphError(
       'input',
       names.length === 0

@@ -1,5 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import { readQuads } from '../graph/snapshot.js'
+import { option } from '../option-names.js'
 import { PROTOCOLS } from '../protocols.js'
 import { quoted } from '../rdf/jsonld/diagnostics.js'
 import { iri, iriOf, type Term, text } from '../rdf/terms.js'
@@ -35,7 +36,7 @@ export function atomFinder(connection: Connection): AtomFinder {
     throw new StakegraphError(
       'input',
       `${found.length} atoms answer to ${quoted(name)}: ${shown}${found.length > MAX_SHOWN ? ', …' : ''}. ` +
-        'Give the IRI of one with --atom.',
+        `Give the IRI of one with ${option('atom')}.`,
     )
   }
 

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../errors.js'
+import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import type { Connection } from '../store/connection.js'
 import { readDocumentSetting } from '../store/documents.js'
@@ -21,12 +22,12 @@ export async function* ipfsBytes(
   } catch (error) {
     throw error instanceof ContentError ? new StakegraphError('input', `${address}: ${error.message}.`) : error
   }
-  const given = urls(ipfsGateway, '--ipfs-gateway')
+  const given = urls(ipfsGateway, option('ipfsGateway'))
   const gateways = given.length > 0 ? given : (readDocumentSetting(connection, 'ownGateways') ?? DEFAULT_GATEWAYS)
   if (gateways.length === 0) {
     throw new StakegraphError(
       'input',
-      "The URL of this store's gateway may hold a key, so it was not saved. Give --ipfs-gateway.",
+      `The URL of this store's gateway may hold a key, so it was not saved. Give ${option('ipfsGateway')}.`,
     )
   }
   for await (const fetched of fetchDocuments([path], {
@@ -36,7 +37,7 @@ export async function* ipfsBytes(
     timeoutMs: TIMEOUT_MS,
   })) {
     if ('error' in fetched) {
-      const message = `${address} could not be fetched (${fetched.error}). Try again, or name another --ipfs-gateway.`
+      const message = `${address} could not be fetched (${fetched.error}). Try again, or name another ${option('ipfsGateway')}.`
       throw new StakegraphError('network', message)
     }
     yield Buffer.from(fetched.content)

@@ -1,6 +1,7 @@
 import { refuse } from '../errors.js'
 import { spaceGraph } from '../grc20/rdf/iris.js'
 import { listSpaces } from '../grc20/records/spaces.js'
+import { option } from '../option-names.js'
 import type { Term } from '../rdf/terms.js'
 import type { Connection } from '../store/connection.js'
 import { belongsToSource, listSources } from '../store/sources.js'
@@ -13,6 +14,8 @@ export function graphGuard(connection: Connection, file: string): (graph: Term) 
     const isSpace = spaces.includes(graph)
     if (!isSpace && !belongsToSource(graph, sources)) return
     const keeper = isSpace ? 'a GRC-20 space' : 'a synced source'
-    refuse(`${file} would write to ${graph}, which ${keeper} keeps. Choose another --graph or --store.`)
+    refuse(
+      `${file} would write to ${graph}, which ${keeper} keeps. Choose another ${option('graph')} or ${option('store')}.`,
+    )
   }
 }

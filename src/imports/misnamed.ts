@@ -1,3 +1,5 @@
+import { option } from '../option-names.js'
+
 interface Content {
   name: string
   start: RegExp
@@ -14,7 +16,8 @@ const XMLS = ['.xml', '.rdfxml']
 const TELLING = [...TABLES, ...LINES, ...JSONS, ...XMLS]
 
 const COMMENTS = /^(?:\s*#.*){0,1000}\s*/
-const rename = (extension: string, format: string): string => `Rename it to ${extension}, or pass --format ${format}.`
+const rename = (extension: string, format: string): string =>
+  `Rename it to ${extension}, or pass ${option('format', format)}.`
 const CONVERT = 'Save it as RDF/XML or Turtle.'
 
 // Only starts that no file of another format has. The first that fits counts.
@@ -23,7 +26,7 @@ const CONTENTS: Content[] = [
     name: 'JSON',
     start: /^(?:[\s[]*\{\s*"(?:[^"\\\n]|\\.){0,999}"\s*:|\[[\s[]*"[^"\n]*"\s*[,\]])/,
     extensions: JSONS,
-    remedy: 'If it is JSON-LD, rename it to .jsonld or pass --format jsonld.',
+    remedy: `If it is JSON-LD, rename it to .jsonld or pass ${option('format', 'jsonld')}.`,
   },
   {
     name: 'an HTML page',
@@ -34,7 +37,7 @@ const CONTENTS: Content[] = [
     name: 'XML',
     start: /^<(?:\?xml\s|!--\s|!DOCTYPE\s|[\w.:-]+\s+[\w.:-]+\s*=)/,
     extensions: XMLS,
-    remedy: 'If it is RDF/XML, rename it to .rdf or pass --format rdfxml.',
+    remedy: `If it is RDF/XML, rename it to .rdf or pass ${option('format', 'rdfxml')}.`,
   },
   {
     name: 'Turtle or TriG',

@@ -6,6 +6,7 @@ import { StakegraphError } from '../errors.js'
 import type { ExportedFile } from '../export/folder.js'
 import type { ExportFormat, ExportOptions, PartedFormat } from '../export/options.js'
 import type { Mapping } from '../mapping/mapping.js'
+import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import type { PushOptions, PushReport } from '../push/push.js'
 import type { AnswerFormat, FormatOptions, ResultFormat } from '../results/format.js'
@@ -80,7 +81,8 @@ export class LocalGraph {
   #writing: Promise<unknown> = Promise.resolve()
 
   constructor({ store, create = true, maxQuads = MAX_QUADS }: GraphOptions) {
-    if (!(maxQuads >= 1)) throw new StakegraphError('input', `--max-quads takes a number from 1, not ${maxQuads}.`)
+    if (!(maxQuads >= 1))
+      throw new StakegraphError('input', `${option('maxQuads')} takes a number from 1, not ${maxQuads}.`)
     this.#temporary = store === undefined
     this.#directory = store === undefined ? makeScratch() : resolve(store)
     if (!prepareStore(this.#directory, create || this.#temporary))

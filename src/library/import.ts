@@ -2,6 +2,7 @@ import { StakegraphError } from '../errors.js'
 import { prepend, streamBytes } from '../files/bytes.js'
 import type { Imported } from '../importer.js'
 import { type ImportFormat, importerFor } from '../imports/kinds.js'
+import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import type { EditReport } from '../protocols.js'
 import { graphIri } from '../rdf/graph-iri.js'
@@ -85,10 +86,11 @@ async function importFile(
     const importer = await importerFor(job, head.done ? Buffer.alloc(0) : head.value)
     const imported = await importer(writer, job)
     if (atom !== undefined && imported.kind !== 'enrichment')
-      onWarning(`${file} holds no enrichment envelopes, so --atom does not apply to it.`)
+      onWarning(`${file} holds no enrichment envelopes, so ${option('atom')} does not apply to it.`)
     if (space !== undefined && imported.kind !== 'grc20')
-      onWarning(`${file} is no GRC-20 edit, so --space does not apply to it.`)
-    if (skipInvalid && imported.kind !== 'rdf') onWarning(`${file} is not RDF, so --skip-invalid does not apply to it.`)
+      onWarning(`${file} is no GRC-20 edit, so ${option('space')} does not apply to it.`)
+    if (skipInvalid && imported.kind !== 'rdf')
+      onWarning(`${file} is not RDF, so ${option('skipInvalid')} does not apply to it.`)
     return { file, ...imported, warnings }
   } finally {
     await chunks.return(undefined)

@@ -14,6 +14,7 @@ import { conflictsOf } from '../mapping/conflicts.js'
 import { compileMapping, type Mapping, type Rule, type StoredMapping } from '../mapping/mapping.js'
 import { deleteMapping, loadMappings, loadRules, saveMapping } from '../mapping/rules.js'
 import { suggestMappings } from '../mapping/suggest.js'
+import { option } from '../option-names.js'
 import { protocolNamed } from '../protocols.js'
 import { asArray, type Json } from '../rdf/jsonld/json.js'
 import { iriOf } from '../rdf/terms.js'
@@ -54,7 +55,7 @@ export async function addMappings(
   const json: Json = typeof given === 'string' ? await readMappings(given) : JSON.parse(JSON.stringify(given))
   const stem = typeof given === 'string' ? basename(given).replace(/(\.json)?(\.gz)?$/i, '') : ''
   if (name !== undefined && !isHypergraph(json))
-    refuse(`--name is for a Hypergraph mapping. ${origin} has its own "name".`)
+    refuse(`${option('name')} is for a Hypergraph mapping. ${origin} has its own "name".`)
   const checked = isHypergraph(json)
     ? fromHypergraph(json, name ?? stem, origin).map((mapping) => ({ mapping, warnings: [] }))
     : asArray(json).map((item) => checkWithWarnings(item, origin))

@@ -1,5 +1,6 @@
 import { refuse, StakegraphError } from '../errors.js'
 import { connect } from '../graph/snapshot.js'
+import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import type { Verification } from '../protocol.js'
 import { protocolNamed } from '../protocols.js'
@@ -47,12 +48,15 @@ const LAG_RETRIES = 3
 /** Compares one snapshot of the store with the contracts. It only reads, so a sync may run meanwhile. */
 export async function verifyStore(directory: string, options: VerifyOptions): Promise<VerifyReport> {
   const { all = false, sample = DEFAULT_SAMPLE, onProgress } = options
-  const [given, headers] = [urls(options.rpc, '--rpc'), headersOf(options.header)]
-  if (all && options.sample !== undefined) refuse('Give --all or --sample, not both.')
+  const [given, headers] = [urls(options.rpc, option('rpc')), headersOf(options.header)]
+  if (all && options.sample !== undefined) refuse(`Give ${option('all')} or ${option('sample')}, not both.`)
   if (!(Number.isInteger(sample) && sample >= 1 && sample <= MAX_SAMPLE)) {
-    refuse(`--sample takes a whole number from 1 to ${MAX_SAMPLE}, not ${sample}. For more, use --all.`)
+    refuse(
+      `${option('sample')} takes a whole number from 1 to ${MAX_SAMPLE}, not ${sample}. For more, use ${option('all')}.`,
+    )
   }
-  if (given.length === 0 && Object.keys(headers).length > 0) refuse('--header needs --rpc: the node to send it to.')
+  if (given.length === 0 && Object.keys(headers).length > 0)
+    refuse(`${option('header')} needs ${option('rpc')}: the node to send it to.`)
 
   const connection = connect(directory)
   const { controller, release } = linkAbort(options.signal)
@@ -84,10 +88,10 @@ export async function verifyStore(directory: string, options: VerifyOptions): Pr
 async function reasonToSkip(source: Source, rpc: RpcClient | undefined): Promise<string | undefined> {
   if (source.settings.network === 'sample') return 'It is a recording of a chain that no node serves.'
   if (!source.cursor) return 'No block of it is synced yet.'
-  if (!rpc) return 'No node is saved for it. Give --rpc.'
+  if (!rpc) return `No node is saved for it. Give ${option('rpc')}.`
   const chainId = await rpc.chainId()
   if (chainId === source.chainId) return undefined
-  return `It is on chain ${source.chainId}, and the node serves chain ${chainId}. Check --rpc.`
+  return `It is on chain ${source.chainId}, and the node serves chain ${chainId}. Check ${option('rpc')}.`
 }
 
 async function verifySource(
@@ -137,7 +141,7 @@ async function syncedHash(
     throw new StakegraphError(
       'network',
       `The node is at block ${await rpc.head()}, and ${sourceName(source)} is synced to block ${block}. If the chain ` +
-        'was reorganised, run `stakegraph sync` first. If the node lags, wait or give another with --rpc.',
+        `was reorganised, run \`stakegraph sync\` first. If the node lags, wait or give another with ${option('rpc')}.`,
     )
   }
   if ((await compareChains(connection, source, rpc, block)).kind === 'forked') throw reorganised(source)
@@ -158,7 +162,7 @@ function pruned(source: Source, cause: unknown): StakegraphError {
   return new StakegraphError(
     'network',
     `The node no longer has the state of block ${source.cursor!.block}, to which ${sourceName(source)} is synced. ` +
-      'Run `stakegraph sync` and verify at once, or give an archive node with --rpc.',
+      `Run \`stakegraph sync\` and verify at once, or give an archive node with ${option('rpc')}.`,
     { cause },
   )
 }

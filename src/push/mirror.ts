@@ -1,5 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import { readQuads, viewWarnings } from '../graph/snapshot.js'
+import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import { iriOf, type Quad, type Term } from '../rdf/terms.js'
 import { abbreviate } from '../rdf/vocabulary.js'
@@ -109,7 +110,7 @@ export class Mirror {
       throw new StakegraphError(
         'input',
         `${this.#remote.name} already has a graph ${iriOf(graph)}, which this store did not push to this URL. ` +
-          'Choose other graphs with --graph, or add --reset to delete what it holds and push afresh.',
+          `Choose other graphs with ${option('graph')}, or add ${option('reset')} to delete what it holds and push afresh.`,
       )
     }
     state.claim(ours)

@@ -1,6 +1,7 @@
 import { refuse, StakegraphError } from '../errors.js'
 import { connect } from '../graph/snapshot.js'
 import { type ViewOptions, viewOf } from '../graph/view.js'
+import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import { graphIri } from '../rdf/graph-iri.js'
 import { iri } from '../rdf/terms.js'
@@ -44,16 +45,21 @@ const MAX_PAUSE_MS = 60_000
 /** Reads the store and never writes to it, so it runs beside a sync. */
 export async function push(directory: string, url: string, options: PushOptions): Promise<PushReport> {
   const { batchSize, partSize, files, pollInterval, signal, onProgress, onWarning } = options
-  for (const [flag, size] of Object.entries({ '--batch-size': batchSize, '--part-size': partSize })) {
+  for (const [flag, size] of Object.entries({ batchSize, partSize })) {
     if (size !== undefined && !(Number.isSafeInteger(size) && size >= 1))
-      refuse(`${flag} takes a whole number from 1, not ${size}.`)
+      refuse(`${option(flag)} takes a whole number from 1, not ${size}.`)
   }
-  if (files !== undefined && !(typeof files === 'string' && files)) refuse('--files takes the path of a folder.')
+  if (files !== undefined && !(typeof files === 'string' && files))
+    refuse(`${option('files')} takes the path of a folder.`)
   if (files === undefined && partSize !== undefined)
-    refuse('--part-size is for --files. For requests, use --batch-size.')
-  if (files !== undefined && options.follow) refuse('Write the files and load them first, and then push with --follow.')
+    refuse(`${option('partSize')} is for ${option('files')}. For requests, use ${option('batchSize')}.`)
+  if (files !== undefined && options.follow)
+    refuse(`Write the files and load them first, and then push with ${option('follow')}.`)
   if (pollInterval !== undefined && !(pollInterval > 0 && pollInterval <= 86_400))
-    throw new StakegraphError('input', `--poll-interval takes seconds, above 0 and up to 86400, not ${pollInterval}.`)
+    throw new StakegraphError(
+      'input',
+      `${option('pollInterval')} takes seconds, above 0 and up to 86400, not ${pollInterval}.`,
+    )
   const services = servicesOf(url, options)
   const view = viewOf(options)
   const chosen = [options.graph ?? []].flat().map((name) => iri(graphIri(name)))

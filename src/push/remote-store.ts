@@ -1,4 +1,5 @@
 import { refuse } from '../errors.js'
+import { option } from '../option-names.js'
 import { iri, iriOf, type Term } from '../rdf/terms.js'
 import { askEndpoint, hasRows, readAnswer, TRIPLES } from '../remote/answer.js'
 import { type Call, type Service, ServiceFailure } from '../remote/service.js'
@@ -81,7 +82,7 @@ export class RemoteStore {
     if (!service || !reply || hasRows(reply) === undefined)
       return refuse(
         `${service?.url.name ?? this.name} takes no queries, so what the loader did cannot be checked. ` +
-          "Give the store's SPARQL query URL with --endpoint.",
+          `Give the store's SPARQL query URL with ${option('endpoint')}.`,
       )
     const { result } = await readAnswer(service, reply, 'select')
     const rows: { v: { value: string } }[] = 'json' in result ? JSON.parse(result.json).results.bindings : []

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import { join } from 'node:path'
 import { StakegraphError } from '../errors.js'
+import { option } from '../option-names.js'
 import type { Term } from '../rdf/terms.js'
 import { Connection } from '../store/connection.js'
 import { explainFailure } from '../store/failure.js'
@@ -214,5 +215,8 @@ function explain(error: unknown, file: string): unknown {
   if (code.startsWith('SQLITE_BUSY'))
     return new StakegraphError('locked', 'Another push from this store to that URL is running. Wait for it or stop it.')
   if (!/^SQLITE_(NOTADB|CORRUPT)/.test(code)) return explainFailure(error, file)
-  return new StakegraphError('store', `${file}, the record of this push, is damaged. Delete it, and push with --reset.`)
+  return new StakegraphError(
+    'store',
+    `${file}, the record of this push, is damaged. Delete it, and push with ${option('reset')}.`,
+  )
 }

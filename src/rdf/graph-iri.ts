@@ -1,4 +1,5 @@
 import { StakegraphError } from '../errors.js'
+import { option } from '../option-names.js'
 import { isValidIri } from './iris.js'
 import { normaliseIri } from './vocabulary.js'
 
@@ -8,6 +9,6 @@ export function graphIri(given: string): string {
   if (isValidIri(iri)) return normaliseIri(iri)
   throw new StakegraphError(
     'input',
-    `--graph takes an absolute IRI, such as urn:example:people, not ${JSON.stringify(given)}.`,
+    `${option('graph')} takes an absolute IRI, such as urn:example:people, not ${JSON.stringify(given)}.`,
   )
 }

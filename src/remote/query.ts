@@ -1,5 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import type { View } from '../graph/snapshot.js'
+import { option } from '../option-names.js'
 import { fromRdfJs } from '../rdf/rdfjs.js'
 import { iriOf, type Term } from '../rdf/terms.js'
 import { normaliseIri, PREFIXES } from '../rdf/vocabulary.js'
@@ -49,7 +50,10 @@ const MAX_DELAY = 2 ** 31 - 1
 export async function queryEndpoint(request: QueryRequest, options: Options): Promise<RawResult> {
   const { timeout = Number.POSITIVE_INFINITY } = options
   const { controller, release } = linkAbort(options.signal)
-  const late = new StakegraphError('timeout', `The endpoint did not answer in ${timeout} s. Raise --timeout.`)
+  const late = new StakegraphError(
+    'timeout',
+    `The endpoint did not answer in ${timeout} s. Raise ${option('timeout')}.`,
+  )
   const timer = setTimeout(() => controller.abort(late), Math.min(1000 * timeout, MAX_DELAY))
   try {
     return await run(request, { ...options, signal: controller.signal })
@@ -71,7 +75,7 @@ async function run(request: QueryRequest, options: Options): Promise<RawResult> 
   if (params.length > 0 && !ours) {
     throw new StakegraphError(
       'input',
-      `Lenses, --as-of and --vocabulary need a Stakegraph endpoint, and ${service.url.name} is none. ` +
+      `Lenses, ${option('asOf')} and ${option('vocabulary')} need a Stakegraph endpoint, and ${service.url.name} is none. ` +
         'Give them to `stakegraph push`, or query the store.',
     )
   }
@@ -122,7 +126,8 @@ function parse(
     if (!form || writes || !(problem || keyword('SERVICE').test(code))) throw error
     if (Object.keys(params).length === 0 && limit === undefined) return { type: TYPES[form], problem }
     throw (
-      problem ?? new StakegraphError('input', 'Parameters and --limit do not work with SERVICE. Use VALUES and LIMIT.')
+      problem ??
+      new StakegraphError('input', `Parameters and ${option('limit')} do not work with SERVICE. Use VALUES and LIMIT.`)
     )
   }
   query = substituteParams(query, params)

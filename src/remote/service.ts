@@ -1,4 +1,5 @@
 import { StakegraphError } from '../errors.js'
+import { option } from '../option-names.js'
 import { HttpClient, HttpFailure } from '../transport/http/client.js'
 import { headersOf } from '../transport/http/options.js'
 import { POLICIES } from '../transport/http/policies.js'
@@ -142,7 +143,7 @@ export class Service {
     const start = `${this.url.name} answered ${status}`
     if (status >= 300 && status < 400) return `${start}, a redirect, which is not followed. Give the final URL.`
     if (status === 401)
-      return `${start}: ${this.credentials ? 'the name or password is wrong' : 'it wants credentials'}. See --user and --header.`
+      return `${start}: ${this.credentials ? 'the name or password is wrong' : 'it wants credentials'}. See ${option('user')} and ${option('header')}.`
     // Virtuoso ends a message with the whole request.
     const words = this.url.quote(text.split('SPARQL query:')[0]!).replace(/\.$/, '')
     const hint = [404, 405, 415].includes(status) ? " Check the URL's path." : ''

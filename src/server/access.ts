@@ -1,6 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { isIP } from 'node:net'
+import { option } from '../option-names.js'
 import { hostName, type Settings } from './options.js'
 import { quoted, Refusal, WARNING_HEADER } from './responses.js'
 
@@ -8,7 +9,10 @@ import { quoted, Refusal, WARNING_HEADER } from './responses.js'
 export function checkHost({ headers: { host = '' } }: IncomingMessage, { names }: Settings): void {
   const name = hostName(host)
   if (name !== undefined && (isIP(name) || names.has(name))) return
-  throw new Refusal(403, `This server does not go by the name ${quoted(host)}. Start it with --allow-host to allow it.`)
+  throw new Refusal(
+    403,
+    `This server does not go by the name ${quoted(host)}. Start it with ${option('allowHost')} to allow it.`,
+  )
 }
 
 /** Opens CORS to the chosen origins. Other sites' pages could not read an answer, and must not cause the work either. */
@@ -30,7 +34,10 @@ export function checkOrigin({ headers, method }: IncomingMessage, response: Serv
       : site !== 'same-origin' && origin.replace(/^https?:\/\//, '') !== headers.host
   if (!foreign) return
   const page = origin ? quoted(origin) : 'another site'
-  throw new Refusal(403, `Pages of ${page} may not call this server. Start it with --cors ORIGIN to allow them.`)
+  throw new Refusal(
+    403,
+    `Pages of ${page} may not call this server. Start it with ${option('cors')} and that origin to allow them.`,
+  )
 }
 
 /** Many SPARQL clients know only a user and a password, so the token also counts as any user's password. */

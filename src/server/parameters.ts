@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import { MIMEType } from 'node:util'
 import type { ViewOptions } from '../graph/view.js'
+import { option } from '../option-names.js'
 import { isValidIri } from '../rdf/iris.js'
 import { normaliseIri } from '../rdf/vocabulary.js'
 import { quoted, Refusal } from './responses.js'
@@ -154,7 +155,7 @@ async function readBody(request: IncomingMessage, maxBytes: number): Promise<str
   if (bytes > maxBytes) {
     // The rest is thrown away as it comes. A client that was cut off while sending would not see the reason.
     request.resume()
-    throw new Refusal(413, `The request is over ${maxBytes} bytes. Shorten it, or raise --max-query-bytes.`)
+    throw new Refusal(413, `The request is over ${maxBytes} bytes. Shorten it, or raise ${option('maxQueryBytes')}.`)
   }
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(Buffer.concat(chunks))

@@ -5,6 +5,7 @@ import { setImmediate } from 'node:timers/promises'
 import { Pool } from '../engine/pool.js'
 import { messageOf, StakegraphError } from '../errors.js'
 import type { LocalGraph, SharedStore } from '../library/graph.js'
+import { option } from '../option-names.js'
 import { shippedQueries } from '../queries/shipped.js'
 import { GraphStore } from './graph-store.js'
 import { GraphThread } from './graph-thread.js'
@@ -35,9 +36,9 @@ const KEEP_ALIVE_MS = 65_000
 const MAX_CONNECTIONS = 1024
 
 const LISTEN_PROBLEMS: Record<string, string> = {
-  EADDRINUSE: 'the port is in use. Stop the other server, or choose another --port (0 takes a free one).',
-  EACCES: 'this user may not use the port. Choose a --port above 1023.',
-  EADDRNOTAVAIL: 'this machine does not have that address. Choose another --host.',
+  EADDRINUSE: `the port is in use. Stop the other server, or choose another ${option('port')} (0 takes a free one).`,
+  EACCES: `this user may not use the port. Choose a ${option('port')} above 1023.`,
+  EADDRNOTAVAIL: `this machine does not have that address. Choose another ${option('host')}.`,
 }
 
 export async function startServer(

@@ -1,11 +1,12 @@
 import { StakegraphError } from '../errors.js'
+import { option } from '../option-names.js'
 
 const SAFE = 'Everything up to the last commit is saved'
 
 // SQLite's primary result codes, and what each means to a user.
 const MEANINGS: readonly (readonly [code: RegExp, meaning: string])[] = [
   [/^SQLITE_NOTADB/, 'is not a Stakegraph store, or its first page is damaged. It was left untouched'],
-  [/^SQLITE_CORRUPT/, 'is damaged. It was left untouched. Restore a copy, or sync into a new --store'],
+  [/^SQLITE_CORRUPT/, `is damaged. It was left untouched. Restore a copy, or sync into a new ${option('store')}`],
   [/^SQLITE_FULL/, `cannot grow: the disk is full. ${SAFE}; free some space and run the command again`],
   [/^SQLITE_IOERR/, `could not be read or written: is the disk full? ${SAFE}; run the command again`],
   [/^SQLITE_(READONLY|CANTOPEN|PERM)/, 'cannot be opened for this. Check the permissions of the file and its folder'],

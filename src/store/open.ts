@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { messageOf, StakegraphError } from '../errors.js'
+import { option } from '../option-names.js'
 import { Connection } from './connection.js'
 import { explainFailure } from './failure.js'
 import { formatVersion, MIGRATIONS, type Migration, type Restatement, restatementsAfter } from './migrations.js'
@@ -57,7 +58,7 @@ export function prepareStore(
     if (!create) {
       throw new StakegraphError(
         'input',
-        `There is no store in ${directory}. Run \`stakegraph sync NETWORK\` first, or name another with --store.`,
+        `There is no store in ${directory}. Run \`stakegraph sync NETWORK\` first, or name another with ${option('store')}.`,
       )
     }
     makeDirectory(directory)

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../errors.js'
+import { option } from '../option-names.js'
 import type { Term } from '../rdf/terms.js'
 import { OWN_IRIS } from '../rdf/vocabulary.js'
 import type { Connection } from './connection.js'
@@ -93,8 +94,8 @@ export function ensureSource(connection: Connection, { protocol, chainId, contra
   if (source.protocol === protocol) return source
   throw new StakegraphError(
     'input',
-    `${sourceName(source)} is in this store under the protocol ${source.protocol}, not ${protocol}. Check --protocol, ` +
-      'or sync into a new --store.',
+    `${sourceName(source)} is in this store under the protocol ${source.protocol}, not ${protocol}. Check ${option('protocol')}, ` +
+      `or sync into a new ${option('store')}.`,
   )
 }
 

@@ -1,4 +1,5 @@
 import { refuse } from '../errors.js'
+import { option } from '../option-names.js'
 import type { ApiInput, ApiReader, Protocol, ProtocolApi } from '../protocol.js'
 import { END_OF_BLOCK, ensureSource, listSources, type Source, saveSource, sourceName } from '../store/sources.js'
 import { GraphqlClient } from '../transport/graphql/client.js'
@@ -36,7 +37,9 @@ export async function openApi(run: Run, target: ApiTarget): Promise<DocumentApi 
     return { source, client, api, feed: undefined }
   }
   if (options.fromBlock !== undefined || options.toBlock !== undefined) {
-    refuse('An API gives only its present state, so --from-block and --to-block need --rpc or --logs.')
+    refuse(
+      `An API gives only its present state, so ${option('fromBlock')} and ${option('toBlock')} need ${option('rpc')} or ${option('logs')}.`,
+    )
   }
   applyFilter(run, protocol, source)
   settings.api = true
@@ -76,7 +79,9 @@ export async function openApi(run: Run, target: ApiTarget): Promise<DocumentApi 
         const changed = await reader.pull()
         input.reconcile = false
         if (options.follow && options.pollInterval !== undefined && options.pollInterval < client.quota.interval(3))
-          run.warn(`At this --poll-interval the quota at ${client.name} will run out. Without the option, it lasts.`)
+          run.warn(
+            `At this ${option('pollInterval')} the quota at ${client.name} will run out. Without the option, it lasts.`,
+          )
         events += changed
         if (changed > 0)
           options.onChange?.({ source: sourceName(source), block: source.cursor?.block ?? 0, events: changed })

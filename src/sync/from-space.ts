@@ -5,6 +5,7 @@ import { syncSpace } from '../grc20/api/sync.js'
 import { type Id, spaceId } from '../grc20/ids.js'
 import { spaceGraph } from '../grc20/rdf/iris.js'
 import { countEdits, findSpace } from '../grc20/records/spaces.js'
+import { option } from '../option-names.js'
 import { iriOf } from '../rdf/terms.js'
 import { GraphqlClient } from '../transport/graphql/client.js'
 import type { Feed, Run, SourceReport } from './run.js'
@@ -21,11 +22,13 @@ export function openSpaceFeeds(run: Run, spaces: readonly string[]): Feed[] {
     const url = typeof graphql === 'string' ? graphql : (known?.api ?? DEFAULT_API)
     if (url === '') {
       refuse(
-        `The space ${space} was synced through a URL or header that may hold a key, so it was not saved. Give --space and --graphql again.`,
+        `The space ${space} was synced through a URL or header that may hold a key, so it was not saved. Give ${option('space')} and ${option('graphql')} again.`,
       )
     }
     if (known && !reconcile && countEdits(connection, known) > 0)
-      refuse(`The space ${space} was built from imported edits. Add --reconcile to replace them with what the API has.`)
+      refuse(
+        `The space ${space} was built from imported edits. Add ${option('reconcile')} to replace them with what the API has.`,
+      )
     const client = clients.get(url) ?? new GraphqlClient(url, { signal, headers })
     clients.set(url, client)
     return new SpaceFeed(run, space, client, Object.keys(headers).length === 0 && isPlainUrl(url) ? url : '')

@@ -1,4 +1,5 @@
 import { refuse } from '../errors.js'
+import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import { headersOf, urls } from '../transport/http/options.js'
 
@@ -97,34 +98,34 @@ const CHAIN_OPTIONS = ['network', 'rpc', 'logs', 'contract', 'chainId', 'fromBlo
 export function checkOptions(options: SyncOptions): CheckedOptions {
   const checked: CheckedOptions = {
     ...options,
-    rpc: urls(options.rpc, '--rpc'),
+    rpc: urls(options.rpc, option('rpc')),
     ipfsGateway: gateways(options.ipfsGateway),
     ipfsWait: wait(options.ipfsWait),
-    graphql: options.graphql === true ? true : urls(options.graphql || undefined, '--graphql')[0],
+    graphql: options.graphql === true ? true : urls(options.graphql || undefined, option('graphql'))[0],
     space: [options.space ?? []].flat(),
     headers: headersOf(options.header),
     ipfs: options.ipfs !== false && !options.noIpfs,
-    contract: address(options.contract, '--contract'),
-    schemaRegistry: address(options.schemaRegistry, '--schema-registry'),
-    portalRegistry: address(options.portalRegistry, '--portal-registry'),
-    chainId: whole(options.chainId, '--chain-id', 1),
-    fromBlock: whole(options.fromBlock, '--from-block', 0),
-    toBlock: whole(options.toBlock, '--to-block', 0),
-    confirmations: whole(options.confirmations, '--confirmations', 0),
-    maxRange: whole(options.maxRange, '--max-range', 1),
-    tripleBonus: wei(options.tripleBonus, '--triple-bonus'),
+    contract: address(options.contract, option('contract')),
+    schemaRegistry: address(options.schemaRegistry, option('schemaRegistry')),
+    portalRegistry: address(options.portalRegistry, option('portalRegistry')),
+    chainId: whole(options.chainId, option('chainId'), 1),
+    fromBlock: whole(options.fromBlock, option('fromBlock'), 0),
+    toBlock: whole(options.toBlock, option('toBlock'), 0),
+    confirmations: whole(options.confirmations, option('confirmations'), 0),
+    maxRange: whole(options.maxRange, option('maxRange'), 1),
+    tripleBonus: wei(options.tripleBonus, option('tripleBonus')),
   }
   if (checked.logs !== undefined && checked.rpc.length > 0)
-    refuse('--logs and --rpc are two sources. Give one of them.')
+    refuse(`${option('logs')} and ${option('rpc')} are two sources. Give one of them.`)
   const ofChain = CHAIN_OPTIONS.find((name) => [options[name] ?? []].flat().length > 0)
   if (checked.space.length > 0 && ofChain) {
     const given = ofChain === 'network' ? 'a network' : `--${ofChain.replace(/[A-Z]/g, '-$&').toLowerCase()}`
-    refuse(`--space reads the present state of a GRC-20 space from an API, so it does not go with ${given}.`)
+    refuse(`${option('space')} reads the present state of a GRC-20 space from an API, so it does not go with ${given}.`)
   }
   if ((checked.fromBlock ?? 0) > (checked.toBlock ?? Number.POSITIVE_INFINITY))
-    refuse('--from-block is after --to-block.')
+    refuse(`${option('fromBlock')} is after ${option('toBlock')}.`)
   if (options.pollInterval !== undefined && !(options.pollInterval > 0 && options.pollInterval <= 86_400)) {
-    refuse(`--poll-interval takes seconds, above 0 and up to a day, not ${options.pollInterval}.`)
+    refuse(`${option('pollInterval')} takes seconds, above 0 and up to a day, not ${options.pollInterval}.`)
   }
   return checked
 }
@@ -135,13 +136,15 @@ export function address(given: string | undefined, flag: string): string | undef
 }
 
 function gateways(given: SyncOptions['ipfsGateway']): string[] {
-  return String(given).toLowerCase() === DEFAULT_GATEWAY_WORD ? [DEFAULT_GATEWAY_WORD] : urls(given, '--ipfs-gateway')
+  return String(given).toLowerCase() === DEFAULT_GATEWAY_WORD
+    ? [DEFAULT_GATEWAY_WORD]
+    : urls(given, option('ipfsGateway'))
 }
 
 function wait(given: SyncOptions['ipfsWait']): number | undefined {
   if (given === 'all') return Number.POSITIVE_INFINITY
   if (given === undefined || (typeof given === 'number' && given >= 0)) return given
-  return refuse(`--ipfs-wait takes seconds or "all", not ${given}.`)
+  return refuse(`${option('ipfsWait')} takes seconds or "all", not ${given}.`)
 }
 
 function whole(given: number | bigint | undefined, flag: string, least: number): number | undefined {

@@ -1,4 +1,5 @@
 import { refuse } from '../errors.js'
+import { option } from '../option-names.js'
 import type { Protocol, ProtocolOption } from '../protocol.js'
 import { PROTOCOLS } from '../protocols.js'
 import { filterFlags, type RecordFilter, type Source, sourceName } from '../store/sources.js'
@@ -13,12 +14,16 @@ const KINDS: Readonly<Record<keyof RecordFilter, (value: string) => string>> = {
   schema: (value) =>
     /^0x[\da-f]{64}$/i.test(value)
       ? value.toLowerCase()
-      : refuse(`--schema takes a schema's id: 0x and 64 hex digits, not ${JSON.stringify(value.slice(0, 80))}.`),
-  portal: (value) => address(value, '--portal')!,
+      : refuse(
+          `${option('schema')} takes a schema's id: 0x and 64 hex digits, not ${JSON.stringify(value.slice(0, 80))}.`,
+        ),
+  portal: (value) => address(value, option('portal'))!,
   subject(value) {
     const hex = /^(?:ethereum:)?(0x[\da-f]+)$/i.exec(value)?.[1]
     if (value === '' || (hex && hex.length % 2 === 1))
-      refuse(`--subject takes an address, whole bytes in hex, or text, not ${JSON.stringify(value.slice(0, 80))}.`)
+      refuse(
+        `${option('subject')} takes an address, whole bytes in hex, or text, not ${JSON.stringify(value.slice(0, 80))}.`,
+      )
     return hex?.toLowerCase() ?? value
   },
 }
@@ -29,7 +34,7 @@ export function checkSelection(options: CheckedOptions, protocols: readonly Prot
   for (const { name, options: own = [] } of PROTOCOLS) {
     const stray = own.find((option) => options[option]?.length && !protocols.some((other) => takes(other, option)))
     const flag = stray?.replace(/[A-Z]/g, '-$&').toLowerCase()
-    if (flag) refuse(`--${flag} is only for ${name}. Name one of its networks, or give --protocol ${name}.`)
+    if (flag) refuse(`--${flag} is only for ${name}. Name one of its networks, or give ${option('protocol')} ${name}.`)
   }
   givenFilter(options)
 }
@@ -46,7 +51,7 @@ export function applyFilter({ options }: Run, protocol: Protocol, source: Source
   if (hasRecords && !options.reconcile) {
     refuse(
       `${sourceName(source)} was synced with ${before || 'no filter'}. Leave the filter out to go on with that, or add ` +
-        '--reconcile to read the source again from its start with the new one.',
+        `${option('reconcile')} to read the source again from its start with the new one.`,
     )
   }
   source.settings.filter = after ? filter : undefined

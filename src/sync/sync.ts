@@ -1,4 +1,5 @@
 import { refuse } from '../errors.js'
+import { option } from '../option-names.js'
 import { protocolNamed } from '../protocols.js'
 import { listSources, sourceName } from '../store/sources.js'
 import { drainInBackground } from '../store/wal-drain.js'
@@ -91,7 +92,9 @@ async function openTargets(
     targets.map(({ protocol }) => protocol),
   )
   if (run.options.follow && spaces.length === 0 && targets.every(({ kind }) => kind === 'file')) {
-    refuse('--follow needs a node or an API. A file has no new blocks: give a network, --rpc or --graphql.')
+    refuse(
+      `${option('follow')} needs a node or an API. A file has no new blocks: give a network, ${option('rpc')} or ${option('graphql')}.`,
+    )
   }
   const sources = listSources(run.writer.connection)
   // Each is a source of its own, except an API that stands beside a source's logs.

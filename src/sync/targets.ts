@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { refuse } from '../errors.js'
 import { listSpaces } from '../grc20/records/spaces.js'
+import { option } from '../option-names.js'
 import type { Network } from '../protocol.js'
 import { NETWORKS, protocolNamed } from '../protocols.js'
 import { listSources, type Source, sourceName } from '../store/sources.js'
@@ -57,8 +58,12 @@ export async function resolveTargets(run: Run): Promise<Target[]> {
 
   const targets: Target[] = []
   if (logs !== undefined) {
-    if (protocol.whyNoLogFiles) refuse(`--logs cannot be used: ${protocol.whyNoLogFiles}. Use --rpc or --graphql.`)
-    if (chainId === undefined) refuse('--logs needs --chain-id: a log does not say which chain it is from.')
+    if (protocol.whyNoLogFiles)
+      refuse(
+        `${option('logs')} cannot be used: ${protocol.whyNoLogFiles}. Use ${option('rpc')} or ${option('graphql')}.`,
+      )
+    if (chainId === undefined)
+      refuse(`${option('logs')} needs ${option('chainId')}: a log does not say which chain it is from.`)
     targets.push({ kind: 'file', protocol, file: logs, chainId, contract, network })
   } else if (rpc.length > 0) {
     targets.push(
@@ -68,9 +73,11 @@ export async function resolveTargets(run: Run): Promise<Target[]> {
   if (graphql !== undefined) {
     const deployment = chainId !== undefined && contract !== undefined ? { chainId, contract } : only
     if (!deployment)
-      refuse('--graphql needs a network, or --chain-id and --contract: an API does not say which it indexes.')
+      refuse(
+        `${option('graphql')} needs a network, or ${option('chainId')} and ${option('contract')}: an API does not say which it indexes.`,
+      )
     const url = graphql === true ? NETWORKS[network ?? only?.settings.network ?? '']?.graphql : graphql
-    if (!url) refuse('No API is known for this deployment. Give its URL: --graphql URL.')
+    if (!url) refuse(`No API is known for this deployment. Give its URL with ${option('graphql')}.`)
     const own = only ? protocolNamed(only.protocol) : protocol
     targets.push({
       kind: 'api',
@@ -90,7 +97,7 @@ export async function resolveTargets(run: Run): Promise<Target[]> {
   }
   if (known.length === 0 && resolveSpaces(run).length === 0) {
     refuse(
-      `Nothing to sync yet. Name a network (${networkNames()}), or give --rpc and --contract, or --logs and --chain-id, or --space.`,
+      `Nothing to sync yet. Name a network (${networkNames()}), or give ${option('rpc')} and ${option('contract')}, or ${option('logs')} and ${option('chainId')}, or ${option('space')}.`,
     )
   }
   return known.flatMap((source) => resume(run, source))
@@ -119,7 +126,7 @@ function presetNamed(name: string): Network {
 
 /** `--rpc` alone serves the sources that the store already has on that node's chain. */
 async function onNode({ options }: Run, sources: readonly Source[]): Promise<Target[]> {
-  const needsContract = '--rpc needs --contract, or the name of a network.'
+  const needsContract = `${option('rpc')} needs ${option('contract')}, or the name of a network.`
   if (sources.length === 0) refuse(needsContract)
   const chainId = await new RpcClient(options.rpc, { signal: options.signal, headers: options.headers }).chainId()
   const served = sources.filter(
@@ -143,11 +150,13 @@ function resume(run: Run, source: Source): Target[] {
   const urls = settings.api ? undefined : savedUrls(source)
   if (urls) return [{ ...common, kind: 'node', urls }]
   if (settings.private) {
-    const flag = settings.api ? '--graphql' : '--rpc'
+    const flag = settings.api ? option('graphql') : option('rpc')
     const reason = `${sourceName(source)} was synced through a URL or header that may hold a key, so it was not saved. Give ${flag} again.`
     return [{ ...common, kind: 'blocked', reason }]
   }
   if (settings.logs && existsSync(settings.logs)) return [{ ...common, kind: 'file', file: settings.logs }]
-  run.warn(`${sourceName(source)} was left as it is: its log file is gone. Give --logs or --rpc to go on.`)
+  run.warn(
+    `${sourceName(source)} was left as it is: its log file is gone. Give ${option('logs')} or ${option('rpc')} to go on.`,
+  )
   return []
 }

@@ -1,3 +1,4 @@
+import { option } from '../option-names.js'
 import type { Network } from '../protocol.js'
 import type { Deployment } from '../store/sources.js'
 
@@ -12,7 +13,7 @@ export interface VeraxNetwork extends Network {
 }
 
 const VERAX = { protocol: 'verax', confirmations: 10 }
-const ELSEWHERE = 'Use --graphql, or give another node with --rpc.'
+const ELSEWHERE = `Use ${option('graphql')}, or give another node with ${option('rpc')}.`
 const PUBLICNODE = { publicNodeAdvice: `PublicNode is reported to serve old logs only with a token. ${ELSEWHERE}` }
 const STUDIO = 'https://api.studio.thegraph.com/query/67521'
 
@@ -30,7 +31,7 @@ export const NETWORKS: Readonly<Record<string, VeraxNetwork>> = {
     graphql: `${STUDIO}/verax-v2-linea/v0.0.1`,
     advice:
       'Linea has over 6 million attestations, and a node must be asked for each one, even with a filter. ' +
-      '--graphql with --schema, --portal or --subject reads only those that match.',
+      `${option('graphql')} with ${option('schema')}, ${option('portal')} or ${option('subject')} reads only those that match.`,
   },
   'verax-linea-sepolia': {
     ...VERAX,

@@ -302,7 +302,7 @@ test('an API that is indexing anew changes nothing', async () => {
   hasura.tables.stats[0].last_processed_block_number = '9000'
   await sync()
   hasura.tables = tablesAt('2.x', 'v2-migrated', 'middle')
-  expect((await sync()).warnings.join()).toMatch(/behind the store's block 9000.*--reconcile/)
+  expect((await sync()).warnings.join()).toMatch(/behind the store's block 9000.*`reconcile`/)
   await expectChainQuads(graph, '2.x', 'v2-migrated')
 })
 

@@ -90,7 +90,7 @@ test('1.0 without the triple bonus marks every vault whose totals are off, and s
   const { last, options } = recording('v1.0')
   const graph = await testGraph()
   const { warnings } = await graph.sync({ ...options, tripleBonus: undefined })
-  expect(warnings.join()).toMatch(/inexact.*--triple-bonus/)
+  expect(warnings.join()).toMatch(/inexact.*`tripleBonus`/)
 
   const [got, expected] = [await graphState(graph), contractState(last)]
   expect(got.positions).toEqual(expected.positions)

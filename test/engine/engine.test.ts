@@ -59,7 +59,7 @@ describe('with room for few quads', () => {
     const error = await graph.query('SELECT ?t { ?e sg:inTransaction+ ?t }').catch((thrown) => thrown)
     expect(error.code).toBe('limit')
     expect(error.message).toMatch(/\d+ for \?e \(sg:inTransaction\+\) \?t\n.*A path with.*Tie that pattern/)
-    await expect(graph.query('ASK {}', { load: 'all' })).rejects.toThrow(/--load all/)
+    await expect(graph.query('ASK {}', { load: 'all' })).rejects.toThrow(/`load: 'all'`/)
     expect((await explained(graph, 'ASK {}')).held).toBe(0)
   })
 

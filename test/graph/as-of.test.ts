@@ -16,7 +16,7 @@ test.each([
 test.each(['01/02/2026', '2026-02-30', '2026-13-01', -1, 1.5, 'latest', new Date(Number.NaN)])(
   'refuses %j',
   (given) => {
-    expect(() => momentOf(given)).toThrow(/--as-of takes/)
+    expect(() => momentOf(given)).toThrow(/`asOf` takes/)
   },
 )
 

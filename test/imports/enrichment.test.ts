@@ -125,11 +125,11 @@ test('the atom is named by id, IRI, label or data, or by the file', async () => 
 
 const good = envelope('refused')
 test.each([
-  ['no atom', good, {}, /line 1 does not say which atom.*--atom/],
+  ['no atom', good, {}, /line 1 does not say which atom.*`atom`/],
   ['an unknown atom', good, { atom: 'Nano' }, /"Nano", and the store has no such atom/],
   ['a triple', good, { atom: 'Vim is better than Emacs' }, /no such atom/],
   ['a shared label', good, { atom: 'Python' }, /2 atoms answer to "Python": urn:\S+, urn:/],
-  ['two atoms and --atom', ['Go', 'Vim'].map((atom) => ({ ...good, atom })), undefined, /--atom cannot fit both/],
+  ['two atoms and --atom', ['Go', 'Vim'].map((atom) => ({ ...good, atom })), undefined, /`atom` cannot fit both/],
   ['no type', { artifacts: [good, { data: {} }] }, undefined, /artifact 2, is not an enrichment envelope/],
   ['no data', [good, { ...good, data: 'x' }], undefined, /line 11 has no "data" object/],
   ['no provider', { ...good, meta: {} }, undefined, /has no meta.provider/],

@@ -108,13 +108,13 @@ describe('--context', () => {
 })
 
 test.each([
-  [fixture('json-named.csv'), /is JSON, not CSV.*--format jsonld/],
+  [fixture('json-named.csv'), /is JSON, not CSV.*`format: 'jsonld'`/],
   [save('list.tsv', '[{"a":1},{"a":2}]'), /is JSON, not CSV/],
   [save('turtle.csv', '# Notes\n@prefix : <urn:> .\n:a :b :c, :d .'), /is Turtle/],
   [save('lines.json', line('"x"')), /is N-Triples/],
-  [save('xml.ttl', '<?xml version="1.0"?><a/>'), /is XML.*--format rdfxml/],
+  [save('xml.ttl', '<?xml version="1.0"?><a/>'), /is XML.*`format: 'rdfxml'`/],
   [save('page.rdf', '\n<!DOCTYPE html><html lang="en">'), /is an HTML page/],
-  [save('table.json', 'a,b\n1,2\n3,4\n'), /is CSV.*--format csv/],
+  [save('table.json', 'a,b\n1,2\n3,4\n'), /is CSV.*`format: 'csv'`/],
   [save('functional.owl', 'Prefix(:=<urn:>)\nOntology()'), /functional syntax/],
 ])('misnamed file %# is refused as what it is', async (file, message) => {
   await expect(imported(file)).rejects.toThrow(message)

@@ -100,7 +100,7 @@ describe('match', () => {
     await expect(graph.match(null, 'schema:name').toArray()).rejects.toThrow(
       /predicate to match must be .* RDF\/JS term/,
     )
-    await expect(graph.match(null, null, null, null, { asOf: 'soon' }).toArray()).rejects.toThrow(/--as-of/)
+    await expect(graph.match(null, null, null, null, { asOf: 'soon' }).toArray()).rejects.toThrow(/`asOf`/)
   })
 
   test('a stream keeps its snapshot through a sync, while a later one sees the new state', async () => {

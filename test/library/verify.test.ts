@@ -185,8 +185,8 @@ describe("verify against a 1.x contract's recorded answers", () => {
   })
 
   it('never passes for want of a node, or with a node of another chain', async () => {
-    await expect(verify(store)).rejects.toThrow(/Nothing was verified.*Give --rpc/)
+    await expect(verify(store)).rejects.toThrow(/Nothing was verified.*Give `rpc`/)
     await expect(verify(store, await serve({ reply: () => ({ result: '0x1' }) }))).rejects.toThrow('serves chain 1.')
-    await expect(verify(store, { sample: 0 })).rejects.toThrow('--sample takes')
+    await expect(verify(store, { sample: 0 })).rejects.toThrow('`sample` takes')
   })
 })

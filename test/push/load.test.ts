@@ -59,7 +59,7 @@ test('a push is refused until every part is loaded, even when the other store ha
   await notes(numbered(6, 1))
   await push()
   await notes(numbered(6, 2))
-  await expect(write()).rejects.toThrow('add --reset')
+  await expect(write()).rejects.toThrow('add `reset`')
   const { parts } = await write({ partSize: 2, reset: true })
   remote.writes.length = 0
   await expect(push()).rejects.toThrow('has loaded none of the files')
@@ -159,7 +159,7 @@ test('a URL that takes no queries needs one that does', async () => {
   const push = (more) => graph.push(remote.graphStore, { graphStore: true, ...more })
   await notes(numbered(2, 1))
   load((await push({ files: folder() })).files.parts)
-  await expect(push({})).rejects.toThrow('--endpoint')
+  await expect(push({})).rejects.toThrow('`endpoint`')
   expect(await push({ endpoint: remote.sparql })).toMatchObject({ added: 0 })
   await expectMirrored()
 })

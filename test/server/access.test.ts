@@ -62,14 +62,14 @@ test('with a token, every route to the data needs it', async () => {
 })
 
 test.each([
-  [{ host: '0.0.0.0' }, /--token.*--public/],
-  [{ host: '::' }, /--token.*--public/],
-  [{ host: '127.0.0.1.example' }, /--token.*--public/],
-  [{ host: '' }, /--host takes/],
-  [{ token: '' }, /--token is empty/],
-  [{ cors: 'app.example' }, /--cors takes an origin/],
-  [{ port: 70_000 }, /--port takes/],
-  [{ workers: 0 }, /--workers takes/],
+  [{ host: '0.0.0.0' }, /`token`.*`public`/],
+  [{ host: '::' }, /`token`.*`public`/],
+  [{ host: '127.0.0.1.example' }, /`token`.*`public`/],
+  [{ host: '' }, /`host` takes/],
+  [{ token: '' }, /`token` is empty/],
+  [{ cors: 'app.example' }, /`cors` takes an origin/],
+  [{ port: 70_000 }, /`port` takes/],
+  [{ workers: 0 }, /`workers` takes/],
 ])('%j is refused before anything listens', (options, reason) => {
   expect(() => settingsOf(options)).toThrow(reason)
 })

@@ -91,7 +91,7 @@ test('emptying a source needs reconcile, and a node that can fill it again', asy
   await graph.sync(node.options)
   const before = await exportedLines(graph)
   node.forkedAt = first
-  await expect(graph.sync(node.options)).rejects.toThrow(/left as it is.*--reconcile/)
+  await expect(graph.sync(node.options)).rejects.toThrow(/left as it is.*`reconcile`/)
   await expect(graph.sync({ ...node.options, reconcile: true })).rejects.toThrow(/was not emptied/)
   Object.assign(node, { prunedTo: end, refusesPruned: true })
   await expect(graph.sync({ ...node.options, reconcile: true })).rejects.toThrow(/need a token/)
@@ -149,7 +149,7 @@ describe('one source that fails does not stop the others', () => {
   }
 
   test.each([
-    ['needs a key', '/v2/s3cr3tK3y', /998:\w+ was not synced: .*Give --rpc again.*\nThe rest was synced: 999:/],
+    ['needs a key', '/v2/s3cr3tK3y', /998:\w+ was not synced: .*Give `rpc` again.*\nThe rest was synced: 999:/],
     ['is down', '', /998:\w+ was not synced: .*invalid api key.*\nThe rest was synced: 999:/s],
   ])('when it %s', async (_, path, message) => {
     const { graph, cursors } = await twoSources(path)
@@ -158,7 +158,7 @@ describe('one source that fails does not stop the others', () => {
   })
 
   test.each([
-    ['needs a key', '/v2/s3cr3tK3y', /is not followed.*Give --rpc again/, end],
+    ['needs a key', '/v2/s3cr3tK3y', /is not followed.*Give `rpc` again/, end],
     ['is down at the start', '', /Still following/, next],
   ])('in a follower, when it %s', async (_, path, message, reached) => {
     const { graph, bad, cursors } = await twoSources(path)

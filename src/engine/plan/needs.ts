@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import { isIri, type Quad, type Term } from '../../rdf/terms.js'
 import { abbreviate, rdf } from '../../rdf/vocabulary.js'
 import { isVariable, type Node } from '../../sparql/ast.js'
@@ -228,7 +229,7 @@ export function tooLarge(needs: readonly Pick<Need, 'label' | 'count'>[], maxQua
     `The query needs more than the ${figure(maxQuads)} quads that the engine may hold:${lines.join('')}\n` +
       'Joins, filters and aggregates run in SQLite at any size. A path with *, +, ? or !, a triple term, a random or ' +
       'new value, LATERAL, DESCRIBE, VALUES after GROUP BY and the rarer forms in docs/engine.md need their quads loaded. Tie that pattern to one term or account, or ' +
-      'add a FILTER on an amount or a date. --max-quads raises the limit, up to about 10 million.',
+      `add a FILTER on an amount or a date. ${option('maxQuads')} raises the limit, up to about 10 million.`,
   )
 }
 

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { GraphqlClient } from '../../transport/graphql/client.js'
 import { GraphqlError } from '../../transport/graphql/failure.js'
 import type { Id } from '../ids.js'
@@ -33,7 +34,7 @@ export async function* readRows(client: GraphqlClient, listing: Listing, space: 
   const fail = (problem: string): never => {
     throw new StakegraphError(
       'network',
-      `The GraphQL API at ${client.name} ${problem}. The space was left as it was. Check that --graphql names Geo's API.`,
+      `The GraphQL API at ${client.name} ${problem}. The space was left as it was. Check that ${option('graphql')} names Geo's API.`,
     )
   }
   const cursors = new Set<string>()

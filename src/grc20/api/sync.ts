@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises'
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { LongCall } from '../../progress.js'
 import { iriOf } from '../../rdf/terms.js'
 import { clearDiagnostics } from '../../store/diagnostics.js'
@@ -77,7 +78,7 @@ export async function syncSpace(writer: Writer, sync: SpaceSync): Promise<number
   if (rows === 0 && (space.api === null || removed > 0) && !reconcile) {
     throw new StakegraphError(
       space.api === null ? 'input' : 'network',
-      `${sync.api} has nothing for the space ${space.key}. Check --space and --graphql. If it is empty, add --reconcile.`,
+      `${sync.api} has nothing for the space ${space.key}. Check ${option('space')} and ${option('graphql')}. If it is empty, add ${option('reconcile')}.`,
     )
   }
   await restate(writer, records, sync)

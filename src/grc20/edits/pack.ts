@@ -1,5 +1,6 @@
 import { compress, encodeEdit, type Op, type PropertyValue, Writer } from '@geoprotocol/grc-20'
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import { deriveId, hexOf } from '../ids.js'
 import { binaryId } from './encode-values.js'
 import { expandsTooMuch } from './limits.js'
@@ -46,7 +47,7 @@ function* batches(ops: Iterable<Op>, maxBytes: number): Generator<Op[]> {
       if (size > maxBytes - HEADER_BYTES)
         throw new StakegraphError(
           'limit',
-          `${hexOf(op.id)} does not fit in an edit of ${maxBytes} bytes. Raise --max-edit-bytes.`,
+          `${hexOf(op.id)} does not fit in an edit of ${maxBytes} bytes. Raise ${option('maxEditBytes')}.`,
         )
       if (size > room) {
         yield batch

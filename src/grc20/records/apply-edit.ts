@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { refuse } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { LongCall } from '../../progress.js'
 import type { Writer } from '../../store/writer.js'
 import type { Edit, EditFormat } from '../edits/edit.js'
@@ -39,7 +40,9 @@ export async function applyEdit(writer: Writer, bytes: Buffer, job: EditJob): Pr
   const edit = await readEdit(bytes, { file, onProblem, onWarning })
   const space = ensureSpace(connection, job.space)
   if (space.api !== null) {
-    refuse(`The space ${space.key} is synced from an API, which would undo ${file}. Import it into another --store.`)
+    refuse(
+      `The space ${space.key} is synced from an API, which would undo ${file}. Import it into another ${option('store')}.`,
+    )
   }
   const report = { format: edit.format, id: edit.id, name: edit.name, ops: edit.counts }
   if (!keep(writer, space, edit, bytes, job)) return { ...report, applied: false, quads: 0 }

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { GraphqlClient } from '../../transport/graphql/client.js'
 import { GraphqlError } from '../../transport/graphql/failure.js'
 import type { Generation } from '../chain/state.js'
@@ -29,6 +30,6 @@ export async function detectDialect(client: GraphqlClient, generation: Generatio
   throw new StakegraphError(
     'input',
     `${client.name} is not an Intuition API of version 1.0, 1.5 or 2.x (${refusals[0]}). ` +
-      'Check the URL, which usually ends in /v1/graphql, or sync from a node with --rpc.',
+      `Check the URL, which usually ends in /v1/graphql, or sync from a node with ${option('rpc')}.`,
   )
 }

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { GraphqlClient } from '../../transport/graphql/client.js'
 import { GraphqlError } from '../../transport/graphql/failure.js'
 import type { ApiTable } from './dialects.js'
@@ -117,6 +118,6 @@ function listOf(client: GraphqlClient, table: ApiTable, rows: RawRow[] | undefin
 export function unusable(client: GraphqlClient, fault: string): StakegraphError {
   return new StakegraphError(
     'network',
-    `The GraphQL API at ${client.name} ${fault}. Run the command again later, or sync from a node with --rpc.`,
+    `The GraphQL API at ${client.name} ${fault}. Run the command again later, or sync from a node with ${option('rpc')}.`,
   )
 }

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { ApiInput, ApiReader } from '../../protocol.js'
 import type { Source } from '../../store/sources.js'
 import type { Writer } from '../../store/writer.js'
@@ -106,7 +107,7 @@ export class IntuitionApiReader implements ApiReader {
     if (state.head && head.block < state.head.block - OVERLAP) {
       warn(
         `The API at ${client.name} is behind the store's block ${state.head.block}, so nothing was read. ` +
-          'It may be indexing anew: sync again later, or take its figures as they are with --reconcile.',
+          `It may be indexing anew: sync again later, or take its figures as they are with ${option('reconcile')}.`,
       )
       return false
     }

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import { PRO_RATA } from '../chain/events.js'
 import type { ApiTable, Dialect, Field } from './dialects.js'
 
@@ -21,7 +22,7 @@ export function cellText(value: unknown, column: string): string | undefined {
   throw new StakegraphError(
     'input',
     `The API sends ${column} as a JSON number, which loses digits. ` +
-      'Set HASURA_GRAPHQL_STRINGIFY_NUMERIC_TYPES=true on it, or sync from a node with --rpc.',
+      `Set HASURA_GRAPHQL_STRINGIFY_NUMERIC_TYPES=true on it, or sync from a node with ${option('rpc')}.`,
   )
 }
 

@@ -1,3 +1,4 @@
+import { option } from '../../option-names.js'
 import type { SourceSummary } from '../../protocol.js'
 import type { Connection } from '../../store/connection.js'
 import type { Source } from '../../store/sources.js'
@@ -27,8 +28,8 @@ export function caveats(connection: Connection, source: Source): string[] {
     notes.push(
       `Total assets, share price and market cap are inexact (too low) in ${inexact} vaults of atoms that triples use, ` +
         'and so are the sums over them: 1.0 does not log what a new triple adds to its atoms. They carry ' +
-        '`sg:inexact true`. Shares and balances are exact. For exact totals, sync into a new store over --rpc, or ' +
-        'with --triple-bonus WEI (the second value of the contract’s tripleConfig()).',
+        `\`sg:inexact true\`. Shares and balances are exact. For exact totals, sync into a new store over ${option('rpc')}, or ` +
+        `with ${option('tripleBonus')} (in wei, the second value of the contract’s tripleConfig()).`,
     )
   }
   const unknown = count(connection, source, `term WHERE block IS NULL AND kind = ${TermKind.unknown} AND`)

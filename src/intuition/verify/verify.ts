@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { LongCall } from '../../progress.js'
 import type { Difference, Verification } from '../../protocol.js'
 import type { Connection } from '../../store/connection.js'
@@ -67,7 +68,7 @@ async function readCount(
   }
   throw new StakegraphError(
     'input',
-    `${source.contract} does not answer as a MultiVault at block ${source.cursor!.block}. Check --rpc.`,
+    `${source.contract} does not answer as a MultiVault at block ${source.cursor!.block}. Check ${option('rpc')}.`,
   )
 }
 

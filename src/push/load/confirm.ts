@@ -1,11 +1,12 @@
 import { refuse } from '../../errors.js'
+import { option } from '../../option-names.js'
 import { iriOf, type Term } from '../../rdf/terms.js'
 import type { RemoteStore } from '../remote-store.js'
 import type { Load, PushState } from '../state.js'
 import { partName, receiptGraph, receiptSubject } from './names.js'
 
 const MAX_NAMED = 10
-const AFRESH = 'write the files again with --reset, or push with --reset to do without them'
+const AFRESH = `write the files again with ${option('reset')}, or push with ${option('reset')} to do without them`
 
 /**
  * Refuses to go on from files unless the other store holds just what they do: receipts show that every part was
@@ -71,7 +72,7 @@ async function checkCounts(remote: RemoteStore, counts: readonly [Term, number][
   refuse(
     `${remote.name} does not hold just what the files do, so nothing was pushed:${listed(wrong)}\n` +
       'With too many, the graph was not empty: delete it there and load the files again. With too few, wait for the ' +
-      'loader or load them again. Or send these graphs afresh: push with --reset, and --graph for each.',
+      `loader or load them again. Or send these graphs afresh: push with ${option('reset')}, and ${option('graph')} for each.`,
   )
 }
 

@@ -8,6 +8,7 @@ import { writeFolder } from '../../export/folder.js'
 import type { Part } from '../../export/part.js'
 import { explainWriteFailure } from '../../files/write-failure.js'
 import { readQuads, viewWarnings } from '../../graph/snapshot.js'
+import { option } from '../../option-names.js'
 import type { LongCall } from '../../progress.js'
 import { iriOf, type Quad } from '../../rdf/terms.js'
 import { rdf } from '../../rdf/vocabulary.js'
@@ -51,8 +52,8 @@ export async function writeLoaderFiles(folder: string, setup: WriteSetup): Promi
   const pushed = graphs.find((graph) => state.idOf(graph) !== undefined)
   if (pushed && !reset)
     refuse(
-      `${iriOf(pushed)} was already pushed or written for this URL, and a loader only adds. Push without --files to ` +
-        "go on, or add --reset to start afresh: the loader's commands then first delete the graphs.",
+      `${iriOf(pushed)} was already pushed or written for this URL, and a loader only adds. Push without ${option('files')} to ` +
+        `go on, or add ${option('reset')} to start afresh: the loader's commands then first delete the graphs.`,
     )
   await checkEmpty(folder)
 

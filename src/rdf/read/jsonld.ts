@@ -3,6 +3,7 @@ import jsonld from 'jsonld'
 import { StakegraphError } from '../../errors.js'
 import { parseJsonFile } from '../../files/json.js'
 import { type JsonObject, JsonRecords } from '../../files/json-records.js'
+import { option } from '../../option-names.js'
 import { documentLoader, isSchemaContext } from '../jsonld/context.js'
 import { expandedQuads } from './expanded.js'
 import type { LocalContexts } from './local-contexts.js'
@@ -120,7 +121,7 @@ async function toQuads(document: unknown, terms: ImportedTerms, contexts: LocalC
     throw new StakegraphError(
       'input',
       `${terms.path} names the remote context ${quote(remote)}. Imports are offline and know only schema.org's: ` +
-        `save that context in a file, and pass --context ${quote(`${remote}=FILE`)}.`,
+        `save that context in a file, and pass ${option('context')} ${quote(`${remote}=FILE`)}.`,
     )
   }
 }

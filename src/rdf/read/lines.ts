@@ -1,5 +1,6 @@
 import { StakegraphError } from '../../errors.js'
 import { DAMAGED } from '../../files/text.js'
+import { option } from '../../option-names.js'
 import { type ImportedTerms, problemOf, type ReadQuad } from './terms.js'
 import { type Syntax, turtleParser } from './turtle.js'
 
@@ -21,7 +22,7 @@ export async function* readValidLines(
   function read(line: string): ReadQuad[] {
     number++
     if (!syntax.startsWith('N-') && DIRECTIVE.test(line)) {
-      const problem = 'has a directive, and --skip-invalid needs lines that stand alone. Convert the file to N-Quads.'
+      const problem = `has a directive, and ${option('skipInvalid')} needs lines that stand alone. Convert the file to N-Quads.`
       throw new StakegraphError('input', `${terms.path} line ${number} ${problem}`)
     }
     try {

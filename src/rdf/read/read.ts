@@ -2,6 +2,7 @@ import { extname } from 'node:path'
 import { StakegraphError } from '../../errors.js'
 import { prepend } from '../../files/bytes.js'
 import { DAMAGED, streamText, type TextOptions } from '../../files/text.js'
+import { option } from '../../option-names.js'
 import { RDF_FORMATS } from '../write/write.js'
 import { isDump, isLineBased, withDots } from './dump.js'
 import type { LocalContexts } from './local-contexts.js'
@@ -91,9 +92,9 @@ async function parse(
   const syntax = format === 'jsonld' || format === 'rdfxml' ? undefined : format ? TURTLE_SYNTAXES[format] : 'RDF'
   if (syntax && (syntax.startsWith('N-') || isLineBased(head))) {
     if (skipInvalid) return (await import('./lines.js')).readValidLines(text, syntax, terms, onSkipped)
-    terms.remedy = 'Fix the file and import it again, or pass --skip-invalid to import its valid lines.'
+    terms.remedy = `Fix the file and import it again, or pass ${option('skipInvalid')} to import its valid lines.`
   } else if (skipInvalid) {
-    const reason = 'does not have one statement a line, so --skip-invalid does not apply to it.'
+    const reason = `does not have one statement a line, so ${option('skipInvalid')} does not apply to it.`
     terms.warn('skip', reason)
     terms.remedy += ` It ${reason}`
     text = undamaged(text, terms.path)

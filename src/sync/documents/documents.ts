@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises'
+import { option } from '../../option-names.js'
 import type { DocumentCopy } from '../../protocol.js'
 import {
   hasUnfinished,
@@ -193,7 +194,7 @@ export class Documents {
     if (this.#own?.length === 0) {
       return warn(
         'No IPFS gateway was asked: the URL of the last one may hold a key, so it was not saved. ' +
-          'Give --ipfs-gateway again, or `--ipfs-gateway default` for the public ones.',
+          `Give ${option('ipfsGateway')} again, or ${option('ipfsGateway', 'default')} for the public ones.`,
       )
     }
     await this.#queue.fill(this.#own)
@@ -210,7 +211,8 @@ export class Documents {
     const next = await fetching.take()
     if (next.done) {
       const { outage } = this.#queue
-      if (outage) warn(`No IPFS gateway is serving (${outage}). Try later, or name another with --ipfs-gateway.`)
+      if (outage)
+        warn(`No IPFS gateway is serving (${outage}). Try later, or name another with ${option('ipfsGateway')}.`)
       // It may have been filled again after the fetching ended.
       if (this.#queue.size > 0) this.#lookDue = true
       return

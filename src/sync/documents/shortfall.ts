@@ -1,3 +1,4 @@
+import { option } from '../../option-names.js'
 import type { Connection } from '../../store/connection.js'
 import { countUnverified, summariseUnresolved } from '../../store/documents.js'
 import { countNamed } from './records.js'
@@ -16,7 +17,7 @@ export async function describeShortfall(connection: Connection, outOfTime: boole
     unverified > 0 && `${count(unverified)} held as an indexer's unverified copy`,
   ]
   const how = outOfTime
-    ? 'Each sync gets more of them; `sync --ipfs-wait all` waits for the rest, and `sync --follow` keeps going.'
-    : 'A later sync tries again, and at once with another --ipfs-gateway.'
+    ? `Each sync gets more of them; with ${option('ipfsWait', 'all')} it waits for the rest, and with ${option('follow')} it keeps going.`
+    : `A later sync tries again, and at once with another ${option('ipfsGateway')}.`
   return `${names}IPFS documents left: ${left.filter(Boolean).join(', ')}. ${how}`
 }

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path'
 import { refuse, StakegraphError } from '../../errors.js'
 import { prepend } from '../../files/bytes.js'
+import { option } from '../../option-names.js'
 import type { Protocol, ProtocolWriting, SyncInput } from '../../protocol.js'
 import { isStoreFailure } from '../../store/failure.js'
 import { END_OF_BLOCK, listSources } from '../../store/sources.js'
@@ -112,7 +113,7 @@ async function record(
   if (untimed > 0) {
     run.warn(
       `${untimed} logs in ${file} have no blockTimestamp, so their records have no time and count in no day's ` +
-        'activity. A sync over --rpc into a new store gets the times.',
+        `activity. A sync over ${option('rpc')} into a new store gets the times.`,
     )
   }
   return reportOn(source, recording.events)
@@ -169,14 +170,17 @@ async function* ofOneContract(chunks: AsyncIterable<Log[]>, file: string): Async
     only ??= logs[0]!.address
     const other = logs.find((log) => log.address !== only)
     if (other)
-      refuse(`${file} has events of more than one contract (${only}, ${other.address}). Choose one with --contract.`)
+      refuse(
+        `${file} has events of more than one contract (${only}, ${other.address}). Choose one with ${option('contract')}.`,
+      )
     yield logs
   }
 }
 
 function nothingFound(run: Run, { file, protocol, contract }: FileTarget): undefined {
   const message = `${file} has no ${protocol.name} events${contract ? ` of ${contract}` : ''}.`
-  if (listSources(run.writer.connection).length === 0) refuse(`${message} Check the file, --contract and --protocol.`)
+  if (listSources(run.writer.connection).length === 0)
+    refuse(`${message} Check the file, ${option('contract')} and ${option('protocol')}.`)
   run.warn(message)
 }
 
@@ -184,7 +188,7 @@ function refuseGap(file: string, log: Log, cursor: number): never {
   refuse(
     `${file} has a log that the store lacks (block ${log.block}, index ${log.index}), but the store is already at ` +
       `block ${cursor}. Either the logs are far out of order, or they are from another chain. Sort them by block ` +
-      'and log index, join the files oldest first, and sync them into a new --store. If an earlier sync skipped the ' +
-      'log with --from-block, give that again.',
+      `and log index, join the files oldest first, and sync them into a new ${option('store')}. If an earlier sync skipped the ` +
+      `log with ${option('fromBlock')}, give that again.`,
   )
 }

@@ -1,5 +1,6 @@
 import { stat } from 'node:fs/promises'
 import { refuse, StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import { checkpointsAfter, checkpointsUpTo } from '../../store/checkpoints.js'
 import { type Cursor, sourceName } from '../../store/sources.js'
 import { type Log, logId } from '../../transport/logs/log.js'
@@ -102,7 +103,7 @@ export function undoRemoved(
 export function refuseRemoval(file: string, log: Log): never {
   refuse(
     `${file} marks a log as "removed" that the store already holds (block ${log.block}, index ${log.index}), and ` +
-      'lacks the logs around it that undoing it needs. The store still counts it. Go on with --rpc, or join the ' +
-      'files, oldest first, and sync them into a new --store.',
+      `lacks the logs around it that undoing it needs. The store still counts it. Go on with ${option('rpc')}, or join the ` +
+      `files, oldest first, and sync them into a new ${option('store')}.`,
   )
 }

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import { type Checkpoint, checkpointsUpTo, MAX_REORG_DEPTH } from '../../store/checkpoints.js'
 import type { Connection } from '../../store/connection.js'
 import { type Source, sourceName } from '../../store/sources.js'
@@ -72,6 +73,6 @@ function otherChain(source: Source, block: number): StakegraphError {
     'input',
     `The node's block ${block} is not the one that ${sourceName(source)} was synced from, and that is over ` +
       `${MAX_REORG_DEPTH} blocks back. It seems to serve another chain with the same id. The store was left as it ` +
-      'is: check --rpc, or sync into a new --store.',
+      `is: check ${option('rpc')}, or sync into a new ${option('store')}.`,
   )
 }

@@ -1,5 +1,6 @@
 import type { EventLoopUtilization } from 'node:perf_hooks'
 import { refuse, StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { ProtocolWriting, SyncInput } from '../../protocol.js'
 import { protocolNamed } from '../../protocols.js'
 import { noteHead } from '../../store/contacts.js'
@@ -127,7 +128,7 @@ class NodeFeed implements Feed {
         if (attempt === MAX_ATTEMPTS) {
           throw new StakegraphError(
             'network',
-            "The node's newest blocks keep changing or going missing. Run the command again with more --confirmations.",
+            `The node's newest blocks keep changing or going missing. Run the command again with more ${option('confirmations')}.`,
           )
         }
         await this.#rpc.rest(Math.min(attempt, 4), this.#run.options.signal)
@@ -167,7 +168,7 @@ class NodeFeed implements Feed {
     if (!follow && cursor && head < cursor.block)
       this.#run.warn(`The node is at block ${head}, behind the store's ${cursor.block}.`)
     if (!follow && toBlock !== undefined && to < toBlock)
-      this.#run.warn(`The node's newest confirmed block is ${to}, short of --to-block ${toBlock}.`)
+      this.#run.warn(`The node's newest confirmed block is ${to}, short of ${option('toBlock')} ${toBlock}.`)
     const from = cursor ? cursor.block + (cursor.log === END_OF_BLOCK ? 1 : 0) : (source.settings.fromBlock ?? 0)
     if (from > to) return true
     if (!target) return false
@@ -207,14 +208,14 @@ class NodeFeed implements Feed {
       if (!this.#mayEmpty) {
         refuse(
           `Following this node would undo every event of ${sourceName(source)}: it serves another chain, or a reorg ` +
-            'went past the saved blocks. The store was left as it is. Check --rpc, or add --reconcile to empty the ' +
+            `went past the saved blocks. The store was left as it is. Check ${option('rpc')}, or add ${option('reconcile')} to empty the ` +
             'source and read it again from a node that has all its logs.',
         )
       }
       if (!(await this.#hasLogsFromStart())) {
         refuse(
           `The node gives no logs of ${sourceName(source)}, so the source was not emptied. It may have pruned them: ` +
-            'give an archive node with --rpc, or sync into a new --store.',
+            `give an archive node with ${option('rpc')}, or sync into a new ${option('store')}.`,
         )
       }
     }

@@ -1,4 +1,5 @@
 import { refuse } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { Protocol } from '../../protocol.js'
 import { NETWORKS } from '../../protocols.js'
 import { ensureSource, type Source, sourceName } from '../../store/sources.js'
@@ -19,7 +20,9 @@ export interface NodeTarget {
 export function logSource({ writer }: Run, protocol: Protocol, chainId: number, contract: string): Source {
   const source = ensureSource(writer.connection, { protocol: protocol.name, chainId, contract })
   if (source.settings.api) {
-    refuse(`${sourceName(source)} was synced from an API, so it cannot go on from logs. Sync it into a new --store.`)
+    refuse(
+      `${sourceName(source)} was synced from an API, so it cannot go on from logs. Sync it into a new ${option('store')}.`,
+    )
   }
   return source
 }
@@ -30,10 +33,10 @@ export async function connectSource(run: Run, target: NodeTarget, rpc: RpcClient
   const { contract } = target
   const chainId = await rpc.chainId()
   if (target.chainId !== undefined && chainId !== target.chainId) {
-    refuse(`The node serves chain id ${chainId}, not ${target.chainId}. Check --rpc.`)
+    refuse(`The node serves chain id ${chainId}, not ${target.chainId}. Check ${option('rpc')}.`)
   }
   if (!(await rpc.hasCode(contract)))
-    refuse(`There is no contract at ${contract} on chain ${chainId}. Check --contract and --rpc.`)
+    refuse(`There is no contract at ${contract} on chain ${chainId}. Check ${option('contract')} and ${option('rpc')}.`)
 
   const source = logSource(run, target.protocol, chainId, contract)
   const onChain = Object.entries(NETWORKS).filter(([, network]) => network.chainId === chainId)
@@ -44,7 +47,7 @@ export async function connectSource(run: Run, target: NodeTarget, rpc: RpcClient
   settings.maxRange = options.maxRange ?? settings.maxRange
   if (!source.cursor) settings.fromBlock = options.fromBlock ?? settings.fromBlock ?? preset?.fromBlock
   else if (options.fromBlock !== undefined && options.fromBlock !== settings.fromBlock) {
-    run.warn(`--from-block is ignored: this source goes on from its cursor, block ${source.cursor.block}.`)
+    run.warn(`${option('fromBlock')} is ignored: this source goes on from its cursor, block ${source.cursor.block}.`)
   }
   if (options.rpc.length > 0) {
     const needsHeaders = Object.keys(options.headers).length > 0

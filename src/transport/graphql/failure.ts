@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import { wordsOf } from '../http/read-body.js'
 import { limitKind, retryAfter, SPENT_QUOTA } from '../http/retry.js'
 
@@ -39,12 +40,12 @@ const NEXT_STEPS: Readonly<Record<GraphqlFailureKind, string>> = {
   rate: 'Run the command again later to continue.',
   quota:
     'Its quota of queries is used up. What was read is saved: run the command again when the quota is renewed to ' +
-    'continue, or give a URL with a key of your own with --graphql.',
+    `continue, or give a URL with a key of your own with ${option('graphql')}.`,
   transient: AGAIN,
   slow: AGAIN,
-  size: 'The request cannot be made smaller: sync from a node with --rpc.',
-  query: 'The API may have changed: update Stakegraph, or sync from a node with --rpc.',
-  refused: 'Check the URL, and any key given with --header.',
+  size: `The request cannot be made smaller: sync from a node with ${option('rpc')}.`,
+  query: `The API may have changed: update Stakegraph, or sync from a node with ${option('rpc')}.`,
+  refused: `Check the URL, and any key given with ${option('header')}.`,
 }
 
 const BY_STATUS: Readonly<Record<number, GraphqlFailureKind>> = {

@@ -1,4 +1,5 @@
 import { refuse } from '../../errors.js'
+import { option } from '../../option-names.js'
 
 // How users name a service: its URLs, and the headers to send it.
 
@@ -16,7 +17,7 @@ export function headersOf(given: string | readonly string[] | undefined): Record
     // The line stays out of the message: it holds a key.
     return name && value
       ? [name.toLowerCase(), value]
-      : refuse('--header takes "Name: value", on one line and in ASCII.')
+      : refuse(`${option('header')} takes "Name: value", on one line and in ASCII.`)
   })
   return Object.fromEntries(entries)
 }

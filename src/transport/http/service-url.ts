@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 
 const MAX_QUOTED = 300
 // Shorter path segments are words such as `v2` or `http`, which would blank out half of a provider's message.
@@ -79,7 +80,7 @@ function checkedHeaders(headers: Readonly<Record<string, string>>): Iterable<[st
     // The cause quotes the value.
     throw new StakegraphError(
       'input',
-      'A --header holds a character that HTTP does not allow, such as a line break or a typographic quote.',
+      `A ${option('header')} holds a character that HTTP does not allow, such as a line break or a typographic quote.`,
     )
   }
 }

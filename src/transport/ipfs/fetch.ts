@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events'
 import { messageOf, StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import { linkAbort } from '../http/linked-abort.js'
 import { POLICIES } from '../http/policies.js'
 import { ContentError, parseIpfsPath, readContent } from './content.js'
@@ -44,7 +45,10 @@ const MISSES_BEFORE_DEMOTION = 3
 export async function* fetchDocuments(cids: Iterable<string>, options: FetchOptions): AsyncGenerator<FetchedDocument> {
   const { concurrency = 16, timeoutMs, retryDelayMs, maxBytes = POLICIES.ipfs.maxBytes, patienceMs = 300_000 } = options
   if (options.gateways.length === 0) {
-    throw new StakegraphError('input', 'There is no IPFS gateway. Give one with --ipfs-gateway, or use --no-ipfs.')
+    throw new StakegraphError(
+      'input',
+      `There is no IPFS gateway. Give one with ${option('ipfsGateway')}, or use ${option('noIpfs')}.`,
+    )
   }
   const { controller: finished, release } = linkAbort(options.signal)
   const { signal } = finished

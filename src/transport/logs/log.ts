@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 
 /** An event log, checked and normalised: hex is lower case with `0x`. */
 export interface Log {
@@ -23,7 +24,10 @@ export class ConflictingLogs extends StakegraphError {
   readonly conflict: string
 
   constructor(conflict: string) {
-    super('network', `The node's answer has ${conflict}. Run the command again, or give another node with --rpc.`)
+    super(
+      'network',
+      `The node's answer has ${conflict}. Run the command again, or give another node with ${option('rpc')}.`,
+    )
     this.conflict = conflict
   }
 }

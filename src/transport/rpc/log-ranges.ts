@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events'
 import { setImmediate } from 'node:timers/promises'
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import { linkAbort } from '../http/linked-abort.js'
 import { type Log, orderLogs } from '../logs/log.js'
 import { BlockTimes } from './block-times.js'
@@ -45,7 +46,10 @@ const ROUND_COUNTS = new Set([1000, 5000, 10_000, 20_000, 50_000])
 export async function* readLogRanges(client: RpcClient, options: LogRangeOptions): AsyncGenerator<LogRange> {
   const { from, to, maxRange } = options
   if (maxRange !== undefined && !(Number.isSafeInteger(maxRange) && maxRange >= 1)) {
-    throw new StakegraphError('input', `--max-range must be a whole number of blocks, 1 or more, not ${maxRange}.`)
+    throw new StakegraphError(
+      'input',
+      `${option('maxRange')} must be a whole number of blocks, 1 or more, not ${maxRange}.`,
+    )
   }
   const { controller, release } = linkAbort(options.signal)
   const { signal } = controller
@@ -143,6 +147,6 @@ async function readRange(
   throw new StakegraphError(
     'network',
     `The node's logs and blocks between ${from} and ${to} keep coming from different forks. ` +
-      'Run the command again with more --confirmations, or give another node with --rpc.',
+      `Run the command again with more ${option('confirmations')}, or give another node with ${option('rpc')}.`,
   )
 }

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import { linkAbort } from '../http/linked-abort.js'
 import { firstRetryMs, pause } from '../http/retry.js'
 import { RpcFailure, RpcNode } from './node.js'
@@ -30,16 +31,16 @@ export interface Task<T> {
 const FAILURES_BEFORE_NEXT_URL = 3
 const RETRYABLE: readonly FailureKind[] = ['rate', 'transient', 'unclear', 'batch']
 
-const TOO_LARGE = 'The request cannot be made smaller: give a node with higher limits with --rpc.'
+const TOO_LARGE = `The request cannot be made smaller: give a node with higher limits with ${option('rpc')}.`
 const NEXT_STEPS: Readonly<Partial<Record<FailureKind, string>>> = {
   range: TOO_LARGE,
   size: TOO_LARGE,
   pruned:
-    'A pruned node does not serve history that old, so asking again will not help. Give an archive node with --rpc ' +
-    "(most need a key), or sync a new store from the network's indexer with --graphql.",
-  quota: 'The quota is used up. Run the command again when it is renewed to continue, or give another node with --rpc.',
+    `A pruned node does not serve history that old, so asking again will not help. Give an archive node with ${option('rpc')} ` +
+    `(most need a key), or sync a new store from the network's indexer with ${option('graphql')}.`,
+  quota: `The quota is used up. Run the command again when it is renewed to continue, or give another node with ${option('rpc')}.`,
 }
-const CHECK_URL = 'Check the URL and the connection and run the command again, or give another node with --rpc.'
+const CHECK_URL = `Check the URL and the connection and run the command again, or give another node with ${option('rpc')}.`
 
 /** Runs a request against a list of nodes: retries, pauses, and falls over to the next node of the same chain. */
 export class RpcPool {
@@ -52,7 +53,8 @@ export class RpcPool {
   #chainId: number | undefined
 
   constructor(urls: readonly string[], options: RpcOptions) {
-    if (urls.length === 0) throw new StakegraphError('input', 'There is no RPC URL to sync from. Give one with --rpc.')
+    if (urls.length === 0)
+      throw new StakegraphError('input', `There is no RPC URL to sync from. Give one with ${option('rpc')}.`)
     this.firstDelayMs = options.retryDelayMs ?? firstRetryMs()
     const limits = { ...options, maxBytes: options.maxResponseBytes }
     this.#nodes = urls.map((url) => new RpcNode(url, limits, options.headers))

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { ApiInput, ApiReader, ProtocolApi } from '../../protocol.js'
 import { addDiagnostic, clearDiagnostics } from '../../store/diagnostics.js'
 import { filterFlags, type Source } from '../../store/sources.js'
@@ -119,8 +120,8 @@ class SubgraphReader implements ApiReader {
     if (needed <= left) return
     warn(
       `Reading every attestation takes at least ${needed} more queries, and the quota at ${client.name} leaves ${left}. ` +
-        'The sync will stop there, and a later one goes on. To finish sooner, narrow it with --schema, --portal or ' +
-        '--subject, or give a URL with a key of your own with --graphql.',
+        `The sync will stop there, and a later one goes on. To finish sooner, narrow it with ${option('schema')}, ${option('portal')} or ` +
+        `${option('subject')}, or give a URL with a key of your own with ${option('graphql')}.`,
     )
   }
 

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { GraphqlClient } from '../../transport/graphql/client.js'
 import { GraphqlError } from '../../transport/graphql/failure.js'
 
@@ -187,6 +188,6 @@ function asksForLess({ kind, reason }: GraphqlError): boolean {
 function unusable(client: GraphqlClient, fault: string): StakegraphError {
   return new StakegraphError(
     'network',
-    `The subgraph at ${client.name} ${fault}. Check that it is Verax's v2 subgraph, or sync from a node with --rpc.`,
+    `The subgraph at ${client.name} ${fault}. Check that it is Verax's v2 subgraph, or sync from a node with ${option('rpc')}.`,
   )
 }

@@ -1,4 +1,5 @@
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { Recorder } from '../../protocol.js'
 import { addDiagnostic } from '../../store/diagnostics.js'
 import type { Source } from '../../store/sources.js'
@@ -176,7 +177,7 @@ export class VeraxRecorder implements Recorder {
       throw new StakegraphError(
         'network',
         `The node has a log of attestation ${missing[0]} but does not give the attestation. It lags, or the chain is ` +
-          'being reorganised. Run the command again, with more --confirmations if this goes on.',
+          `being reorganised. Run the command again, with more ${option('confirmations')} if this goes on.`,
       )
     }
     return found

@@ -1,11 +1,12 @@
 import { refuse } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { Companions } from '../../protocol.js'
 import type { Source } from '../../store/sources.js'
 import type { RpcClient } from '../../transport/rpc/client.js'
 import { presetOf } from '../networks.js'
 import { ask, VIEWS } from './views.js'
 
-const FLAGS = { schemaRegistry: '--schema-registry', portalRegistry: '--portal-registry' } as const
+const FLAGS = { schemaRegistry: option('schemaRegistry'), portalRegistry: option('portalRegistry') } as const
 
 type Registry = keyof typeof FLAGS
 
@@ -29,14 +30,17 @@ export async function companions(
 ): Promise<string[]> {
   const { settings, contract, cursor } = source
   if (!cursor && (await ask(rpc, contract, VIEWS.counter)) === undefined)
-    refuse(`${contract} does not answer as a Verax attestation registry. Check --contract and --protocol.`)
+    refuse(
+      `${contract} does not answer as a Verax attestation registry. Check ${option('contract')} and ${option('protocol')}.`,
+    )
   const { advice, publicNodeAdvice } = (!cursor && presetOf(source)) || {}
   if (advice) warn(advice)
   if (publicNodeAdvice && !settings.rpc) warn(publicNodeAdvice)
   for (const [registry, flag] of Object.entries(FLAGS) as [Registry, string][]) {
     const address = given[registry]
     if (address !== undefined && address !== settings[registry]) {
-      if (cursor) refuse(`This source was synced with ${flag} ${settings[registry]}. For another, use a new --store.`)
+      if (cursor)
+        refuse(`This source was synced with ${flag} ${settings[registry]}. For another, use a new ${option('store')}.`)
       if (!(await rpc.hasCode(address))) refuse(`There is no contract at ${address}. Check ${flag}.`)
       const known = await routed(source, rpc, registry)
       if (known && known !== address) warn(`${flag} is ${address}, but the registry's router names ${known}.`)

@@ -1,3 +1,4 @@
+import { option } from '../../option-names.js'
 import type { SourceSummary } from '../../protocol.js'
 import type { Connection } from '../../store/connection.js'
 import { filterFlags, type Source } from '../../store/sources.js'
@@ -28,7 +29,7 @@ export function caveats(connection: Connection, source: Source): string[] {
   const notes: string[] = []
   const known = connection.values<string>(`SELECT key FROM ${SCHEMAS} WHERE source = ?`, source.id)
   for (const id of source.cursor ? (filter?.schema ?? []) : []) {
-    if (!known.includes(id)) notes.push(`--schema ${id} names no schema that this source has. Check the id.`)
+    if (!known.includes(id)) notes.push(`${option('schema')} ${id} names no schema that this source has. Check the id.`)
   }
   if (api && JSON.parse(source.state).pass) notes.push('Its subgraph is only partly read. Run `sync` to go on.')
   const orphans = api ? count(connection, source, 'attestation WHERE portal IS NULL AND') : 0

@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto'
 import { StakegraphError } from '../../errors.js'
+import { option } from '../../option-names.js'
 import type { LongCall } from '../../progress.js'
 import type { Difference, Verification } from '../../protocol.js'
 import { quoted } from '../../rdf/jsonld/diagnostics.js'
@@ -91,7 +92,7 @@ async function idsInScope(
   if (counter === undefined) {
     throw new StakegraphError(
       'input',
-      `${contract} does not answer as a Verax registry at block ${block}. Check --rpc.`,
+      `${contract} does not answer as a Verax registry at block ${block}. Check ${option('rpc')}.`,
     )
   }
   // The first versions of the registry have no prefix.

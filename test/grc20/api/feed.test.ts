@@ -142,7 +142,7 @@ test('a pass that fails, loops or finds nothing deletes nothing', async () => {
   Object.assign(api, { stuckCursor: undefined, values: [], relations: [] })
   await expect(graph.sync()).rejects.toMatchObject({
     code: 'network',
-    message: expect.stringMatching(/has nothing for the space.*--reconcile/),
+    message: expect.stringMatching(/has nothing for the space.*`reconcile`/),
   })
   await expect(graph.sync({ space: OTHER_SPACE, graphql: api.url })).rejects.toMatchObject({ code: 'input' })
   expect(await exportedLines(graph)).toEqual(before)
@@ -227,7 +227,7 @@ test('a space is built from edits or from the API, and only --reconcile changes 
     encoded([entity(1, [NAME, 'Local']), entity(2, [NAME, 'Local']), on('deleteEntity', 1), ref]),
   )
   await graph.import(edit, { space: SPACE })
-  await expect(graph.sync({ space: SPACE, graphql: api.url })).rejects.toThrow(/built from imported edits.*--reconcile/)
+  await expect(graph.sync({ space: SPACE, graphql: api.url })).rejects.toThrow(/built from imported edits.*`reconcile`/)
   await graph.sync({ space: SPACE, graphql: api.url, reconcile: true })
   expect(await shortTriples(graph)).toEqual(['#1 schema:name "Entity 1"'])
   await expect(graph.import(edit, { space: SPACE })).rejects.toThrow(/is synced from an API/)

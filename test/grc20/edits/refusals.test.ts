@@ -123,10 +123,10 @@ test.each([
 ])('%s is refused by name', (_, content, message) => expectRefused(content, 'input', message, { space: OTHER_SPACE }))
 
 test('an edit needs the id of a space, and takes no other graph', async () => {
-  await expectRefused(encoded(OPS), 'input', /does not name its space.*--space/, { space: undefined })
+  await expectRefused(encoded(OPS), 'input', /does not name its space.*`space`/, { space: undefined })
   await expectRefused(list(), 'input', /does not name its space/, { space: undefined })
-  await expectRefused(encoded(OPS), 'input', /--space takes a space's id.*"root"/, { space: 'root' })
-  await expectRefused(encoded(OPS), 'input', /Leave --graph out/, { graph: 'urn:example:g' })
+  await expectRefused(encoded(OPS), 'input', /`space` takes a space's id.*"root"/, { space: 'root' })
+  await expectRefused(encoded(OPS), 'input', /Leave `graph` out/, { graph: 'urn:example:g' })
   await expectRefused('<urn:a> <urn:b> 1 .', 'input', /a GRC-20 space keeps/, {
     graph: graphOf(SPACE),
     space: undefined,

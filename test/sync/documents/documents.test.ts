@@ -173,7 +173,7 @@ describe('gateways', () => {
     const { sync, states } = await setUp(['exact', 'changed', 'other'])
     gateway.intercept = () => true
     const { warnings } = await sync({ ipfsWait: 0.05 })
-    expect(warnings).toContainEqual(expect.stringMatching(/^2 of 3 atoms have.*1 missing, 1 held.*--ipfs-wait all/))
+    expect(warnings).toContainEqual(expect.stringMatching(/^2 of 3 atoms have.*1 missing, 1 held.*`ipfsWait: 'all'`/))
     expect(await states()).toEqual(['resolved', 'unverified', 'pending'])
     gateway.intercept = () => setTimeout(100)
     await sync({ ipfsWait: 'all' })
@@ -218,7 +218,7 @@ describe('gateways', () => {
   it('whose URL may hold a key are not saved, and no public one takes their place', async () => {
     const { sync, store } = await setUp(['lost'])
     await sync({ ipfsGateway: `${(await gatewayOf()).url}/?token=SECRET` })
-    expect((await sync()).warnings).toContainEqual(expect.stringContaining('Give --ipfs-gateway again'))
+    expect((await sync()).warnings).toContainEqual(expect.stringContaining('Give `ipfsGateway` again'))
     expect([gateway.requests, api.queries]).toEqual([[], []])
     expect(JSON.stringify(inStore(store, 'SELECT * FROM document_setting'))).not.toContain('SECRET')
   })

@@ -49,7 +49,7 @@ test('a file with two contracts needs --contract, and their IRIs never collide',
   const copies = all.map((line) => edited(line, { address: other, logIndex: Number(JSON.parse(line).logIndex) + 5000 }))
   const both = from('two.ndjson', [...all, ...copies])
   const graph = await testGraph()
-  await expect(graph.sync(both)).rejects.toThrow(/more than one contract.*--contract/)
+  await expect(graph.sync(both)).rejects.toThrow(/more than one contract.*`contract`/)
   await graph.sync({ ...both, contract: last.address })
   const one = await exportedLines(graph)
   await graph.sync({ ...both, contract: other })
@@ -70,9 +70,9 @@ test('logs without timestamps sync, with a warning and no times', async () => {
 })
 
 test.each([
-  [{ logs: options.logs }, /needs --chain-id/],
+  [{ logs: options.logs }, /needs `chainId`/],
   [{ network: 'intuitio' }, /no network "intuitio".*intuition-base/],
-  [{ rpc: 'http://127.0.0.1:1' }, /needs --contract/],
+  [{ rpc: 'http://127.0.0.1:1' }, /needs `contract`/],
   [{ ...options, contract: '0x12' }, /takes an address/],
   [{ ...options, tripleBonus: '0.5' }, /whole number of wei/],
   [{ ...options, contract: `0x${'11'.repeat(20)}` }, /has no intuition events of 0x11/],

@@ -78,7 +78,7 @@ test('a URL with a key is not saved, so it must be given again', async () => {
   const rpc = `${options.rpc}/v2/s3cr3tK3y`
   const graph = await testGraph({ store })
   await graph.sync({ ...options, rpc, toBlock: 100 })
-  await expect(graph.sync({ ipfs: false })).rejects.toThrow(/may hold a key.*Give --rpc again/)
+  await expect(graph.sync({ ipfs: false })).rejects.toThrow(/may hold a key.*Give `rpc` again/)
   expect((await graph.sync({ rpc, ipfs: false })).sources[0].block).toBe(Number(last.lastBlock))
   for (const file of readdirSync(store)) expect(readFileSync(join(store, file)).includes('s3cr3t')).toBe(false)
 })

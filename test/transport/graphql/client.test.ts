@@ -53,7 +53,7 @@ describe('a failure that will not pass is reported at once', () => {
   test.each([
     [hasuraError("field 'raw_data' not found in type: 'atoms'", 'validation-failed'), /'raw_data'.*may have changed/],
     [reply(400, { errors: [{ message: 'Cannot query field "timeout" on type "Query".' }] }), /"timeout".*changed/],
-    [reply(401, { message: 'No API key found' }), /HTTP 401.*No API key.*--header/],
+    [reply(401, { message: 'No API key found' }), /HTTP 401.*No API key.*`header`/],
     [reply(404, '<!DOCTYPE html><p>Gone', { 'content-type': 'text/html' }), /HTTP 404: a web page/],
     [reply(307, '', { location: '/elsewhere' }), /HTTP 307.*Check the URL/],
     [reply(429, LIMITED, { 'retry-after': '3600' }), /rate limit exceeded.*wait 3600 s/],

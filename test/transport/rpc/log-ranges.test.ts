@@ -109,7 +109,7 @@ describe('range limits', () => {
     await read(node, { maxRange: 100 })
     expect(spans(node)).toEqual(Array(10).fill(100))
     expect(node.callsOf('eth_getLogs')[0]!.params[0]).toMatchObject({ address: CONTRACT, topics: [[TOPIC]] })
-    await expect(read(node, { maxRange: 0 })).rejects.toThrow('--max-range')
+    await expect(read(node, { maxRange: 0 })).rejects.toThrow('`maxRange`')
   })
 
   it('cuts a range whose answer is too large or too slow for us', async () => {

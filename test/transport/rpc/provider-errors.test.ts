@@ -57,7 +57,7 @@ describe.each(PRUNED)('a node that answers %i, "%s"', (status, text) => {
     const node = await start(isLogs, status, text)
     const error = await read(node).catch((thrown) => thrown)
     expect(error.message).toContain(`the pruned node ${node.url}`)
-    expect(error.message).toMatch(/archive node with --rpc.*--graphql/)
+    expect(error.message).toMatch(/archive node with `rpc`.*`graphql`/)
     expect(error.message).not.toContain('connection')
     const starts = node.callsOf('eth_getLogs').map(({ params }) => params[0].fromBlock)
     expect(new Set(starts).size).toBe(starts.length)

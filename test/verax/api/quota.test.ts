@@ -96,8 +96,8 @@ test('a sync that will not fit says so first, stops at the quota with no retry, 
   const [subgraph, graph] = [await start([...upTo(1200), 20_000], { left: 4, isLean: false }), await testGraph()]
   const warned = []
   const onWarning = (message) => warned.push([subgraph.queries, message])
-  await expect(graph.sync({ ...subgraph.source, onWarning })).rejects.toThrow(/quota.*used up.*saved.*--graphql/)
-  expect(warned[0]).toEqual([3, expect.stringMatching(/at least 5 more queries.*leaves 1\..*--schema/)])
+  await expect(graph.sync({ ...subgraph.source, onWarning })).rejects.toThrow(/quota.*used up.*saved.*`graphql`/)
+  expect(warned[0]).toEqual([3, expect.stringMatching(/at least 5 more queries.*leaves 1\..*`schema`/)])
   expect(subgraph.queries).toBe(4)
   expect((await graph.status()).sources[0].counts.attestations).toBe(1000)
 
@@ -132,5 +132,5 @@ test('following is paced to the quota, and a --poll-interval that would spend it
   const queriesADay = (3 * 86_400) / interval
   expect(queriesADay).toBeLessThan(3000)
   expect(queriesADay).toBeGreaterThan(1500)
-  expect(warnings.join()).toMatch(/--poll-interval.*quota/)
+  expect(warnings.join()).toMatch(/`pollInterval`.*quota/)
 })

@@ -107,7 +107,7 @@ test('the server applies a filter, and --reconcile changes it', async () => {
     await graph.sync({ ...subgraph.source, ...filter, reconcile: true })
     expect(await exportedLines(graph)).toEqual(await fromNode(filter))
   }
-  await expect(graph.sync({ schema: first.custom, ipfs: false })).rejects.toThrow(/no filter.*--reconcile/)
+  await expect(graph.sync({ schema: first.custom, ipfs: false })).rejects.toThrow(/no filter.*`reconcile`/)
 })
 
 test('a portal that the subgraph dropped costs only the link to it', async () => {

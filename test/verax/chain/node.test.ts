@@ -243,7 +243,7 @@ describe('a filter', () => {
     expect((await graph.status()).sources[0].notes.join()).toContain(`--schema ${first.person}`)
     expect((await graph.verify({ all: true })).ok).toBe(true)
 
-    await expect(graph.sync({ schema: [first.person, first.custom], ipfs: false })).rejects.toThrow('--reconcile')
+    await expect(graph.sync({ schema: [first.person, first.custom], ipfs: false })).rejects.toThrow('`reconcile`')
     await graph.sync({ schema: 'all', reconcile: true, ipfs: false })
     expect(await exportedLines(graph)).toEqual(await exportedLines(await synced()))
   })
@@ -283,9 +283,9 @@ test('the command line takes the registries and a filter', async () => {
 })
 
 test.each([
-  [() => ({ rpc: undefined, logs: 'logs.json', chainId: 1 }), /only the ids.*--rpc or --graphql/],
+  [() => ({ rpc: undefined, logs: 'logs.json', chainId: 1 }), /only the ids.*`rpc` or `graphql`/],
   [() => ({ contract: verax.addresses.Router }), /does not answer as a Verax attestation registry/],
-  [() => ({ schemaRegistry: account(1) }), /no contract at .* --schema-registry/],
+  [() => ({ schemaRegistry: account(1) }), /no contract at .* `schemaRegistry`/],
   [() => ({ protocol: undefined, subject: account(1) }), /--subject is only for verax/],
   [() => ({ schema: '0x12' }), /64 hex digits/],
   [() => ({ subject: [] }), /is empty/],
