@@ -1,7 +1,7 @@
 import { refuse } from '../errors.js'
 import { option, optionStyle } from '../option-names.js'
 import { type ExportFormat, type ExportOptions, isParted, PARTED_FORMATS, type PartedFormat } from './options.js'
-import type { Part } from './part.js'
+import type { Part } from '../exporter.js'
 import { writeRdf } from './rdf.js'
 import { fromSnapshot } from './snapshot.js'
 
@@ -30,7 +30,7 @@ export function exportParts(directory: string, options: ExportOptions<PartedForm
     refuse(`${option('format', format)} cannot hold the triple terms of ${option('rdf12')}. Leave one of them out.`)
   return fromSnapshot(directory, options, async function* (snapshot) {
     const parts =
-      format === 'grc20' ? (await import('./grc20.js')).editParts : (await import('./nextgraph.js')).nextGraphParts
+      format === 'grc20' ? (await import('../grc20/export/edit-parts.js')).editParts : (await import('./nextgraph.js')).nextGraphParts
     yield* parts(snapshot, options)
   })
 }

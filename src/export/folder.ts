@@ -3,7 +3,7 @@ import { mkdir, mkdtemp, readdir, rename, rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import { explainWriteFailure } from '../files/write-failure.js'
-import type { Part } from './part.js'
+import type { Part } from '../exporter.js'
 
 export interface ExportedFile {
   path: string

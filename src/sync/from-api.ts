@@ -5,7 +5,7 @@ import { END_OF_BLOCK, ensureSource, listSources, type Source, saveSource, sourc
 import { GraphqlClient } from '../transport/graphql/client.js'
 import { type Feed, type Run, reportOn } from './run.js'
 import { applyFilter } from './selection.js'
-import { isPlainUrl } from './settings.js'
+import { isPlainUrl } from '../transport/http/plain-url.js'
 
 export interface ApiTarget {
   kind: 'api'

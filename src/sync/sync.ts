@@ -134,7 +134,7 @@ async function openTargets(
     }
   }
   if (spaces.length === 0) return
-  const { openSpaceFeeds } = await import('./from-space.js')
+  const { openSpaceFeeds } = await import('../grc20/api/feed.js')
   // Spaces are opened together, to share their API's pace. One that is refused is found out first.
   const usable = spaces.filter((space) => {
     try {

@@ -5,7 +5,7 @@ import { NETWORKS } from '../../protocols.js'
 import { ensureSource, type Source, sourceName } from '../../store/sources.js'
 import type { RpcClient } from '../../transport/rpc/client.js'
 import type { Run } from '../run.js'
-import { isPlainUrl } from '../settings.js'
+import { isPlainUrl } from '../../transport/http/plain-url.js'
 
 export interface NodeTarget {
   kind: 'node'

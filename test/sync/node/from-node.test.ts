@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { isPlainUrl } from '../../../src/sync/settings.js'
+import { isPlainUrl } from '../../../src/transport/http/plain-url.js'
 import { contractState, graphState } from '../../support/contract-state.js'
 import { exportedLines, testGraph } from '../../support/graphs.js'
 import { recordedChain, serveChain } from '../../support/recorded-node.js'

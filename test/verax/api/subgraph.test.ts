@@ -1,6 +1,6 @@
 import { afterAll, afterEach, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest'
 import { NETWORKS } from '../../../src/index.js'
-import { isPlainUrl } from '../../../src/sync/settings.js'
+import { isPlainUrl } from '../../../src/transport/http/plain-url.js'
 import { type Anvil, startAnvil } from '../../support/anvil.js'
 import { exportedLines, testGraph } from '../../support/graphs.js'
 import { account, busyRound, givenNames, Verax } from '../../support/verax.js'

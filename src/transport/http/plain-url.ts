@@ -1,4 +1,4 @@
-import { KEY_IN_HOST } from '../transport/http/service-url.js'
+import { KEY_IN_HOST } from './service-url.js'
 
 const PLAIN_SEGMENT =
   /^(|http|https|rpc|api|v\d(\.\d{1,3}){0,2}|graphql|ipfs|query|mainnet|testnet|sepolia|base|linea|eth|\d{1,6}|verax(-v\d)?(-[a-z]{1,10}){0,2})$/i
