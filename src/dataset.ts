@@ -1,3 +1,6 @@
+import type { Exporter } from './exporter.js'
+import type { Feeds } from './feed.js'
+import type { FileKind } from './importer.js'
 import type { Rule } from './mapping/mapping.js'
 import type { FieldUsage } from './mapping/usage.js'
 import type { Term } from './rdf/terms.js'
@@ -24,4 +27,14 @@ export interface DatasetKind {
   owners?(connection: Connection, dataset: Dataset): Term[]
   /** The fields that it adds to `status`. */
   status?(connection: Connection): object
+}
+
+/** A protocol that writes statements and has no contract's logs to read. Queries load this part, so it is light. */
+export interface Contractless<Format extends string> {
+  /** What its datasets are called. */
+  kind: string
+  datasets(): Promise<DatasetKind>
+  feeds?: Feeds
+  files?: FileKind<Format>
+  exporter?: Exporter<Format>
 }

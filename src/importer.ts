@@ -33,3 +33,22 @@ export interface Imported {
 
 /** Writes one file inside the writer's open transaction. */
 export type Importer = (writer: Writer, job: ImportJob) => Promise<Imported>
+
+/** The start of a file, gunzipped. */
+export interface Head {
+  /** In lower case, without `.gz`. */
+  extension: string
+  bytes: Buffer
+  text: string
+  /** Whether the user named a GRC-20 space. */
+  hasSpace: boolean
+}
+
+export interface FileKind<Format extends string = string> {
+  /** The values of `--format` that choose it. */
+  formats: readonly Format[]
+  /** Whether the extension may have chosen it, whatever the content. */
+  goesByName?: true
+  recognises(head: Head): boolean | Promise<boolean>
+  importer(): Promise<Importer>
+}

@@ -1,4 +1,5 @@
 import { StakegraphError } from './errors.js'
+import { grc20 } from './grc20/protocol.js'
 import { intuition } from './intuition/protocol.js'
 import type { Network, Protocol } from './protocol.js'
 import { verax } from './verax/protocol.js'
@@ -10,6 +11,7 @@ export type { SpaceStatus } from './grc20/records/spaces.js'
 
 /** Adding a protocol is adding its folder and naming it here. */
 export const PROTOCOLS: readonly Protocol[] = [intuition, verax]
+export const CONTRACTLESS = [grc20] as const
 
 /** The deployments that `sync` knows by name. */
 export const NETWORKS: Readonly<Record<string, Network>> = Object.assign({}, ...PROTOCOLS.map((p) => p.networks))

@@ -1,7 +1,10 @@
 import type { DatasetKind } from '../dataset.js'
+import { CONTRACTLESS } from '../protocols.js'
 
 /** Adding a kind of dataset is adding its folder and naming it here. In an old store, the earlier kind gets a name first. */
-const KINDS: Readonly<Record<string, () => Promise<DatasetKind>>> = {}
+const KINDS: Readonly<Record<string, () => Promise<DatasetKind>>> = {
+  ...Object.fromEntries(CONTRACTLESS.map(({ kind, datasets }) => [kind, datasets])),
+}
 
 /** Every kind by its name. A query never loads them. */
 export async function loadKinds(): Promise<Map<string, DatasetKind>> {

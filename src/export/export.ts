@@ -1,7 +1,14 @@
 import { refuse } from '../errors.js'
+import type { Exporter, Part } from '../exporter.js'
 import { option, optionStyle } from '../option-names.js'
-import { type ExportFormat, type ExportOptions, isParted, PARTED_FORMATS, type PartedFormat } from './options.js'
-import type { Part } from '../exporter.js'
+import {
+  EXPORTERS,
+  type ExportFormat,
+  type ExportOptions,
+  isParted,
+  PARTED_FORMATS,
+  type PartedFormat,
+} from './options.js'
 import { writeRdf } from './rdf.js'
 import { fromSnapshot } from './snapshot.js'
 
@@ -15,9 +22,10 @@ export async function* exportStream(
     return yield* fromSnapshot(directory, options, (snapshot) => writeRdf(snapshot, { ...options, format }))
   for await (const { isLast, content } of exportParts(directory, { ...options, format })) {
     if (!isLast) {
-      const cause = format === 'grc20' ? 'needs several edits' : 'has several graphs, and each is a document'
       const folder = optionStyle() === 'code' ? '`exportFolder`' : option('output')
-      refuse(`This export ${cause}. Name a folder with ${folder}, or choose less with ${option('graph')}.`)
+      refuse(
+        `This export ${exporterOf(format).whySeveral}. Name a folder with ${folder}, or choose less with ${option('graph')}.`,
+      )
     }
     yield* content
   }
@@ -28,9 +36,9 @@ export function exportParts(directory: string, options: ExportOptions<PartedForm
   if (!isParted(format)) refuse(`Only ${PARTED_FORMATS.join(', ')} are written to a folder, not ${format}.`)
   if (options.rdf12)
     refuse(`${option('format', format)} cannot hold the triple terms of ${option('rdf12')}. Leave one of them out.`)
-  return fromSnapshot(directory, options, async function* (snapshot) {
-    const parts =
-      format === 'grc20' ? (await import('../grc20/export/edit-parts.js')).editParts : (await import('./nextgraph.js')).nextGraphParts
-    yield* parts(snapshot, options)
-  })
+  return fromSnapshot(directory, options, (snapshot) => exporterOf(format).parts(snapshot, options))
+}
+
+function exporterOf(format: PartedFormat): Exporter {
+  return EXPORTERS.find(({ formats }: Exporter) => formats.includes(format))!
 }

@@ -2,8 +2,8 @@ import { createWriteStream } from 'node:fs'
 import { mkdir, mkdtemp, readdir, rename, rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
-import { explainWriteFailure } from '../files/write-failure.js'
 import type { Part } from '../exporter.js'
+import { explainWriteFailure } from '../files/write-failure.js'
 
 export interface ExportedFile {
   path: string

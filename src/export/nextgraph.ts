@@ -1,13 +1,12 @@
 import { createHash } from 'node:crypto'
 import { refuse } from '../errors.js'
+import type { Part, Snapshot } from '../exporter.js'
 import { iriOf, type Term } from '../rdf/terms.js'
 import { OWN_IRIS } from '../rdf/vocabulary.js'
 import { inSparql } from '../sparql/escapes.js'
 import type { ExportOptions, PartedFormat } from './options.js'
-import type { Part } from '../exporter.js'
 import { writeRdf } from './rdf.js'
 import { refuseRdf12 } from './rdf12.js'
-import type { Snapshot } from './snapshot.js'
 
 const MAX_NAME = 80
 

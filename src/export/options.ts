@@ -1,23 +1,30 @@
+import type { Part, PartOptions, Snapshot } from '../exporter.js'
 import type { ViewOptions } from '../graph/view.js'
-import type { LongCall } from '../progress.js'
+import { CONTRACTLESS } from '../protocols.js'
 import type { RdfFormat } from '../rdf/write/write.js'
 
 /** The formats that may need several files. */
-export const PARTED_FORMATS = ['grc20', 'nextgraph', 'nextgraph-update'] as const
-export type PartedFormat = (typeof PARTED_FORMATS)[number]
+export const EXPORTERS = [
+  ...CONTRACTLESS.flatMap(({ exporter }) => exporter ?? []),
+  {
+    formats: ['nextgraph', 'nextgraph-update'] as const,
+    whySeveral: 'has several graphs, and each is a document',
+    async *parts(snapshot: Snapshot, options: PartOptions): AsyncGenerator<Part> {
+      yield* (await import('./nextgraph.js')).nextGraphParts(snapshot, options)
+    },
+  },
+]
+export type PartedFormat = (typeof EXPORTERS)[number]['formats'][number]
+export const PARTED_FORMATS: readonly PartedFormat[] = EXPORTERS.flatMap(({ formats }) => [...formats])
 export type ExportFormat = RdfFormat | PartedFormat
 
-export interface ExportOptions<Format extends ExportFormat = RdfFormat> extends LongCall, ViewOptions {
+export interface ExportOptions<Format extends ExportFormat = RdfFormat> extends PartOptions, ViewOptions {
   /** N-Quads by default. */
   format?: Format | undefined
   /** Only these named graphs. */
   graph?: string | readonly string[] | undefined
   /** Makes each triple the RDF 1.2 reifier of its edges, which then carry its support and opposition. */
   rdf12?: boolean | undefined
-  /** For `grc20`: the most bytes in one edit. By default Geo's limit, 10 MiB. */
-  maxEditBytes?: number | undefined
-  /** For `grc20`: compresses each edit. */
-  compress?: boolean | undefined
 }
 
 export function isParted(format: string | undefined): format is PartedFormat {

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises'
 import { refuse } from '../errors.js'
+import type { Snapshot } from '../exporter.js'
 import { annotations } from '../graph/annotations.js'
 import { option } from '../option-names.js'
 import type { Quad } from '../rdf/terms.js'
@@ -7,7 +8,6 @@ import { createWriter } from '../rdf/write/write.js'
 import type { RdfWriter } from '../rdf/write/writer.js'
 import type { ExportOptions } from './options.js'
 import { refuseRdf12 } from './rdf12.js'
-import type { Snapshot } from './snapshot.js'
 
 const BATCH = 1000
 const CHUNK_BYTES = 1 << 20
@@ -19,7 +19,7 @@ export async function* writeRdf(
   snapshot: Snapshot,
   { format = 'nquads', rdf12, signal, onProgress }: ExportOptions,
 ): AsyncGenerator<string | Uint8Array> {
-  const { connection, reader, view, graphs } = snapshot
+  const { reader, graphs, isPast } = snapshot
   const writer = createWriter(format)
   if (rdf12 && format === 'jsonld')
     refuse(
@@ -27,12 +27,12 @@ export async function* writeRdf(
     )
   if (format === 'jsonld') refuseRdf12(snapshot, 'JSON-LD')
   const merged = format === 'turtle' || format === 'ntriples'
-  const counted = onProgress && !view.asOf && !rdf12
+  const counted = onProgress && !isPast && !rdf12
   const total = counted ? reader.count({ g: graphs }, Number.POSITIVE_INFINITY) : undefined
   const byLine = format === 'nquads' || format === 'ntriples'
   function* chunks(): Generator<Chunk> {
     yield* byLine ? packed(reader.lines(graphs, merged)) : written(reader.all(graphs, merged), writer)
-    if (rdf12) yield* written(annotations(connection, reader, view, graphs, merged), writer)
+    if (rdf12) yield* written(annotations(snapshot, merged), writer)
     yield [writer.end(), 0]
   }
   let done = 0

@@ -1,9 +1,9 @@
 import { refuse } from '../errors.js'
+import type { Snapshot } from '../exporter.js'
 import { option } from '../option-names.js'
 import { isTripleTerm, type Term } from '../rdf/terms.js'
 import { allows } from '../store/quads/pattern.js'
 import { belongsToSource, listSources } from '../store/sources.js'
-import type { Snapshot } from './snapshot.js'
 
 const DIRECTED = /"@[a-z\d-]+--(?:ltr|rtl)$/
 

@@ -1,21 +1,12 @@
 import { refuse } from '../errors.js'
-import { connect, readQuads, type View, viewWarnings } from '../graph/snapshot.js'
+import type { Snapshot } from '../exporter.js'
+import { connect, readQuads, statementFilter, viewWarnings } from '../graph/snapshot.js'
 import { viewOf } from '../graph/view.js'
 import { graphIri } from '../rdf/graph-iri.js'
 import { iri, iriOf, type Term } from '../rdf/terms.js'
-import type { Connection } from '../store/connection.js'
 import { explainFailure } from '../store/failure.js'
 import type { QuadReader } from '../store/quads/quad-reader.js'
 import type { ExportFormat, ExportOptions } from './options.js'
-
-/** What one export reads. */
-export interface Snapshot {
-  connection: Connection
-  reader: QuadReader
-  view: View
-  /** Undefined for all of them. */
-  graphs: ReadonlySet<Term> | undefined
-}
 
 /** Holds one snapshot of the store open for as long as `write` yields. */
 export async function* fromSnapshot<Item>(
@@ -29,7 +20,14 @@ export async function* fromSnapshot<Item>(
     const view = viewOf(options)
     const reader = readQuads(connection, view)
     for (const warning of viewWarnings(connection, view)) options.onWarning?.(warning)
-    yield* write({ connection, reader, view, graphs: chosenGraphs(reader, options.graph) })
+    const graphs = chosenGraphs(reader, options.graph)
+    yield* write({
+      connection,
+      reader,
+      graphs,
+      isPast: Boolean(view.asOf),
+      statementFilter: () => statementFilter(connection, view),
+    })
   } catch (error) {
     throw explainFailure(error, connection.file)
   } finally {

@@ -1,11 +1,9 @@
+import type { Snapshot } from '../exporter.js'
 import type { Quad } from '../rdf/terms.js'
 import { rdf, sg } from '../rdf/vocabulary.js'
 import { claimedEdges } from '../store/claimed-edges.js'
-import type { Connection } from '../store/connection.js'
-import { allows, type Keys } from '../store/quads/pattern.js'
-import type { QuadReader } from '../store/quads/quad-reader.js'
+import { allows } from '../store/quads/pattern.js'
 import { belongsToSource, listSources } from '../store/sources.js'
-import { statementFilter, type View } from './snapshot.js'
 
 const REIFIES = rdf('reifies')
 const AMOUNTS = new Set([sg('support'), sg('opposition')])
@@ -15,14 +13,11 @@ const AMOUNTS = new Set([sg('support'), sg('opposition')])
  * amounts come along only when their own graph is left out, since a second copy would double a sum over all graphs.
  */
 export function* annotations(
-  connection: Connection,
-  reader: QuadReader,
-  view: View,
-  graphs: Keys,
+  { connection, reader, graphs, statementFilter }: Snapshot,
   merged: boolean,
 ): Generator<Quad> {
   const sources = listSources(connection)
-  for (const [claim, edges] of claimedEdges(connection, statementFilter(connection, view))) {
+  for (const [claim, edges] of claimedEdges(connection, statementFilter())) {
     const chosen = edges.filter((edge) => allows(graphs, edge[3]))
     const written = new Set<string>()
     for (const [s, p, o, g] of chosen) {

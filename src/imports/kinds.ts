@@ -1,32 +1,12 @@
 import { extname } from 'node:path'
 import { refuse, StakegraphError } from '../errors.js'
 import { previewText } from '../files/text.js'
-import { binaryFormat, looksLikeOps } from '../grc20/edits/detect.js'
-import type { Importer, ImportJob } from '../importer.js'
+import type { FileKind, Head, Importer, ImportJob } from '../importer.js'
+import { CONTRACTLESS } from '../protocols.js'
 import { IMPORT_FORMATS as RDF_FORMATS } from '../rdf/read/read.js'
 import { misnamed } from './misnamed.js'
 
-/** The start of a file, gunzipped. */
-interface Head {
-  /** In lower case, without `.gz`. */
-  extension: string
-  bytes: Buffer
-  text: string
-  /** Whether the user named a GRC-20 space. */
-  hasSpace: boolean
-}
-
-interface FileKind {
-  /** The values of `--format` that choose it. */
-  formats: readonly string[]
-  /** Whether the extension may have chosen it, whatever the content. */
-  goesByName?: true
-  recognises(head: Head): boolean | Promise<boolean>
-  importer(): Promise<Importer>
-}
-
 const STARTS_AS_JSON = /^[\s[]*\{\s*"(?!@)/
-const STARTS_AS_JSON_LD = /^[\s[]*\{\s*"@/
 const ENVELOPE_KEY = /"artifact[_-]?type"\s*:|"artifacts"\s*:\s*\[\s*\]/i
 const STARTS_AS_RDF = /^\s*(?:[<[{(#]|_:|@?(?:prefix|base|version|graph)\s)/i
 
@@ -34,13 +14,6 @@ async function isCsv({ extension, text }: Head): Promise<boolean> {
   if (['.csv', '.tsv', '.tab'].includes(extension)) return true
   if (!['', '.txt'].includes(extension) || STARTS_AS_RDF.test(text)) return false
   return (await import('./csv.js')).looksLikeTable(text)
-}
-
-/** With a space, a file that is not plainly something else is meant as an edit, and is refused as that. */
-function isEdit({ extension, bytes, text, hasSpace }: Head): boolean {
-  if (binaryFormat(bytes) || /^\.(grc2z?|pb)$/.test(extension)) return true
-  if (!['', '.json', '.txt', '.bin'].includes(extension)) return false
-  return !STARTS_AS_JSON_LD.test(text) && (hasSpace || looksLikeOps(text))
 }
 
 /** Adding a kind of file is adding its importer and naming it here. The first that recognises a file reads it. */
@@ -51,7 +24,7 @@ const KINDS = [
       extension !== '.jsonld' && STARTS_AS_JSON.test(text) && ENVELOPE_KEY.test(text),
     importer: async () => (await import('./enrichment.js')).importEnrichment,
   },
-  { formats: ['grc20'], recognises: isEdit, importer: async () => (await import('../grc20/import.js')).importEdit },
+  ...CONTRACTLESS.flatMap(({ files }) => files ?? []),
   { formats: ['csv'], goesByName: true, recognises: isCsv, importer: async () => (await import('./csv.js')).importCsv },
   {
     formats: RDF_FORMATS,

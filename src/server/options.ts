@@ -1,9 +1,10 @@
 import { BlockList, isIP } from 'node:net'
 import { availableParallelism } from 'node:os'
 import { refuse } from '../errors.js'
+import type { Change } from '../feed.js'
 import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
-import type { Change, SyncOptions } from '../sync/options.js'
+import type { SyncOptions } from '../sync/options.js'
 
 /** What a followed sync takes. Its callbacks and its signal are the server's own. */
 export type FollowOptions = Omit<SyncOptions, keyof LongCall | 'follow' | 'onChange' | 'onWarning'>

@@ -1,6 +1,7 @@
 import { StakegraphError } from '../errors.js'
+import type { SourceReport } from '../feed.js'
 import { noteFailure, noteSuccess } from '../store/contacts.js'
-import type { Run, SourceReport } from './run.js'
+import type { Run } from './run.js'
 
 export type Named = Pick<SourceReport, 'name' | 'iri'>
 

@@ -1,9 +1,10 @@
 import { setTimeout } from 'node:timers/promises'
+import type { Feed } from '../feed.js'
 import { linkAbort } from '../transport/http/linked-abort.js'
 import type { Documents } from './documents/documents.js'
 import { type Failures, noteOutcome } from './failures.js'
 import { Outage } from './outage.js'
-import type { Feed, Run } from './run.js'
+import type { Run } from './run.js'
 
 const MAX_PAUSE_MS = 60_000
 // With no new events, documents are looked at again only for the sake of those that failed.

@@ -1,11 +1,12 @@
 import { refuse } from '../errors.js'
+import type { Feed } from '../feed.js'
 import { option } from '../option-names.js'
 import type { ApiInput, ApiReader, Protocol, ProtocolApi } from '../protocol.js'
 import { END_OF_BLOCK, ensureSource, listSources, type Source, saveSource, sourceName } from '../store/sources.js'
 import { GraphqlClient } from '../transport/graphql/client.js'
-import { type Feed, type Run, reportOn } from './run.js'
-import { applyFilter } from './selection.js'
 import { isPlainUrl } from '../transport/http/plain-url.js'
+import { type Run, reportOn } from './run.js'
+import { applyFilter } from './selection.js'
 
 export interface ApiTarget {
   kind: 'api'

@@ -1,20 +1,8 @@
 import { refuse } from '../errors.js'
+import type { Change } from '../feed.js'
 import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import { headersOf, urls } from '../transport/http/options.js'
-
-export interface Change {
-  /** The preset's name, or the chain and contract. */
-  source: string
-  /** The source's last block now. A GRC-20 space has none, and gives 0. */
-  block: number
-  /** How many logs were applied, or how many records an API changed. */
-  events: number
-  /** Set after a reorg: everything after this block was undone. */
-  rolledBackTo?: number | undefined
-  /** Set when the source is a GRC-20 space: its id. */
-  space?: string | undefined
-}
 
 /** The flags of `stakegraph sync`, in camelCase. With none, every source that the store knows is synced. */
 export interface SyncOptions extends LongCall {

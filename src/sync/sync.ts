@@ -1,4 +1,5 @@
 import { refuse } from '../errors.js'
+import type { Feed, SourceReport } from '../feed.js'
 import { option } from '../option-names.js'
 import { protocolNamed } from '../protocols.js'
 import { listSources, sourceName } from '../store/sources.js'
@@ -13,9 +14,9 @@ import type { DocumentApi } from './from-api.js'
 import { openNodeFeed } from './node/from-node.js'
 import { nodeFeedForLater } from './node/later.js'
 import { checkOptions, type SyncOptions } from './options.js'
-import type { Feed, Run, SourceReport } from './run.js'
+import type { Run } from './run.js'
 import { checkSelection } from './selection.js'
-import { resolveSpaces, resolveTargets, type Target } from './targets.js'
+import { resolveContractless, resolveTargets, type Target } from './targets.js'
 
 export interface SyncReport {
   sources: SourceReport[]
@@ -86,19 +87,20 @@ async function openTargets(
   failures: Failures,
 ): Promise<void> {
   const targets = await resolveTargets(run)
-  const spaces = resolveSpaces(run)
+  const contractless = resolveContractless(run)
+  const others = contractless.flatMap(({ keys }) => keys).length
   checkSelection(
     run.options,
     targets.map(({ protocol }) => protocol),
   )
-  if (run.options.follow && spaces.length === 0 && targets.every(({ kind }) => kind === 'file')) {
+  if (run.options.follow && others === 0 && targets.every(({ kind }) => kind === 'file')) {
     refuse(
       `${option('follow')} needs a node or an API. A file has no new blocks: give a network, ${option('rpc')} or ${option('graphql')}.`,
     )
   }
   const sources = listSources(run.writer.connection)
   // Each is a source of its own, except an API that stands beside a source's logs.
-  const isOneSource = targets.length + spaces.length === 1 || (run.options.graphql !== undefined && targets.length > 0)
+  const isOneSource = targets.length + others === 1 || (run.options.graphql !== undefined && targets.length > 0)
   const start = async (feed: Feed): Promise<void> => {
     feeds.push(feed)
     if (run.options.follow) return
@@ -133,16 +135,11 @@ async function openTargets(
       if (isOneSource) throw error
     }
   }
-  if (spaces.length === 0) return
-  const { openSpaceFeeds } = await import('../grc20/api/feed.js')
-  // Spaces are opened together, to share their API's pace. One that is refused is found out first.
-  const usable = spaces.filter((space) => {
-    try {
-      return openSpaceFeeds(run, [space])
-    } catch (error) {
-      if (run.options.space.length > 0) throw error
-      return failures.add({ name: `space ${space}`, iri: '' }, error)
-    }
-  })
-  for (const feed of openSpaceFeeds(run, usable)) await start(feed).catch((error) => failures.add(feed.report(), error))
+  for (const { feeds, keys, isNamed } of contractless) {
+    const opened = await feeds.open(run, keys, (name, error) => {
+      if (isNamed) throw error
+      failures.add({ name, iri: '' }, error)
+    })
+    for (const feed of opened) await start(feed).catch((error) => failures.add(feed.report(), error))
+  }
 }

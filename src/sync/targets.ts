@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { refuse } from '../errors.js'
-import { listSpaces } from '../grc20/records/spaces.js'
+import type { Feeds } from '../feed.js'
 import { option } from '../option-names.js'
 import type { Network } from '../protocol.js'
-import { NETWORKS, protocolNamed } from '../protocols.js'
+import { CONTRACTLESS, NETWORKS, protocolNamed } from '../protocols.js'
 import { listSources, type Source, sourceName } from '../store/sources.js'
 import { RpcClient } from '../transport/rpc/client.js'
 import type { FileTarget } from './file/from-file.js'
@@ -21,14 +21,24 @@ interface BlockedTarget extends Pick<NodeTarget, 'protocol' | 'chainId' | 'contr
 
 export type Target = FileTarget | NodeTarget | ApiTarget | BlockedTarget
 
-/** The GRC-20 spaces that the options name or, when they name no source at all, those that came from an API. */
-export function resolveSpaces({ writer, options }: Run): string[] {
-  const { space, network, rpc, logs, graphql, contract, chainId, protocol, toBlock } = options
+/** The datasets of one protocol with no contract. */
+interface Chosen {
+  feeds: Feeds
+  keys: string[]
+  isNamed: boolean
+}
+
+/** Those that the options name or, when they name no source at all, those that the store can go on with. */
+export function resolveContractless({ writer, options }: Run): Chosen[] {
+  const { network, rpc, logs, graphql, contract, chainId, protocol, toBlock } = options
   const narrowed = [network, rpc[0], logs, graphql, contract, chainId, protocol, toBlock].some(
     (given) => given !== undefined,
   )
-  if (space.length > 0 || narrowed) return space
-  return listSpaces(writer.connection).flatMap(({ key, api }) => (api === null ? [] : key))
+  const all = CONTRACTLESS.flatMap(({ feeds }) => feeds ?? [])
+  const isNamed = narrowed || all.some((feeds) => feeds.named(options).length > 0)
+  return all
+    .map((feeds) => ({ feeds, isNamed, keys: isNamed ? feeds.named(options) : feeds.resumable(writer.connection) }))
+    .filter(({ keys }) => keys.length > 0)
 }
 
 const SAMPLE = 'sample'
@@ -37,7 +47,8 @@ const LOCAL_CHAIN = 31337
 /** What the options ask to sync. */
 export async function resolveTargets(run: Run): Promise<Target[]> {
   const { logs, rpc, graphql, network, ...options } = run.options
-  if (options.space.length > 0) return []
+  const contractless = resolveContractless(run)
+  if (contractless.some(({ isNamed }) => isNamed)) return []
   if (network === SAMPLE) return [sampleTarget()]
   const preset = network === undefined ? undefined : presetNamed(network)
   for (const key of ['chainId', 'contract', 'protocol'] as const) {
@@ -95,7 +106,7 @@ export async function resolveTargets(run: Run): Promise<Target[]> {
       { kind: 'node', protocol, urls: (only && savedUrls(only)) ?? preset.rpc, contract: preset.contract, chainId },
     ]
   }
-  if (known.length === 0 && resolveSpaces(run).length === 0) {
+  if (known.length === 0 && contractless.length === 0) {
     refuse(
       `Nothing to sync yet. Name a network (${networkNames()}), or give ${option('rpc')} and ${option('contract')}, or ${option('logs')} and ${option('chainId')}, or ${option('space')}.`,
     )

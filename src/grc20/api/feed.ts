@@ -1,23 +1,25 @@
 import { refuse } from '../../errors.js'
+import type { Feed, FeedRun, OnRefused, SourceReport } from '../../feed.js'
 import { option } from '../../option-names.js'
-import { DEFAULT_API } from './pages.js'
-import { type Pass, readPass } from './pass.js'
-import { syncSpace } from './sync.js'
+import { iriOf } from '../../rdf/terms.js'
+import { GraphqlClient } from '../../transport/graphql/client.js'
+import { isPlainUrl } from '../../transport/http/plain-url.js'
 import { type Id, spaceId } from '../ids.js'
 import { spaceGraph } from '../rdf/iris.js'
 import { countEdits, findSpace } from '../records/spaces.js'
-import { iriOf } from '../../rdf/terms.js'
-import { GraphqlClient } from '../../transport/graphql/client.js'
-import type { Feed, Run, SourceReport } from '../../sync/run.js'
-import { isPlainUrl } from '../../transport/http/plain-url.js'
+import { DEFAULT_API } from './pages.js'
+import { type Pass, readPass } from './pass.js'
+import { syncSpace } from './sync.js'
+
+const spaceName = (space: Id): string => `space ${space}`
 
 /** Feeds for GRC-20 spaces. Those of one API share a client, and so its pace. */
-export function openSpaceFeeds(run: Run, spaces: readonly string[]): Feed[] {
+export function openFeeds(run: FeedRun, spaces: readonly string[], onRefused: OnRefused): Feed[] {
   const { connection } = run.writer
   const { graphql, signal, reconcile } = run.options
   const headers = typeof graphql === 'string' ? run.options.headers : {}
   const clients = new Map<string, GraphqlClient>()
-  return [...new Set(spaces.map(spaceId))].map((space) => {
+  function open(space: Id): Feed {
     const known = findSpace(connection, space)
     const url = typeof graphql === 'string' ? graphql : (known?.api ?? DEFAULT_API)
     if (url === '') {
@@ -32,13 +34,21 @@ export function openSpaceFeeds(run: Run, spaces: readonly string[]): Feed[] {
     const client = clients.get(url) ?? new GraphqlClient(url, { signal, headers })
     clients.set(url, client)
     return new SpaceFeed(run, space, client, Object.keys(headers).length === 0 && isPlainUrl(url) ? url : '')
+  }
+  return [...new Set(spaces.map(spaceId))].flatMap((space) => {
+    try {
+      return open(space)
+    } catch (error) {
+      onRefused(spaceName(space), error)
+      return []
+    }
   })
 }
 
 /** Syncs one space by reading all of it, and then storing the difference in one transaction. */
 class SpaceFeed implements Feed {
   readonly interval = 60
-  readonly #run: Run
+  readonly #run: FeedRun
   readonly #space: Id
   readonly #client: GraphqlClient
   readonly #savedUrl: string
@@ -47,7 +57,7 @@ class SpaceFeed implements Feed {
   #stored: string | undefined
   #events = 0
 
-  constructor(run: Run, space: Id, client: GraphqlClient, savedUrl: string) {
+  constructor(run: FeedRun, space: Id, client: GraphqlClient, savedUrl: string) {
     this.#run = run
     this.#space = space
     this.#client = client
@@ -74,7 +84,7 @@ class SpaceFeed implements Feed {
 
   report(): SourceReport {
     const space = this.#space
-    return { name: `space ${space}`, iri: iriOf(spaceGraph(space)), block: undefined, events: this.#events, space }
+    return { name: spaceName(space), iri: iriOf(spaceGraph(space)), block: undefined, events: this.#events, space }
   }
 
   async #store(pass: Pass): Promise<void> {

@@ -107,5 +107,5 @@ function forgetEdits({ connection }: Writer, records: Records): void {
     records.hideEntity(id, false)
   for (const id of connection.values<Id>('DELETE FROM grc20_ref WHERE space = ? RETURNING id', space))
     records.changed.add(id)
-  connection.run('DELETE FROM grc20_edit WHERE space = ?', space)
+  for (const table of ['edit', 'strict_edit']) connection.run(`DELETE FROM grc20_${table} WHERE space = ?`, space)
 }

@@ -1,5 +1,6 @@
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: they are the formats' bytes
 import { isUtf8 } from 'node:buffer'
+import type { Head } from '../../importer.js'
 import type { EditFormat } from './edit.js'
 
 // These read the first bytes as Latin-1. A protobuf decoder is no test: it reads another layout as an edit with no ops.
@@ -8,6 +9,7 @@ const WITH_ID = /^\n\x10.{16}[\x12\x1a\x22]/s
 // A name, which is text, and then a version. Its length takes one byte or two.
 const BEFORE_SPECIFICATION = /^\n[\x80-\xff]?[\x00-\x7f][^\x00-\x08\x0e-\x1f]*\x12\x05\d\.\d\.\d[\x1a\x22\x2a]/
 
+const STARTS_AS_JSON_LD = /^[\s[]*\{\s*"@/
 const OP_NAMES =
   '(?:SET|DELETE)_(?:BATCH_)?TRIPLE(?:_BATCH)?|(?:CREATE|UPDATE|DELETE|UNSET|RESTORE)_?(?:ENTITY|RELATION|PROPERTY|VALUE)\\w*'
 const JSON_OPS = new RegExp(`^\\s*[[{][^]{0,100000}?"type"\\s*:\\s*"(?:${OP_NAMES})"`, 'i')
@@ -25,7 +27,9 @@ export function binaryFormat(head: Buffer): EditFormat | 'early' | 'proposal' | 
   return WITH_ID.test(start) ? '2025' : undefined
 }
 
-/** Whether the text starts as JSON with ops in it. */
-export function looksLikeOps(text: string): boolean {
-  return JSON_OPS.test(text)
+/** With a space, a file that is not plainly something else is meant as an edit, and is refused as that. */
+export function isEdit({ extension, bytes, text, hasSpace }: Head): boolean {
+  if (binaryFormat(bytes) || /^\.(grc2z?|pb)$/.test(extension)) return true
+  if (!['', '.json', '.txt', '.bin'].includes(extension)) return false
+  return !STARTS_AS_JSON_LD.test(text) && (hasSpace || JSON_OPS.test(text))
 }

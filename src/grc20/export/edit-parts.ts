@@ -1,22 +1,20 @@
 import { setImmediate } from 'node:timers/promises'
 import type { Op } from '@geoprotocol/grc-20'
 import { refuse } from '../../errors.js'
+import type { Part, PartOptions, Snapshot } from '../../exporter.js'
 import { option } from '../../option-names.js'
+import { allows } from '../../store/quads/pattern.js'
 import { MAX_EDIT_BYTES } from '../edits/limits.js'
 import { compressEdit, GEO_EDIT_BYTES, packEdits } from '../edits/pack.js'
-import { spaceOps } from './space-ops.js'
 import { spaceGraph } from '../rdf/iris.js'
 import { listSpaces } from '../records/spaces.js'
-import { allows } from '../../store/quads/pattern.js'
+import { spaceOps } from './space-ops.js'
 import { termOps } from './term-ops.js'
-import type { ExportOptions, PartedFormat } from '../../export/options.js'
-import type { Part } from '../../exporter.js'
-import type { Snapshot } from '../../export/snapshot.js'
 
 const SMALLEST_LIMIT = 1024
 
 /** The synced terms with their direct edges, and the GRC-20 spaces, as numbered edits of the 2026 format. */
-export async function* editParts(snapshot: Snapshot, options: ExportOptions<PartedFormat>): AsyncGenerator<Part> {
+export async function* editParts(snapshot: Snapshot, options: PartOptions): AsyncGenerator<Part> {
   const { maxEditBytes = GEO_EDIT_BYTES, compress, signal, onProgress, onWarning } = options
   if (!(maxEditBytes >= SMALLEST_LIMIT && maxEditBytes <= MAX_EDIT_BYTES))
     refuse(`${option('maxEditBytes')} takes a number from ${SMALLEST_LIMIT} to ${MAX_EDIT_BYTES}, not ${maxEditBytes}.`)

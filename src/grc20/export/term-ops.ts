@@ -1,14 +1,13 @@
 import type { Op, PropertyValue } from '@geoprotocol/grc-20'
-import { statementFilter } from '../../graph/snapshot.js'
-import { binaryId } from '../edits/encode-values.js'
-import { deriveId, type Id } from '../ids.js'
-import { DESCRIPTION, NAME, PROPERTY, SCHEMA_CLASSES, TYPE, TYPES, WEBSITE } from '../well-known.js'
+import type { Snapshot } from '../../exporter.js'
 import { iriOf, isIri, literalParts, type Term } from '../../rdf/terms.js'
 import { rdf, rdfs, schema, sg } from '../../rdf/vocabulary.js'
 import { claimedEdges } from '../../store/claimed-edges.js'
 import { allows } from '../../store/quads/pattern.js'
 import { belongsToSource, listSources } from '../../store/sources.js'
-import type { Snapshot } from '../../export/snapshot.js'
+import { binaryId } from '../edits/encode-values.js'
+import { deriveId, type Id } from '../ids.js'
+import { DESCRIPTION, NAME, PROPERTY, SCHEMA_CLASSES, TYPE, TYPES, WEBSITE } from '../well-known.js'
 
 const TERMS_AT_ONCE = 1000
 const RDF_TYPE = rdf('type')
@@ -36,7 +35,7 @@ function relation(id: Id, from: Id, type: Id, to: Id, entity?: Id): Op {
 }
 
 /** Each synced term as an entity, and each direct edge as a relation whose entity is the triple that claims it. */
-export function* termOps({ connection, reader, view, graphs }: Snapshot): Generator<Op> {
+export function* termOps({ connection, reader, graphs, statementFilter }: Snapshot): Generator<Op> {
   const sources = listSources(connection)
   const own = new Set(reader.graphs().filter((graph) => belongsToSource(graph, sources)))
   const defined = new Set<Term>()
@@ -80,7 +79,7 @@ export function* termOps({ connection, reader, view, graphs }: Snapshot): Genera
   }
   if (terms.size > 0) yield* entities(terms)
 
-  for (const [claim, edges] of claimedEdges(connection, statementFilter(connection, view))) {
+  for (const [claim, edges] of claimedEdges(connection, statementFilter())) {
     const chosen = edges.filter((edge) => allows(graphs, edge[3]))
     for (const [p, [s, , o]] of new Map(chosen.map((edge) => [edge[1], edge]))) {
       if (p !== RDF_TYPE && !belongsToSource(p, sources)) yield* define(p, PROPERTY)

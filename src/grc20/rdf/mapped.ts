@@ -96,9 +96,21 @@ export function remapChanges(writer: Writer, records: Records): void {
     statements.remove(mappedOwner(records.space.key, id))
     mapEntity(writer, records, id, rules)
   }
-  if (![...records.renamed].some((id) => isProperty(connection, id))) return
-  for (const typed of rules.filter(({ usesNames }) => usesNames)) {
-    statements.removeGraph(typed.rule.graph)
+  if ([...records.renamed].some((id) => isProperty(connection, id)))
+    remapAll(
+      writer,
+      rules.filter(({ usesNames }) => usesNames),
+    )
+}
+
+/** States again all that these rules say of the spaces. What an import put in their graphs stays. */
+export function remapAll(writer: Writer, rules: readonly TypeRule[] = typeRules(writer.connection)): void {
+  const owners = `SELECT term FROM node WHERE term GLOB ? AND id IN (
+    SELECT owner FROM statement WHERE g = (SELECT id FROM node WHERE term = ?))`
+  for (const typed of rules) {
+    const { graph } = typed.rule
+    for (const owner of writer.connection.values<Term>(owners, mappedOwner('*', '*'), graph))
+      writer.statements.remove(owner, graph)
     mapAll(writer, typed)
   }
 }

@@ -2,8 +2,9 @@ import { createHash } from 'node:crypto'
 import { refuse } from '../../errors.js'
 import { option } from '../../option-names.js'
 import type { LongCall } from '../../progress.js'
+import type { Connection } from '../../store/connection.js'
 import type { Writer } from '../../store/writer.js'
-import type { Edit, EditFormat } from '../edits/edit.js'
+import type { Edit, EditFormat, Op, Report } from '../edits/edit.js'
 import { readEdit } from '../edits/read-edit.js'
 import type { Id } from '../ids.js'
 import { forEachRow, restate } from '../rdf/restate.js'
@@ -50,21 +51,36 @@ export async function applyEdit(writer: Writer, bytes: Buffer, job: EditJob): Pr
 
   const records = new Records(connection, space)
   const others = declare(connection, records, edit.ops, (problem) => problems.add(`An earlier edit ${problem}.`))
-  await forEachRow(edit.ops, 'replaying', job, (op, i) => {
-    if (edit.format === '2026') return replay(records, op, job.strict)
-    if (edit.format === '2025' && 'set' in op)
-      op.set = op.set.map((value) => withDeclaredType(connection, value, (problem) => onProblem(i + 1, problem)))
-    replayOlder(records, op)
-    if (edit.format === '2024') followRelationParts(records, op)
-  })
+  await forEachRow(edit.ops, 'replaying', job, (op, i) =>
+    applyOp(connection, records, edit, op, job.strict, (problem) => onProblem(i + 1, problem)),
+  )
   for (const other of others) await restate(writer, other, job)
   const quads = await restate(writer, records, job)
   problems.save(connection, space.key, onWarning)
   return { ...report, applied: true, quads }
 }
 
+/** Applies one op by the rules of its edit's format. */
+export function applyOp(
+  connection: Connection,
+  records: Records,
+  { format }: Edit,
+  op: Op,
+  strict: boolean,
+  report: Report,
+): void {
+  if (format === '2026') {
+    replay(records, op, strict)
+    return
+  }
+  if (format === '2025' && 'set' in op) op.set = op.set.map((value) => withDeclaredType(connection, value, report))
+  replayOlder(records, op)
+  if (format === '2024') followRelationParts(records, op)
+}
+
 /** Adds the edit to the space's log. False when it is there: with the same ops, and the same id if both have one. */
-function keep({ connection }: Writer, space: Space, edit: Edit, bytes: Buffer, { file, onWarning }: EditJob): boolean {
+function keep({ connection }: Writer, space: Space, edit: Edit, bytes: Buffer, job: EditJob): boolean {
+  const { file, strict, onWarning } = job
   const hash = createHash('sha256')
   for (const op of edit.ops) hash.update(JSON.stringify(op))
   const [id, digest] = [edit.id ?? '', hash.digest('hex')]
@@ -74,5 +90,6 @@ function keep({ connection }: Writer, space: Space, edit: Edit, bytes: Buffer, {
   if (alike.some((other) => other.id === id))
     onWarning(`${file} has the id of an edit that the space has, but other ops. It is applied as a new edit.`)
   connection.run('INSERT INTO grc20_edit VALUES (?, ?, ?, ?)', space.id, id, digest, bytes)
+  if (strict) connection.run('INSERT INTO grc20_strict_edit VALUES (?, ?, ?)', space.id, id, digest)
   return true
 }

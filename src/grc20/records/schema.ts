@@ -15,6 +15,14 @@ CREATE TABLE IF NOT EXISTS grc20_edit (
   UNIQUE (space, id, digest)
 );
 
+-- Those of them that were applied with the option strict, and must be again when their space is replayed.
+CREATE TABLE IF NOT EXISTS grc20_strict_edit (
+  space INTEGER NOT NULL,
+  id TEXT NOT NULL,
+  digest TEXT NOT NULL,
+  PRIMARY KEY (space, id, digest)
+) WITHOUT ROWID;
+
 -- The 2025 format declares a property's data type once, for all spaces.
 CREATE TABLE IF NOT EXISTS grc20_property (id TEXT PRIMARY KEY, type TEXT NOT NULL) WITHOUT ROWID;
 

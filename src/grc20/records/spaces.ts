@@ -1,8 +1,12 @@
 import { iriOf } from '../../rdf/terms.js'
 import type { Connection } from '../../store/connection.js'
+import { registerDataset } from '../../store/datasets.js'
 import type { Id } from '../ids.js'
 import { spaceGraph } from '../rdf/iris.js'
 import { SCHEMA } from './schema.js'
+
+/** The kind of dataset. */
+export const SPACE = 'space'
 
 export interface Space {
   id: number
@@ -31,7 +35,12 @@ export function findSpace(connection: Connection, key: Id): Space | undefined {
 export function ensureSpace(connection: Connection, key: Id): Space {
   connection.exec(SCHEMA)
   connection.run('INSERT OR IGNORE INTO grc20_space (key) VALUES (?)', key)
+  registerSpace(connection, key)
   return findSpace(connection, key)!
+}
+
+export function registerSpace(connection: Connection, key: Id): void {
+  registerDataset(connection, { kind: SPACE, key, name: key, owns: [iriOf(spaceGraph(key))] })
 }
 
 export function countEdits(connection: Connection, space: Space): number {

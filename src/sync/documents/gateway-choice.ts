@@ -1,8 +1,8 @@
 import type { Connection } from '../../store/connection.js'
 import { makeAllDue, readDocumentSetting, saveDocumentSetting } from '../../store/documents.js'
+import { isPlainUrl } from '../../transport/http/plain-url.js'
 import { ServiceUrl } from '../../transport/http/service-url.js'
 import { DEFAULT_GATEWAY_WORD } from '../options.js'
-import { isPlainUrl } from '../../transport/http/plain-url.js'
 
 /**
  * The user's own gateways: those given, which are then remembered, or else those remembered. Undefined stands for the

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path'
 import { refuse, StakegraphError } from '../../errors.js'
+import type { SourceReport } from '../../feed.js'
 import { prepend } from '../../files/bytes.js'
 import { option } from '../../option-names.js'
 import type { Protocol, ProtocolWriting, SyncInput } from '../../protocol.js'
@@ -9,7 +10,7 @@ import { cancelRemoved, compareLogs, type Log } from '../../transport/logs/log.j
 import { readLogFile } from '../../transport/logs/log-file.js'
 import { logSource } from '../node/source.js'
 import { isAfter, Recording } from '../recording.js'
-import { type Run, reportOn, type SourceReport } from '../run.js'
+import { type Run, reportOn } from '../run.js'
 import { type FileRequest, readInOrder } from './reading.js'
 import { firstStored, readRemovals, refuseRemoval, undoRemoved } from './removals.js'
 

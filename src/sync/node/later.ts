@@ -1,5 +1,6 @@
+import type { Feed } from '../../feed.js'
 import type { Named } from '../failures.js'
-import type { Feed, Run } from '../run.js'
+import type { Run } from '../run.js'
 import { connectNode, openNodeFeed } from './from-node.js'
 import type { NodeTarget } from './source.js'
 

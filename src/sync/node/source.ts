@@ -3,9 +3,9 @@ import { option } from '../../option-names.js'
 import type { Protocol } from '../../protocol.js'
 import { NETWORKS } from '../../protocols.js'
 import { ensureSource, type Source, sourceName } from '../../store/sources.js'
+import { isPlainUrl } from '../../transport/http/plain-url.js'
 import type { RpcClient } from '../../transport/rpc/client.js'
 import type { Run } from '../run.js'
-import { isPlainUrl } from '../../transport/http/plain-url.js'
 
 export interface NodeTarget {
   kind: 'node'
