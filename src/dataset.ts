@@ -16,7 +16,7 @@ export interface DatasetKind {
   /** Registers what a store from before the registry holds. The kind's own tables may be missing. */
   adopt?(writer: Writer): void
   /** Deletes its records, statements and diagnostics, and restates what the kind's other datasets took from it. */
-  remove(writer: Writer, dataset: Dataset): void | Promise<void>
+  remove(writer: Writer, dataset: Dataset, kinds: Kinds): void | Promise<void>
   /** Called on every kind once any dataset is gone: restates what was joined to it. */
   removed?(writer: Writer, dataset: Dataset): void | Promise<void>
   /** Called after `rule` was added or removed, with its statements gone: restates the records that it applies to. */
@@ -38,3 +38,6 @@ export interface Contractless<Format extends string> {
   files?: FileKind<Format>
   exporter?: Exporter<Format>
 }
+
+/** Every kind, by its name. */
+export type Kinds = ReadonlyMap<string, DatasetKind>

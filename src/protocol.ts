@@ -92,6 +92,10 @@ export interface ProtocolWriting {
   remap(writer: Writer, source: Source, rule: Rule): void | Promise<void>
   /** The fields of the source's records, for drafting mappings. */
   usage(connection: Connection, source: Source): FieldUsage[]
+  /** The CIDs of the IPFS documents that the source's records name. */
+  documentsOf(connection: Connection, source: Source): string[]
+  /** Called once a source's rows are gone from each table with a `source` column: deletes what only they used. */
+  sourceRemoved?(connection: Connection): void
   /** Restates the records that refer to these IPFS documents, which arrived or failed. */
   documentsChanged(writer: Writer, sources: readonly Source[], cids: readonly string[]): Promise<void>
 }

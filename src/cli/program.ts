@@ -7,6 +7,7 @@ import { addMap } from './commands/map.js'
 import { addPush } from './commands/push.js'
 import { addQueries } from './commands/queries.js'
 import { addQuery } from './commands/query.js'
+import { addRemove } from './commands/remove.js'
 import { addServe } from './commands/serve.js'
 import { addStatus } from './commands/status.js'
 import { addSync } from './commands/sync.js'
@@ -39,6 +40,7 @@ export function createProgram(): Command {
     addExport,
     addImport,
     addMap,
+    addRemove,
     addServe,
     addPush,
     addStatus,

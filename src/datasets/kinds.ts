@@ -1,12 +1,26 @@
-import type { DatasetKind } from '../dataset.js'
+import type { DatasetKind, Kinds } from '../dataset.js'
 import { CONTRACTLESS } from '../protocols.js'
 
 /** Adding a kind of dataset is adding its folder and naming it here. In an old store, the earlier kind gets a name first. */
 const KINDS: Readonly<Record<string, () => Promise<DatasetKind>>> = {
+  source: async () => (await import('./sources.js')).sources,
   ...Object.fromEntries(CONTRACTLESS.map(({ kind, datasets }) => [kind, datasets])),
+  import: async () => {
+    const [{ remapRows, rowUsage }, { listImports }] = [
+      await import('../imports/rows.js'),
+      await import('../store/imports.js'),
+    ]
+    return {
+      remove: () => Promise.reject(new Error('Imports are not in the registry.')),
+      remap: (writer, rule, change) => (change === 'added' ? remapRows(writer, rule) : undefined),
+      usage: rowUsage,
+      status: (connection) => ({ imports: listImports(connection) }),
+    }
+  },
+  mapping: async () => (await import('./mappings.js')).mappings,
 }
 
 /** Every kind by its name. A query never loads them. */
-export async function loadKinds(): Promise<Map<string, DatasetKind>> {
+export async function loadKinds(): Promise<Kinds> {
   return new Map(await Promise.all(Object.entries(KINDS).map(async ([name, load]) => [name, await load()] as const)))
 }

@@ -3,6 +3,8 @@ import { option } from '../option-names.js'
 import type { Lens } from '../protocol.js'
 import { PROTOCOLS, protocolNamed } from '../protocols.js'
 import type { Connection } from '../store/connection.js'
+import { overlaps } from '../store/datasets.js'
+import { explainFailure } from '../store/failure.js'
 import { openReader } from '../store/open.js'
 import { QuadReader } from '../store/quads/quad-reader.js'
 import { listSources, type Source, sourceName } from '../store/sources.js'
@@ -25,6 +27,22 @@ export function connect(directory: string): Connection {
   const connection = openReader(directory)
   for (const protocol of PROTOCOLS) protocol.prepare(connection)
   return connection
+}
+
+/** Runs `read` on one snapshot. */
+export async function reading<Result>(
+  directory: string,
+  read: (connection: Connection) => Promise<Result>,
+): Promise<Result> {
+  const connection = connect(directory)
+  try {
+    connection.run('BEGIN')
+    return await read(connection)
+  } catch (error) {
+    throw explainFailure(error, connection.file)
+  } finally {
+    connection.close()
+  }
 }
 
 /** The store's records as quads, as the connection's open transaction sees them. */
@@ -60,10 +78,11 @@ function sourcesAt(connection: Connection, { asOf }: View): [source: Source, blo
 
 /** What a user should know about reading the store this way. */
 export function viewWarnings(connection: Connection, { asOf }: View): string[] {
-  if (!asOf || !('block' in asOf)) return []
-  return listSources(connection)
-    .filter(({ cursor }) => cursor && cursor.block < asOf.block)
+  const block = asOf && 'block' in asOf ? asOf.block : undefined
+  const behind = (block === undefined ? [] : listSources(connection))
+    .filter(({ cursor }) => cursor && cursor.block < block!)
     .map((source) => `${sourceName(source)} is synced only to block ${source.cursor!.block}, and is shown as of that.`)
+  return [...behind, ...overlaps(connection)]
 }
 
 function lastBlock(connection: Connection, source: Source, asOf: Moment, sources: readonly Source[]): number {

@@ -1,21 +1,18 @@
 import { refuse } from '../errors.js'
-import { spaceGraph } from '../grc20/rdf/iris.js'
-import { listSpaces } from '../grc20/records/spaces.js'
-import { option } from '../option-names.js'
-import type { Term } from '../rdf/terms.js'
+import { iriOf, type Term } from '../rdf/terms.js'
 import type { Connection } from '../store/connection.js'
-import { belongsToSource, listSources } from '../store/sources.js'
+import { ownerOf } from '../store/datasets.js'
 
-/** Gives a function that refuses the graph of a synced source or a space, so that no file changes what those say. */
+const KEEPERS: Readonly<Record<string, string>> = { source: 'a synced source', space: 'a GRC-20 space' }
+
+/** Gives a function that refuses a graph that a dataset owns, so that no file changes what that says. */
 export function graphGuard(connection: Connection, file: string): (graph: Term) => void {
-  const sources = listSources(connection)
-  const spaces = listSpaces(connection).map(({ key }) => spaceGraph(key))
   return (graph) => {
-    const isSpace = spaces.includes(graph)
-    if (!isSpace && !belongsToSource(graph, sources)) return
-    const keeper = isSpace ? 'a GRC-20 space' : 'a synced source'
+    const owner = ownerOf(connection, iriOf(graph))
+    if (!owner) return
+    const keeper = KEEPERS[owner.kind] ?? `a ${owner.kind}`
     refuse(
-      `${file} would write to ${graph}, which ${keeper} keeps. Choose another ${option('graph')} or ${option('store')}.`,
+      `${file} would write to ${graph}, which ${keeper} keeps ("${owner.name}"). Choose another --graph or --store.`,
     )
   }
 }

@@ -29,6 +29,7 @@ import type { ImportOptions, ImportReport } from './import.js'
 import type { GivenMappings, MappingOptions, MappingReport } from './map.js'
 import type { MatchOptions, Position } from './match.js'
 import type { QueryOptions } from './query.js'
+import type { RemoveOptions, RemoveReport } from './remove.js'
 import { makeScratch, removeScratch } from './scratch.js'
 import type { Status } from './status.js'
 import type { VerifyOptions, VerifyReport } from './verify.js'
@@ -118,6 +119,13 @@ export class LocalGraph {
 
   async removeMapping(name: string): Promise<void> {
     return this.#write({}, async () => (await import('./map.js')).removeMapping(this.#directory, name))
+  }
+
+  /** Removes a dataset, by its name in `status().datasets`, with all that was derived from it. All or nothing. */
+  async remove(name: string, options: RemoveOptions = {}): Promise<RemoveReport> {
+    return this.#write(options, async (signal) =>
+      (await import('./remove.js')).removeNamed(this.#directory, name, { signal }),
+    )
   }
 
   async listMappings(): Promise<MappingReport[]> {
@@ -237,7 +245,7 @@ export class LocalGraph {
 
   async status(): Promise<Status> {
     this.#checkOpen()
-    const status = (await import('./status.js')).readStatus(this.#directory)
+    const status = await (await import('./status.js')).readStatus(this.#directory)
     return this.#temporary ? { ...status, store: undefined } : status
   }
 

@@ -8,6 +8,7 @@ import type { EditReport } from '../protocols.js'
 import { graphIri } from '../rdf/graph-iri.js'
 import { type ContextFiles, type LocalContexts, readContexts } from '../rdf/read/local-contexts.js'
 import { iri, type Term } from '../rdf/terms.js'
+import { overlaps } from '../store/datasets.js'
 import { createImportTables, isIpfs } from '../store/imports.js'
 import { type Writer, withWriter } from '../store/writer.js'
 
@@ -91,6 +92,7 @@ async function importFile(
       onWarning(`${file} is no GRC-20 edit, so ${option('space')} does not apply to it.`)
     if (skipInvalid && imported.kind !== 'rdf')
       onWarning(`${file} is not RDF, so ${option('skipInvalid')} does not apply to it.`)
+    warnings.push(...overlaps(writer.connection))
     return { file, ...imported, warnings }
   } finally {
     await chunks.return(undefined)

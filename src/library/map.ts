@@ -1,28 +1,29 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { basename } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { loadKinds } from '../datasets/kinds.js'
+import { applyMapping, guestsOf } from '../datasets/mappings.js'
+import { removeDatasets } from '../datasets/remove.js'
 import { refuse } from '../errors.js'
 import { parseJsonFile } from '../files/json.js'
 import { readTextFile } from '../files/text.js'
-import { connect } from '../graph/snapshot.js'
+import { reading } from '../graph/snapshot.js'
 import { typedId } from '../grc20/ids.js'
 import { appNamespace, fromHypergraph, type HypergraphMapping, isHypergraph } from '../grc20/rdf/hypergraph.js'
-import { remapSpaces, spaceUsage } from '../grc20/rdf/mapped.js'
-import { remapRows, rowUsage } from '../imports/rows.js'
 import { checkMapping } from '../mapping/check.js'
 import { conflictsOf } from '../mapping/conflicts.js'
-import { compileMapping, type Mapping, type Rule, type StoredMapping } from '../mapping/mapping.js'
-import { deleteMapping, loadMappings, loadRules, saveMapping } from '../mapping/rules.js'
+import { compileMapping, type Mapping, type StoredMapping } from '../mapping/mapping.js'
+import { loadMappings, loadRules } from '../mapping/rules.js'
 import { suggestMappings } from '../mapping/suggest.js'
 import { option } from '../option-names.js'
-import { protocolNamed } from '../protocols.js'
 import { asArray, type Json } from '../rdf/jsonld/json.js'
 import { iriOf } from '../rdf/terms.js'
 import { didYouMean } from '../spelling.js'
 import type { Connection } from '../store/connection.js'
-import { listSources } from '../store/sources.js'
+import { type Dataset, findDataset, renamed } from '../store/datasets.js'
 import { countInGraph } from '../store/statements.js'
-import { type Writer, withWriter } from '../store/writer.js'
+import { withWriter } from '../store/writer.js'
+import { remove } from './remove.js'
 
 /** A mapping in the store. */
 export interface MappingReport extends StoredMapping {
@@ -62,16 +63,13 @@ export async function addMappings(
   const twice = checked.find(({ mapping }, i) => checked.findIndex((other) => other.mapping.name === mapping.name) < i)
   if (twice) refuse(`${origin}: two mappings are named "${twice.mapping.name}". Rename one.`)
   return withWriter(directory, async (writer) => {
+    const { connection } = writer
     const [names, app] = [checked.map(({ mapping }) => mapping.name), checked[0]?.mapping.app]
-    await withdraw(writer, (old) => names.includes(old.name) || (app !== undefined && old.app === app))
-    for (const { mapping } of checked) {
-      saveMapping(writer.connection, mapping)
-      const rule = compileMapping(mapping)
-      await restate(writer, rule)
-      remapRows(writer, rule)
-      remapSpaces(writer, rule)
-    }
-    return checked.map(({ mapping, warnings }) => reportOn(writer.connection, mapping, warnings))
+    const dropped = (old: StoredMapping): boolean => app !== undefined && old.app === app && !names.includes(old.name)
+    await removeDatasets(writer, datasetsOf(connection, dropped))
+    for (const { mapping, warnings } of checked)
+      warnings.push(...renamed(await applyMapping(writer, mapping, await loadKinds()), mapping.name))
+    return Promise.all(checked.map(({ mapping, warnings }) => reportOn(connection, mapping, warnings)))
   })
 }
 
@@ -84,27 +82,25 @@ function checkWithWarnings(json: Json, origin: string): { mapping: StoredMapping
 }
 
 /** Removes the mapping of this name, or else all those of the Hypergraph app of this name. */
-export function removeMapping(directory: string, name: string): Promise<void> {
-  return withWriter(directory, async (writer) => {
-    const names = loadMappings(writer.connection).map((mapping) => mapping.name)
-    if (await withdraw(writer, (mapping) => (names.includes(name) ? mapping.name : mapping.app) === name)) return
+export async function removeMapping(directory: string, name: string): Promise<void> {
+  await remove(directory, (connection) => {
+    const names = loadMappings(connection).map((mapping) => mapping.name)
+    const found = datasetsOf(connection, (mapping) => (names.includes(name) ? mapping.name : mapping.app) === name)
+    if (found.length > 0) return found
     refuse(`The store has no mapping ${JSON.stringify(name)}.${didYouMean(name, names)} "map list" shows those it has.`)
   })
 }
 
 export function listMappings(directory: string): Promise<MappingReport[]> {
-  return reading(directory, async (connection) =>
-    loadMappings(connection).map((mapping) => reportOn(connection, mapping, [])),
+  return reading(directory, (connection) =>
+    Promise.all(loadMappings(connection).map((mapping) => reportOn(connection, mapping, []))),
   )
 }
 
 export function draftMappings(directory: string): Promise<Mapping[]> {
   return reading(directory, async (connection) => {
-    const usages = [...rowUsage(connection), ...spaceUsage(connection)]
-    for (const source of listSources(connection)) {
-      usages.push(...(await protocolNamed(source.protocol).writing()).usage(connection, source))
-    }
-    return suggestMappings(usages, loadRules(connection))
+    const usages = await Promise.all([...(await loadKinds()).values()].map((kind) => kind.usage?.(connection) ?? []))
+    return suggestMappings(usages.flat(), loadRules(connection))
   })
 }
 
@@ -114,42 +110,26 @@ async function readMappings(name: string): Promise<Json> {
   return parseJsonFile(path, await readTextFile(path, { maxBytes: MAX_BYTES })) as Json
 }
 
-/** False when there is no such mapping. */
-async function withdraw(writer: Writer, matches: (mapping: StoredMapping) => boolean): Promise<boolean> {
-  const rules = loadMappings(writer.connection).filter(matches).map(compileMapping)
-  for (const rule of rules) {
-    deleteMapping(writer.connection, rule.name)
-    writer.statements.removeGraph(rule.graph)
-    await restate(writer, rule)
-  }
-  return rules.length > 0
+function datasetsOf(connection: Connection, matches: (mapping: StoredMapping) => boolean): Dataset[] {
+  return loadMappings(connection)
+    .filter(matches)
+    .map(({ name }) => findDataset(connection, 'mapping', name)!)
 }
 
-async function restate(writer: Writer, rule: Rule): Promise<void> {
-  for (const source of listSources(writer.connection))
-    await (await protocolNamed(source.protocol).writing()).remap(writer, source, rule)
-}
-
-function reportOn(connection: Connection, mapping: StoredMapping, warnings: string[]): MappingReport {
+async function reportOn(connection: Connection, mapping: StoredMapping, warnings: string[]): Promise<MappingReport> {
   const rule = compileMapping(mapping)
   // An app's names are its own, and rival no other's.
   const rivals = mapping.app ? [] : loadMappings(connection).filter(({ app }) => !app)
   const conflicts = conflictsOf(rule, rivals.map(compileMapping))
+  const { datasets, owners } = guestsOf(connection, rule, await loadKinds())
+  const shared = datasets.map(
+    ({ kind, name }) => `The graph of "${rule.name}" also holds what the ${kind} "${name}" states there, which stays.`,
+  )
   return {
     ...mapping,
     ...(mapping.app && { namespace: appNamespace(mapping.app) }),
     graph: iriOf(rule.graph),
-    statements: countInGraph(connection, rule.graph),
-    warnings: [...warnings, ...conflicts],
-  }
-}
-
-async function reading<Result>(directory: string, read: (connection: Connection) => Promise<Result>): Promise<Result> {
-  const connection = connect(directory)
-  try {
-    connection.run('BEGIN')
-    return await read(connection)
-  } finally {
-    connection.close()
+    statements: countInGraph(connection, rule.graph, owners),
+    warnings: [...warnings, ...conflicts, ...shared],
   }
 }

@@ -1,44 +1,29 @@
-import { connect } from '../graph/snapshot.js'
-import { type SpaceStatus, summariseSpaces } from '../grc20/records/spaces.js'
-import type { SourceSummary } from '../protocol.js'
-import { protocolNamed } from '../protocols.js'
-import type { Connection } from '../store/connection.js'
-import { readContact } from '../store/contacts.js'
+import { loadKinds } from '../datasets/kinds.js'
+import type { SourceStatus } from '../datasets/sources.js'
+import { reading, readQuads } from '../graph/snapshot.js'
+import type { SpaceStatus } from '../grc20/records/spaces.js'
+import { iriOf } from '../rdf/terms.js'
+import { graphsOf, listDatasets, overlaps } from '../store/datasets.js'
 import { type DiagnosticSummary, summariseDiagnostics } from '../store/diagnostics.js'
 import { summariseUnresolved, type UnresolvedDocument } from '../store/documents.js'
-import { explainFailure } from '../store/failure.js'
-import { type ImportStatus, listImports } from '../store/imports.js'
+import type { ImportStatus } from '../store/imports.js'
 import { storeBytes } from '../store/open.js'
-import { listSources, type Source, sourceName } from '../store/sources.js'
 
-/** How far behind a source is, by what the last sync or a running follower saw. Times are in ISO 8601. */
-export interface SourceLag {
-  /** The newest block of its node or API. Absent for a source that only files have fed. */
-  head?: number | undefined
-  /** How many blocks the cursor is short of `head`, confirmations included. */
-  behind?: number | undefined
-  /** When `head` was seen. The chain has gone on since. */
-  checkedAt?: string | undefined
-  /** Set while every sync since this time has failed. */
-  failingSince?: string | undefined
-}
-
-export interface SourceStatus extends SourceSummary, SourceLag {
+/** An entry of the registry. */
+export interface DatasetStatus {
+  /** What `remove` takes. */
   name: string
-  iri: string
-  protocol: string
-  chainId: number
-  contract: string
-  /** The cursor: the last block applied. */
-  block: number | undefined
-  /** When the newest event happened, in ISO 8601. */
-  time: string | undefined
+  /** `source`, `space`, `import` or `mapping`. */
+  kind: string
+  /** The graphs that hold its statements. */
+  graphs: string[]
 }
 
 export interface Status {
   /** The store's folder; undefined for a graph opened without one. */
   store: string | undefined
   bytes: number
+  datasets: DatasetStatus[]
   sources: SourceStatus[]
   /** GRC-20 spaces. */
   spaces: SpaceStatus[]
@@ -46,51 +31,27 @@ export interface Status {
   /** IPFS documents that the store still lacks. */
   unresolved: { count: number; examples: UnresolvedDocument[] }
   diagnostics: DiagnosticSummary
+  /** Where one dataset repeats what another says. */
+  warnings: string[]
 }
 
-export function readStatus(directory: string): Status {
-  const connection = connect(directory)
-  try {
-    connection.run('BEGIN')
-    const sources = listSources(connection).map((source) => ({
-      name: sourceName(source),
-      iri: source.iri,
-      protocol: source.protocol,
-      chainId: source.chainId,
-      contract: source.contract,
-      block: source.cursor?.block,
-      time: isoTime(source.cursor?.time),
-      ...lagOf(connection, source),
-      ...protocolNamed(source.protocol).summarise(connection, source),
+export function readStatus(directory: string): Promise<Status> {
+  return reading(directory, async (connection) => {
+    const kinds = [...(await loadKinds()).values()]
+    const filled = readQuads(connection).graphs().map(iriOf).sort()
+    const datasets = listDatasets(connection).map((dataset) => ({
+      name: dataset.name,
+      kind: dataset.kind,
+      graphs: graphsOf(connection, dataset, filled),
     }))
     return {
       store: directory,
       bytes: storeBytes(directory),
-      sources,
-      spaces: summariseSpaces(connection),
-      imports: listImports(connection),
+      datasets,
+      ...Object.assign({}, ...kinds.map((kind) => kind.status?.(connection))),
       unresolved: summariseUnresolved(connection, 5),
       diagnostics: summariseDiagnostics(connection, 3),
+      warnings: overlaps(connection),
     }
-  } catch (error) {
-    throw explainFailure(error, connection.file)
-  } finally {
-    connection.close()
-  }
-}
-
-function lagOf(connection: Connection, { id, cursor, settings }: Source): SourceLag {
-  const contact = readContact(connection, id)
-  if (!contact) return {}
-  const head = contact.head ?? undefined
-  return {
-    head,
-    behind: head === undefined ? undefined : Math.max(0, head - (cursor?.block ?? settings.fromBlock ?? 0)),
-    checkedAt: isoTime(contact.checkedAt),
-    failingSince: isoTime(contact.failingSince),
-  }
-}
-
-function isoTime(seconds: number | null | undefined): string | undefined {
-  return seconds == null ? undefined : new Date(seconds * 1000).toISOString().replace('.000', '')
+  })
 }

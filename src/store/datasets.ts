@@ -1,3 +1,4 @@
+import { refuse } from '../errors.js'
 import { iriOf, type Term } from '../rdf/terms.js'
 import { OWN_IRIS, PREFIXES } from '../rdf/vocabulary.js'
 import type { Connection } from './connection.js'
@@ -15,9 +16,16 @@ export interface Dataset {
 export interface NewDataset extends Omit<Dataset, 'id'> {
   /** The graphs that it owns, as bare IRIs. One that ends in `:` stands for all that start so. */
   owns?: readonly string[]
+  /** Graphs that it writes to, as others may. */
+  writes?: readonly string[]
 }
 
 const COLUMNS = 'id, name, kind, key'
+const WITH_GRAPHS = `SELECT DISTINCT ${COLUMNS} FROM dataset JOIN dataset_graph ON dataset = id`
+
+/** SQL that is true when `owned` is `graph`, or stands for it. */
+const covers = (owned: string, graph: string): string =>
+  `(${graph} = ${owned} OR (${owned} GLOB '*:' AND instr(${graph}, ${owned}) = 1))`
 
 export function listDatasets(connection: Connection): Dataset[] {
   return connection.all(`SELECT ${COLUMNS} FROM dataset ORDER BY id`)
@@ -31,13 +39,25 @@ export function datasetNamed(connection: Connection, name: string): Dataset | un
   return connection.get(`SELECT ${COLUMNS} FROM dataset WHERE name = ?`, name)
 }
 
-/** The dataset of this kind and key, added if it is new. If its name is taken it gets another, which the caller reports. */
-export function registerDataset(connection: Connection, { name, kind, key, owns = [] }: NewDataset): Dataset {
+/**
+ * The dataset of this kind and key, added if it is new. If its name is taken it gets another, which the caller reports.
+ * It is refused when another already writes to a graph that it would own.
+ */
+export function registerDataset(connection: Connection, added: NewDataset): Dataset {
+  const { name, kind, key, owns = [], writes = [] } = added
   const known = findDataset(connection, kind, key)
   if (known) return known
+  const [rival] = owns.flatMap((graph) => writersOf(connection, graph))
+  if (rival) {
+    refuse(
+      `The ${rival.kind} "${rival.name}" has statements in the graphs of the ${kind} "${name}", so answers would mix ` +
+        `the two. Run \`${removal(rival)}\` first, or use another store.`,
+    )
+  }
   const free = freeName(connection, name, kind)
   const id = connection.run('INSERT INTO dataset (name, kind, key) VALUES (?, ?, ?)', free, kind, key).lastInsertRowid
   for (const graph of owns) connection.run("INSERT INTO dataset_graph VALUES (?, 'owns', ?)", id, graph)
+  for (const graph of writes) connection.run("INSERT INTO dataset_graph VALUES (?, 'writes', ?)", id, graph)
   return { id, name: free, kind, key }
 }
 
@@ -46,6 +66,13 @@ export function renameDataset(connection: Connection, dataset: Dataset, name: st
   const free = freeName(connection, name, dataset.kind)
   connection.run('UPDATE dataset SET name = ? WHERE id = ?', free, dataset.id)
   return { ...dataset, name: free }
+}
+
+/** The warning for a dataset that did not get the name that it asked for. */
+export function renamed({ kind, name }: Dataset, wanted: string): string[] {
+  return name === wanted
+    ? []
+    : [`Another dataset is named "${wanted}", so this ${kind} is "${name}" to status and remove.`]
 }
 
 /** `name`, or `name-kind` when another kind has that, or else the first of `name-2`, `name-3`, … that is free. */
@@ -73,13 +100,57 @@ export function noteStatements(connection: Connection, { id }: Dataset, owners: 
   connection.run("DELETE FROM dataset_graph WHERE dataset = ? AND role <> 'owns'", id)
   const graphs = connection.values<Term>(`SELECT term FROM node WHERE id IN (SELECT r.g ${stated})`, list)
   for (const graph of graphs) connection.run("INSERT INTO dataset_graph VALUES (?, 'writes', ?)", id, iriOf(graph))
-  // A source's resources are named <chain>:<contract>:…, and only the source gives them one of our classes.
+  // A source's resources are named <chain>:<contract>:…, and only the source gives them our properties.
   connection.run(
     `INSERT INTO dataset_graph SELECT DISTINCT ?, 'copies', substr(s.term, 2, instr(s.term, ':0x') + 42) ${stated}
       CROSS JOIN node s ON s.id = r.s
-      WHERE r.p = (SELECT id FROM node WHERE term = '<${PREFIXES.rdf}type>') AND r.o GLOB '<${PREFIXES.sg}*'
-        AND s.term GLOB '<${OWN_IRIS}[0-9]*:0x*'`,
+      WHERE r.p IN (SELECT id FROM node WHERE term GLOB '<${PREFIXES.sg}*') AND s.term GLOB '<${OWN_IRIS}[0-9]*:0x*'`,
     id,
     list,
   )
+}
+
+/** The dataset that alone may write to this graph, if there is one. */
+export function ownerOf(connection: Connection, graph: string): Dataset | undefined {
+  return connection.get(
+    `${WITH_GRAPHS}, (SELECT ? AS asked) WHERE role = 'owns' AND ${covers('graph', 'asked')}`,
+    graph,
+  )
+}
+
+/** The datasets that write to this graph, or to those that it stands for, without owning it. */
+export function writersOf(connection: Connection, graph: string): Dataset[] {
+  const sql = `${WITH_GRAPHS}, (SELECT ? AS asked) WHERE role = 'writes' AND ${covers('asked', 'graph')} ORDER BY id`
+  return connection.all(sql, graph)
+}
+
+/** A dataset's graphs. Where it owns all that start alike, these are picked from `filled`. */
+export function graphsOf(connection: Connection, { id }: Dataset, filled: readonly string[]): string[] {
+  const sql = "SELECT role, graph FROM dataset_graph WHERE dataset = ? AND role <> 'copies'"
+  return connection
+    .all<{ role: string; graph: string }>(sql, id)
+    .flatMap(({ role, graph }) =>
+      role === 'owns' && graph.endsWith(':') ? filled.filter((other) => other.startsWith(graph)) : graph,
+    )
+}
+
+/** A warning for each dataset that writes to another's graphs, as an old store may, or holds a copy of its records. */
+export function overlaps(connection: Connection): string[] {
+  return connection
+    .all<Pick<Dataset, 'name' | 'kind'> & { other: string }>(
+      `SELECT DISTINCT d.name, d.kind, o.kind || ' "' || o.name || '"' AS other FROM dataset_graph a
+       CROSS JOIN dataset_graph b ON b.role <> 'owns' AND ${covers('a.graph', 'b.graph')}
+       CROSS JOIN dataset o ON o.id = a.dataset CROSS JOIN dataset d ON d.id = b.dataset
+       WHERE a.role = 'owns' ORDER BY d.id, o.id`,
+    )
+    .map(
+      (copy) =>
+        `The ${copy.kind} "${copy.name}" also states records of the ${copy.other}, so a record may have two values ` +
+        `and a sum may count twice. To take it out, run \`${removal(copy)}\`.`,
+    )
+}
+
+function removal({ name }: Pick<Dataset, 'name'>): string {
+  const word = /^[\w@%+=:,./-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`
+  return `stakegraph remove ${name.startsWith('-') ? '-- ' : ''}${word}`
 }

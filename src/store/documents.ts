@@ -21,6 +21,10 @@ export function wantDocument(connection: Connection, cid: string): void {
   connection.run('INSERT OR IGNORE INTO document (cid) VALUES (?)', cid)
 }
 
+export function keepOnlyDocuments(connection: Connection, cids: readonly string[]): void {
+  connection.run('DELETE FROM document WHERE cid NOT IN (SELECT value FROM json_each(?))', JSON.stringify(cids))
+}
+
 // A document is tried on each of its first few syncs, then after a wait that doubles from an hour to a week.
 const EAGER_ATTEMPTS = 3
 const WAIT = `iif(attempts < ${EAGER_ATTEMPTS}, ?, min(3600 << min(attempts - ${EAGER_ATTEMPTS}, 8), 604800))`

@@ -3,6 +3,7 @@ import { option } from '../option-names.js'
 import type { Term } from '../rdf/terms.js'
 import { OWN_IRIS } from '../rdf/vocabulary.js'
 import type { Connection } from './connection.js'
+import { type Dataset, registerDataset, renameDataset } from './datasets.js'
 
 /** The `log` of a cursor that has its whole block. */
 export const END_OF_BLOCK = 2 ** 31 - 1
@@ -91,6 +92,7 @@ export function ensureSource(connection: Connection, { protocol, chainId, contra
     contract,
   )
   const source = listSources(connection).find((other) => other.iri === iri)!
+  registerSource(connection, source)
   if (source.protocol === protocol) return source
   throw new StakegraphError(
     'input',
@@ -99,7 +101,36 @@ export function ensureSource(connection: Connection, { protocol, chainId, contra
   )
 }
 
-export function saveSource(connection: Connection, { id, settings, cursor, state }: Source): void {
+/** A source that learns its network's name takes it. */
+export function registerSource(connection: Connection, source: Source): Dataset {
+  const [key, name] = [source.iri, sourceName(source)]
+  const dataset = registerDataset(connection, { kind: 'source', key, name, owns: [`${key}:`] })
+  return dataset.name === `${source.chainId}:${source.contract}` ? renameDataset(connection, dataset, name) : dataset
+}
+
+/** Deletes a source, and its rows in every table that has an INTEGER column `source`. */
+export function deleteSource(connection: Connection, { id }: Source): void {
+  const tables = connection.values<string>(
+    `SELECT t.name FROM sqlite_schema t, pragma_table_info(t.name) c
+     WHERE t.type = 'table' AND c.name = 'source' AND c.type = 'INTEGER'`,
+  )
+  for (const table of tables) {
+    const [own, all] = [`WHERE source = ${id}`, ''].map(
+      (where) => connection.value<number>(`SELECT count(*) FROM ${table} ${where}`)!,
+    )
+    // Building an index of the rows that stay is far quicker than taking most rows out of it.
+    const sql = "SELECT name, sql FROM sqlite_schema WHERE type = 'index' AND tbl_name = ? AND sql IS NOT NULL"
+    const indexes = own! > all! / 4 ? connection.all<{ name: string; sql: string }>(sql, table) : []
+    for (const { name } of indexes) connection.exec(`DROP INDEX ${name}`)
+    connection.exec(`DELETE FROM ${table} ${own === all ? '' : `WHERE source = ${id}`}`)
+    for (const index of indexes) connection.exec(index.sql)
+  }
+  connection.run('DELETE FROM source WHERE id = ?', id)
+}
+
+export function saveSource(connection: Connection, source: Source): void {
+  const { id, settings, cursor, state } = source
+  registerSource(connection, source)
   connection.run(
     'UPDATE source SET settings = ?, block = ?, log = ?, hash = ?, time = ?, state = ? WHERE id = ?',
     JSON.stringify(settings),

@@ -1,5 +1,5 @@
 import type { Quad, Term, Triple } from '../rdf/terms.js'
-import type { Connection } from './connection.js'
+import type { Connection, SqlValue } from './connection.js'
 import type { Changes } from './revisions.js'
 
 /** Whose statements they are, and since when. */
@@ -27,10 +27,14 @@ export function findNode(connection: Connection, term: Term): number | undefined
   return connection.value<number>('SELECT id FROM node WHERE term = ?', term)
 }
 
-export function countInGraph(connection: Connection, graph: Term): number {
+const NOT_OWNED_BY = 'owner NOT IN (SELECT node.id FROM json_each(?) j CROSS JOIN node ON term = j.value)'
+
+/** Leaves out the statements of the owners in `except`. */
+export function countInGraph(connection: Connection, graph: Term, except: readonly Term[] = []): number {
   return connection.value<number>(
-    'SELECT count(*) FROM statement WHERE g = ? AND until IS NULL',
+    `SELECT count(*) FROM statement WHERE g = ? AND until IS NULL AND ${NOT_OWNED_BY}`,
     findNode(connection, graph) ?? 0,
+    JSON.stringify(except),
   )!
 }
 
@@ -94,8 +98,18 @@ export class Statements {
     else this.#delete('owner = ? AND g = ?', id, this.#node(graph))
   }
 
-  removeGraph(graph: Term): void {
-    this.#delete('g = ?', this.#node(graph))
+  /** Keeps the statements of the owners in `except`. */
+  removeGraph(graph: Term, except: readonly Term[] = []): void {
+    this.#delete(`g = ? AND ${NOT_OWNED_BY}`, this.#node(graph), JSON.stringify(except))
+  }
+
+  /** Deletes the nodes that no statement uses. */
+  pruneNodes(): void {
+    const unused = ['s', 'owner', 'p', 'g'].map(
+      (place) => `NOT EXISTS (SELECT 1 FROM statement WHERE ${place} = node.id)`,
+    )
+    this.#connection.run(`DELETE FROM node WHERE ${unused.join(' AND ')}`)
+    this.forget()
   }
 
   /** Sets or clears the block from which `owner`'s statements are no longer stated. */
@@ -111,12 +125,12 @@ export class Statements {
     this.#nodes.clear()
   }
 
-  #delete(where: string, ...values: number[]): void {
+  #delete(where: string, ...values: SqlValue[]): void {
     this.#touch(where, ...values)
     this.#connection.run(`DELETE FROM statement WHERE ${where}`, ...values)
   }
 
-  #touch(where: string, ...values: number[]): void {
+  #touch(where: string, ...values: SqlValue[]): void {
     const subjects = `SELECT term, iif(claim IS NULL, NULL, (SELECT term FROM node WHERE id = owner))
       FROM statement JOIN node ON node.id = s WHERE ${where}`
     for (const [subject, claim] of this.#connection.iterate<[Term, Term | null]>(subjects, ...values)) {

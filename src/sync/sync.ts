@@ -2,7 +2,8 @@ import { refuse } from '../errors.js'
 import type { Feed, SourceReport } from '../feed.js'
 import { option } from '../option-names.js'
 import { protocolNamed } from '../protocols.js'
-import { listSources, sourceName } from '../store/sources.js'
+import { overlaps, renamed } from '../store/datasets.js'
+import { listSources, registerSource, sourceName } from '../store/sources.js'
 import { drainInBackground } from '../store/wal-drain.js'
 import { withWriter } from '../store/writer.js'
 import { linkAbort } from '../transport/http/linked-abort.js'
@@ -42,6 +43,7 @@ export function sync(directory: string, given: SyncOptions): Promise<SyncReport>
     const run: Run = { writer, options: { ...options, signal: ending.signal }, warn }
     const diagnostics = (): number => writer.connection.value<number>('SELECT count(*) FROM diagnostic')!
     const before = diagnostics()
+    const known = listSources(writer.connection).map(({ iri }) => iri)
     const files: SourceReport[] = []
     const feeds: Feed[] = []
     const apis: DocumentApi[] = []
@@ -51,6 +53,7 @@ export function sync(directory: string, given: SyncOptions): Promise<SyncReport>
     const stopDraining = options.follow ? drainInBackground(writer.connection) : undefined
     try {
       await openTargets(run, files, feeds, apis, failures)
+      for (const warning of overlaps(writer.connection)) warn(warning)
       if (options.follow) await follow(run, feeds, documents, failures)
       else if (!failures.areAll(reports())) await documents.work()
     } catch (error) {
@@ -69,6 +72,8 @@ export function sync(directory: string, given: SyncOptions): Promise<SyncReport>
       sources.some((report) => report.iri === iri),
     )) {
       for (const caveat of protocolNamed(source.protocol).caveats(writer.connection, source)) warn(caveat)
+      if (known.includes(source.iri)) continue
+      for (const notice of renamed(registerSource(writer.connection, source), sourceName(source))) warn(notice)
     }
     const added = diagnostics() - before
     if (added > 0) warn(`${added} problems were found in records, which are kept as they came. \`status\` lists them.`)

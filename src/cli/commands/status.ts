@@ -10,7 +10,7 @@ export function addStatus(program: Command): void {
     .command('status')
     .summary('show what the store holds')
     .description(
-      'Show the sources with their cursors, lag and counts, GRC-20 spaces, imports, unresolved atoms and diagnostics.',
+      "Show the sources with their cursors, lag and counts, GRC-20 spaces, imports, every dataset's name, unresolved atoms and diagnostics.",
     )
     .option('--json', 'write JSON')
     .addHelpText(
@@ -31,6 +31,8 @@ async function status({ json }: { json?: true }, command: Command): Promise<void
 export function statusLines({
   store,
   bytes: size,
+  datasets,
+  warnings,
   sources,
   spaces,
   imports,
@@ -43,6 +45,11 @@ export function statusLines({
   if (imports.length > 0) {
     sections.push(['Imports', ...imports.map(({ graph, quads }) => `  ${graph}: ${counted(quads, 'quad')}`)])
   }
+  if (datasets.length > 0) {
+    const facts = datasets.map(({ name, kind }) => [kind, name] as const)
+    sections.push(section('Datasets, by the names that "stakegraph remove" takes', facts))
+  }
+  if (warnings.length > 0) sections.push(['Warnings', ...warnings.map((warning) => `  ${warning}`)])
   if (unresolved.count > 0) {
     sections.push([
       `Unresolved IPFS documents: ${count(unresolved.count)} (a later sync tries them again)`,

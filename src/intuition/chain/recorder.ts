@@ -7,7 +7,7 @@ import type { Log } from '../../transport/logs/log.js'
 import { remap, usage } from '../rdf/mapped.js'
 import { History } from '../records/history.js'
 import { Ledger } from '../records/ledger.js'
-import { createReadIndexes, READ_INDEXES, SCHEMA } from '../records/schema.js'
+import { createReadIndexes, pruneAccounts, READ_INDEXES, SCHEMA } from '../records/schema.js'
 import { Terms } from '../records/terms.js'
 import { hasContext, readUnreadContexts, recordContext } from './contexts.js'
 import { decode, EVENTS, type EventKind, type IntuitionEvent } from './events.js'
@@ -140,6 +140,9 @@ export const writing: ProtocolWriting = {
   open: (writer, source, input) => new IntuitionRecorder(writer, source, input),
   remap,
   usage,
+  documentsOf: (connection, { id }) =>
+    connection.values('SELECT cid FROM atom WHERE cid IS NOT NULL AND source = ?', id),
+  sourceRemoved: pruneAccounts,
   async documentsChanged(writer, sources, cids) {
     for (const source of sources) {
       const terms = new Terms(writer, source, new Ledger(writer, source))

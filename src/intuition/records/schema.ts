@@ -148,3 +148,18 @@ export function createReadIndexes(connection: Connection, afterEach?: () => void
     afterEach?.()
   }
 }
+
+/** Sources share the accounts. This deletes those that none names. */
+export function pruneAccounts(connection: Connection): void {
+  const uses = [
+    'creator FROM term',
+    'ghost_holder FROM vault',
+    'account FROM position',
+    'holder FROM trade',
+    'sender FROM trade',
+    'receiver FROM trade',
+  ]
+  connection.exec(
+    `DELETE FROM account WHERE id IN (SELECT id FROM account EXCEPT SELECT ${uses.join(' EXCEPT SELECT ')})`,
+  )
+}

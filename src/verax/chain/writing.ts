@@ -18,6 +18,8 @@ export const writing: ProtocolWriting = {
     if ('veraxSchema' in applies) new Describer(writer, source).remap(applies.veraxSchema)
   },
   usage,
+  documentsOf: (connection, { id }) =>
+    connection.values('SELECT cid FROM attestation WHERE cid IS NOT NULL AND +source = ?', id),
   async documentsChanged(writer, sources, cids) {
     const sql = 'SELECT 1 FROM attestation WHERE cid = ? AND +source = ?'
     for (const source of sources) {
