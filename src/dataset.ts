@@ -1,8 +1,9 @@
 import type { Exporter } from './exporter.js'
 import type { Feeds } from './feed.js'
 import type { FileKind } from './importer.js'
-import type { Rule } from './mapping/mapping.js'
+import type { Mapping, Rule, StoredMapping } from './mapping/mapping.js'
 import type { FieldUsage } from './mapping/usage.js'
+import type { Json } from './rdf/jsonld/json.js'
 import type { Term } from './rdf/terms.js'
 import type { Connection } from './store/connection.js'
 import type { Dataset } from './store/datasets.js'
@@ -21,6 +22,10 @@ export interface DatasetKind {
   removed?(writer: Writer, dataset: Dataset): void | Promise<void>
   /** Called after `rule` was added or removed, with its statements gone: restates the records that it applies to. */
   remap?(writer: Writer, rule: Rule, change: 'added' | 'removed'): void | Promise<void>
+  /** The mappings that an app's own kind of file stands for, if `json` is one. `origin` names the file. */
+  appMappings?(json: Json, app: string, origin: string): StoredMapping[] | undefined
+  /** Why a mapping that is meant for its records may match none. */
+  doubts?(mapping: Mapping): string[]
   /** The fields of its records, for drafting mappings. */
   usage?(connection: Connection): FieldUsage[] | Promise<FieldUsage[]>
   /** For a kind that writes to graphs that it does not own: the owners of a dataset's statements. */

@@ -2,6 +2,7 @@ import type { Rule } from './mapping/mapping.js'
 import type { FieldUsage } from './mapping/usage.js'
 import type { LongCall } from './progress.js'
 import type { Connection } from './store/connection.js'
+import type { Restatement } from './store/migrations.js'
 import type { RecordFilter, Source, SourceSettings } from './store/sources.js'
 import type { Table } from './store/table.js'
 import type { Writer } from './store/writer.js'
@@ -64,7 +65,11 @@ export interface Protocol {
   api(): Promise<ProtocolApi>
   verifier(): Promise<Verifier>
   documents?(): Promise<ProtocolDocuments>
+  restatements?(): Promise<Restatements>
 }
+
+/** What a migration derives again, by its name in `MIGRATIONS`. None may commit or use the network. */
+export type Restatements = Partial<Record<Restatement, (writer: Writer) => void | Promise<void>>>
 
 /** What a protocol knows of the IPFS documents that its records name. */
 export interface ProtocolDocuments {

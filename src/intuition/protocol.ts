@@ -22,6 +22,7 @@ export const intuition: Protocol = {
   caveats,
   summarise,
   writing: async () => (await import('./chain/recorder.js')).writing,
+  restatements: async () => (await import('./restatements.js')).restatements,
   documents: async () => (await import('./atoms/documents.js')).documents,
   api: async () => (await import('./api/index.js')).api,
   verifier: async () => (await import('./verify/verify.js')).verify,

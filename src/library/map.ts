@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { basename } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import type { DatasetKind } from '../dataset.js'
 import { loadKinds } from '../datasets/kinds.js'
 import { applyMapping, guestsOf } from '../datasets/mappings.js'
 import { removeDatasets } from '../datasets/remove.js'
@@ -8,14 +9,13 @@ import { refuse } from '../errors.js'
 import { parseJsonFile } from '../files/json.js'
 import { readTextFile } from '../files/text.js'
 import { reading } from '../graph/snapshot.js'
-import { typedId } from '../grc20/ids.js'
-import { appNamespace, fromHypergraph, type HypergraphMapping, isHypergraph } from '../grc20/rdf/hypergraph.js'
 import { checkMapping } from '../mapping/check.js'
 import { conflictsOf } from '../mapping/conflicts.js'
-import { compileMapping, type Mapping, type StoredMapping } from '../mapping/mapping.js'
+import { appNamespace, compileMapping, type Mapping, type StoredMapping } from '../mapping/mapping.js'
 import { loadMappings, loadRules } from '../mapping/rules.js'
 import { suggestMappings } from '../mapping/suggest.js'
 import { option } from '../option-names.js'
+import type { HypergraphMapping } from '../protocols.js'
 import { asArray, type Json } from '../rdf/jsonld/json.js'
 import { iriOf } from '../rdf/terms.js'
 import { didYouMean } from '../spelling.js'
@@ -55,11 +55,13 @@ export async function addMappings(
   const origin = typeof given === 'string' ? given : 'The mapping'
   const json: Json = typeof given === 'string' ? await readMappings(given) : JSON.parse(JSON.stringify(given))
   const stem = typeof given === 'string' ? basename(given).replace(/(\.json)?(\.gz)?$/i, '') : ''
-  if (name !== undefined && !isHypergraph(json))
+  const kinds = [...(await loadKinds()).values()]
+  const ofApp = kinds.map((kind) => kind.appMappings?.(json, name ?? stem, origin)).find(Boolean)
+  if (name !== undefined && !ofApp)
     refuse(`${option('name')} is for a Hypergraph mapping. ${origin} has its own "name".`)
-  const checked = isHypergraph(json)
-    ? fromHypergraph(json, name ?? stem, origin).map((mapping) => ({ mapping, warnings: [] }))
-    : asArray(json).map((item) => checkWithWarnings(item, origin))
+  const checked =
+    ofApp?.map((mapping): Checked => ({ mapping, warnings: [] })) ??
+    asArray(json).map((item) => checkWithWarnings(item, origin, kinds))
   const twice = checked.find(({ mapping }, i) => checked.findIndex((other) => other.mapping.name === mapping.name) < i)
   if (twice) refuse(`${origin}: two mappings are named "${twice.mapping.name}". Rename one.`)
   return withWriter(directory, async (writer) => {
@@ -73,11 +75,12 @@ export async function addMappings(
   })
 }
 
-function checkWithWarnings(json: Json, origin: string): { mapping: StoredMapping; warnings: string[] } {
+type Checked = { mapping: StoredMapping; warnings: string[] }
+
+function checkWithWarnings(json: Json, origin: string, kinds: readonly DatasetKind[]): Checked {
   const warnings: string[] = []
   const mapping = checkMapping(json, origin, (message) => warnings.push(message))
-  if ('grc20Type' in mapping.applies && !typedId(mapping.applies.grc20Type))
-    warnings.push(`${origin}: grc20Type takes a type's id, so "${mapping.applies.grc20Type}" matches nothing.`)
+  for (const doubt of kinds.flatMap((kind) => kind.doubts?.(mapping) ?? [])) warnings.push(`${origin}: ${doubt}`)
   return { mapping, warnings }
 }
 

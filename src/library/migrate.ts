@@ -1,22 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { loadKinds } from '../datasets/kinds.js'
 import { StakegraphError } from '../errors.js'
-import { markUnreadContexts } from '../intuition/chain/contexts.js'
-import { rereadAtoms } from '../intuition/records/reread.js'
-import { createReadIndexes } from '../intuition/records/schema.js'
+import type { Restatements } from '../protocol.js'
+import { PROTOCOLS } from '../protocols.js'
 import { lowerCaseAddresses } from '../store/addresses.js'
-import type { Restatement } from '../store/migrations.js'
 import { prepareStore, upgradeTables } from '../store/open.js'
 import { type Writer, withWriter } from '../store/writer.js'
 
-/** None may commit or use the network. */
-const RESTATEMENTS: Record<Restatement, (writer: Writer) => void | Promise<void>> = {
-  // JSON may write any of these letters as an escape.
-  identifiers: (writer) => rereadAtoms(writer, /(?:^|")(?:int|caip22):|schemas?\.intuition\.systems|\\u00[2-7]/),
-  contexts: markUnreadContexts,
-  indexes: ({ connection }) => {
-    if (connection.hasTable('trade')) createReadIndexes(connection)
-  },
+const RESTATEMENTS: Restatements = {
   addresses: lowerCaseAddresses,
   datasets: async (writer) => {
     for (const kind of (await loadKinds()).values()) kind.adopt?.(writer)
@@ -29,7 +20,8 @@ const LOCK_WAIT_MS = 15_000
 /** Brings an older store to today's format in one transaction, where that needs a protocol's code. */
 export async function migrateStore(directory: string): Promise<void> {
   const migrate = async (writer: Writer): Promise<void> => {
-    for (const name of upgradeTables(writer.connection)) await RESTATEMENTS[name](writer)
+    const all = [RESTATEMENTS, ...(await Promise.all(PROTOCOLS.map((protocol) => protocol.restatements?.())))]
+    for (const name of upgradeTables(writer.connection)) for (const own of all) await own?.[name]?.(writer)
   }
   for (const deadline = Date.now() + LOCK_WAIT_MS; Date.now() < deadline; await sleep(250)) {
     try {

@@ -1,7 +1,7 @@
 import { loadKinds } from '../datasets/kinds.js'
 import type { SourceStatus } from '../datasets/sources.js'
 import { reading, readQuads } from '../graph/snapshot.js'
-import type { SpaceStatus } from '../grc20/records/spaces.js'
+import type { SpaceStatus } from '../protocols.js'
 import { iriOf } from '../rdf/terms.js'
 import { graphsOf, listDatasets, overlaps } from '../store/datasets.js'
 import { type DiagnosticSummary, summariseDiagnostics } from '../store/diagnostics.js'

@@ -48,6 +48,10 @@ export function compileMapping({ name, applies, context: url, fields, app }: Sto
   }
 }
 
+export function appNamespace(app: string): string {
+  return `urn:stakegraph-app:${app}:`
+}
+
 /** Keys, column headers and predicates' labels match whatever their letter case and the space around them. */
 export function foldName(name: string): string {
   return name.trim().toLowerCase()

@@ -1,6 +1,6 @@
 import type { Connection } from './connection.js'
 
-/** The steps that need a protocol's code, which this layer cannot import. `library/migrate.ts` has one for each. */
+/** The steps that need a protocol's code, which this layer cannot import. `library/migrate.ts` finds and runs them. */
 export type Restatement = 'identifiers' | 'contexts' | 'addresses' | 'indexes' | 'datasets'
 
 /**

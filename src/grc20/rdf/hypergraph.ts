@@ -1,5 +1,5 @@
 import { refuse } from '../../errors.js'
-import { foldName, type StoredMapping } from '../../mapping/mapping.js'
+import { appNamespace, foldName, type StoredMapping } from '../../mapping/mapping.js'
 import { isObject, type Json, type JsonObject } from '../../rdf/jsonld/json.js'
 import { type Id, typedId } from '../ids.js'
 
@@ -26,10 +26,6 @@ const hasTypes = (type: Json): boolean => Array.isArray(typesOf(type))
 
 export function isHypergraph(json: Json): json is JsonObject {
   return isObject(json) && keyed(json, 'applies') === undefined && [json, ...Object.values(json)].some(hasTypes)
-}
-
-export function appNamespace(app: string): string {
-  return `urn:stakegraph-app:${app}:`
 }
 
 /** An app's types as context mappings, whose terms are the app's own names. `origin` names its file. */
