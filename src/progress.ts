@@ -11,3 +11,8 @@ export interface LongCall {
   signal?: AbortSignal | undefined
   onProgress?: ((progress: Progress) => void) | undefined
 }
+
+/** A timer for a call's time limit. `setTimeout` alone would fire at once past its longest delay, some 25 days. */
+export function afterSeconds(seconds: number, act: () => void): ReturnType<typeof setTimeout> {
+  return setTimeout(act, Math.min(1000 * seconds, 2 ** 31 - 1))
+}

@@ -1,8 +1,8 @@
 import { StakegraphError } from '../errors.js'
 import { option } from '../option-names.js'
-import type { LongCall } from '../progress.js'
+import { afterSeconds, type LongCall } from '../progress.js'
 import type { Answer, EngineSetup, PartReader, QueryRequest, Rows, WrittenRequest } from './thread/messages.js'
-import { Thread } from './thread/thread.js'
+import { type QueryThread, startThread } from './thread/thread.js'
 
 export interface RunOptions extends LongCall {
   /** In seconds, from when the query's turn comes. */
@@ -12,13 +12,11 @@ export interface RunOptions extends LongCall {
 interface Job extends RunOptions {
   request: QueryRequest
   onPart: PartReader
-  thread?: Thread
+  thread?: QueryThread
   resolve(answer: Answer): void
   reject(error: unknown): void
 }
 
-// The longest delay that setTimeout can hold.
-const MAX_DELAY = 2 ** 31 - 1
 // Each holds a worker and a snapshot.
 const MAX_PACED = 8
 
@@ -28,10 +26,10 @@ const MAX_PACED = 8
  */
 export class Engine {
   readonly #setup: EngineSetup
-  readonly #threads = new Set<Thread>()
+  readonly #threads = new Set<QueryThread>()
   readonly #queue: Job[] = []
   readonly #paced = new Set<Job>()
-  #thread: Thread | undefined
+  #thread: QueryThread | undefined
   #running: Job | undefined
 
   constructor(setup: EngineSetup) {
@@ -39,9 +37,9 @@ export class Engine {
   }
 
   /** Starts the worker, so that it gets ready while the caller does other things. */
-  start(): Thread {
+  start(): QueryThread {
     if (this.#thread?.usable) return this.#thread
-    const thread = new Thread(this.#setup)
+    const thread = startThread(this.#setup)
     this.#threads.add(thread)
     void thread.exited.then(() => this.#threads.delete(thread))
     this.#thread = thread
@@ -76,7 +74,7 @@ export class Engine {
   async close(): Promise<void> {
     const closed = new StakegraphError('input', 'The graph was closed while the query ran.')
     for (const job of this.#queue.splice(0)) job.reject(closed)
-    for (const thread of this.#threads) thread.retire(closed)
+    for (const thread of this.#threads) thread.abort(closed)
     await Promise.all([...this.#threads].map((thread) => thread.exited))
   }
 
@@ -91,15 +89,16 @@ export class Engine {
   }
 
   async #work(job: Job): Promise<void> {
-    const timer =
-      job.timeout && setTimeout(() => this.#stop(job, timedOut(job.timeout!)), Math.min(job.timeout * 1000, MAX_DELAY))
+    const timer = job.timeout && afterSeconds(job.timeout, () => this.#stop(job, timedOut(job.timeout!)))
     const thread = this.start()
     job.thread = thread
-    await thread.ask(job.request, job.onProgress, (part) => this.#hand(job, part)).then(job.resolve, job.reject)
+    await thread
+      .call(job.request, (news) => ('result' in news ? this.#hand(job, news) : job.onProgress?.(news)))
+      .then(job.resolve, job.reject)
     if (timer) clearTimeout(timer)
     delete job.thread
     this.#paced.delete(job)
-    if (this.#running !== job) return thread.retire(undefined)
+    if (this.#running !== job) return thread.stop()
     this.#running = undefined
     this.#next()
   }
@@ -118,7 +117,7 @@ export class Engine {
   #stop(job: Job, reason: unknown): void {
     const waiting = this.#queue.indexOf(job)
     if (waiting >= 0) this.#queue.splice(waiting, 1)[0]!.reject(reason)
-    else job.thread?.retire(reason)
+    else job.thread?.abort(reason)
   }
 }
 

@@ -1,6 +1,7 @@
 import { StakegraphError } from '../errors.js'
 import type { View } from '../graph/snapshot.js'
 import { option } from '../option-names.js'
+import { afterSeconds } from '../progress.js'
 import { fromRdfJs } from '../rdf/rdfjs.js'
 import { iriOf, type Term } from '../rdf/terms.js'
 import { normaliseIri, PREFIXES } from '../rdf/vocabulary.js'
@@ -45,7 +46,6 @@ const TYPES = { SELECT: 'select', ASK: 'ask', CONSTRUCT: 'construct', DESCRIBE: 
 // Where stores cut an answer by default, or are usually set to.
 const USUAL_CAPS = [1000, 10_000, 100_000, 1_000_000, 1_048_576]
 const VIRTUOSO_GRAPHS = ['http://www.openlinksw.com/schemas/virtrdf#', 'http://www.w3.org/ns/ldp#', PREFIXES.owl]
-const MAX_DELAY = 2 ** 31 - 1
 
 export async function queryEndpoint(request: QueryRequest, options: Options): Promise<RawResult> {
   const { timeout = Number.POSITIVE_INFINITY } = options
@@ -54,7 +54,7 @@ export async function queryEndpoint(request: QueryRequest, options: Options): Pr
     'timeout',
     `The endpoint did not answer in ${timeout} s. Raise ${option('timeout')}.`,
   )
-  const timer = setTimeout(() => controller.abort(late), Math.min(1000 * timeout, MAX_DELAY))
+  const timer = afterSeconds(timeout, () => controller.abort(late))
   try {
     return await run(request, { ...options, signal: controller.signal })
   } finally {

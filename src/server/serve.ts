@@ -8,7 +8,7 @@ import type { LocalGraph, SharedStore } from '../library/graph.js'
 import { option } from '../option-names.js'
 import { shippedQueries } from '../queries/shipped.js'
 import { GraphStore } from './graph-store.js'
-import { GraphThread } from './graph-thread.js'
+import { type News, startGraphThread } from './graph-thread.js'
 import { type ServeOptions, type Settings, settingsOf } from './options.js'
 import { sendFailure, sendJson, statusOf } from './responses.js'
 import { type Route, route } from './routes.js'
@@ -59,7 +59,7 @@ export async function startServer(
   const pool = new Pool({ directory, maxQuads, workers: settings.workers, maxQueue: settings.maxQueue })
   const store = new GraphStore(graph, directory)
   const status = new StatusCache(directory)
-  const follower = follow ? new GraphThread(directory, options) : undefined
+  const follower = follow ? startGraphThread(directory) : undefined
   let following = Boolean(follow)
   const routes = new Map<string, Route>([
     ['/sparql', { post: true, answer: (exchange) => answerQuery(exchange, pool, settings) }],
@@ -84,7 +84,7 @@ export async function startServer(
   let failure: unknown
   const stopped = once(stopping.signal, 'abort').then(async () => {
     for (const signal of signals) signal.removeEventListener('abort', stop)
-    const parts = [once(http.close(), 'close'), pool.close(), follower?.close()]
+    const parts = [once(http.close(), 'close'), pool.close(), follower?.stop()]
     // The queries that were stopped say so first.
     await setImmediate()
     http.closeAllConnections()
@@ -94,7 +94,8 @@ export async function startServer(
   // A caller need not watch it.
   closed.catch(() => {})
   for (const signal of signals) signal.addEventListener('abort', stop)
-  follower?.follow(typeof follow === 'object' ? follow : {}).then(
+  const relay = ({ listener, argument }: News): void => options[listener]?.(argument as never)
+  follower?.call({ follow: typeof follow === 'object' ? follow : {} }, relay).then(
     () => {
       following = false
     },

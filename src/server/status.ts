@@ -1,5 +1,5 @@
 import type { Status } from '../library/status.js'
-import { GraphThread } from './graph-thread.js'
+import { type GraphThread, startGraphThread } from './graph-thread.js'
 
 const MIN_AGE_MS = 1000
 // Counting a large store takes a while. However often clients ask, it gets a tenth of one core.
@@ -22,16 +22,16 @@ export class StatusCache {
   }
 
   async close(): Promise<void> {
-    await this.#thread?.close()
+    await this.#thread?.stop()
   }
 
   async #read(): Promise<Status> {
-    const running = this.#thread && !this.#thread.gone
-    if (!running) this.#thread = new GraphThread(this.#directory)
+    const running = this.#thread?.usable
+    if (!running) this.#thread = startGraphThread(this.#directory)
     const start = performance.now()
     this.#staleAt = Number.POSITIVE_INFINITY
     try {
-      return { ...(await this.#thread!.status()), store: undefined }
+      return { ...(await this.#thread!.call('status'))!, store: undefined }
     } finally {
       // The start of the thread is no part of what the next count will cost.
       const cost = running ? performance.now() - start : 0

@@ -19,7 +19,7 @@ const NEARLY_FULL = 2 ** 30
 
 // V8 optimises WebAssembly so eagerly that a short query then waits, at exit, for code that it will never run. The flag
 // is set this late because any flag makes Node compile its own modules anew, and only in a process that is ours.
-if (workerData?.oneQuery) setFlagsFromString('--wasm-tiering-budget=500000000')
+if (workerData?.isWarmUp) setFlagsFromString('--wasm-tiering-budget=500000000')
 
 let heap: Heap | undefined
 
@@ -55,10 +55,11 @@ export function catchPanics(): void {
 }
 
 /** Why Oxigraph trapped, if it did. After a panic, `error` may be a later one from cleaning up. */
-export function trapCause(error: unknown): { message: string; outOfMemory: boolean } | undefined {
-  if (panic) return { message: `Oxigraph panicked: ${panic}`, outOfMemory: /capacity overflow|alloc/i.test(panic) }
+export function trapOf(error: unknown): (Error & { outOfMemory: boolean }) | undefined {
+  const trap = (message: string, outOfMemory: boolean) => Object.assign(new Error(message), { outOfMemory })
+  if (panic) return trap(`Oxigraph panicked: ${panic}`, /capacity overflow|alloc/i.test(panic))
   if (!(error instanceof Error) || error.name !== 'RuntimeError') return undefined
-  return { message: error.message, outOfMemory: (heap?.memory.buffer.byteLength ?? 0) > NEARLY_FULL }
+  return trap(error.message, (heap?.memory.buffer.byteLength ?? 0) > NEARLY_FULL)
 }
 
 /**

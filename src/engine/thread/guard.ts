@@ -1,7 +1,7 @@
 import { Phase } from './messages.js'
 
-/** Thrown in a worker that the engine has given up on. */
-export class Retired extends Error {}
+/** Unwinds a query that the engine has given up on. */
+class Stopped extends Error {}
 
 /** The worker's side of `Phase`. */
 export class Guard {
@@ -12,18 +12,18 @@ export class Guard {
   }
 
   check(): void {
-    if (Atomics.load(this.#phase, 0) === Phase.retired) throw new Retired()
+    if (Atomics.load(this.#phase, 0) === Phase.stopped) throw new Stopped()
   }
 
   /** Runs a call that touches no SQLite, during which the thread may be ended. */
   interruptible<Result>(call: () => Result): Result {
-    if (Atomics.compareExchange(this.#phase, 0, Phase.working, Phase.inOxigraph) === Phase.retired) throw new Retired()
+    if (Atomics.compareExchange(this.#phase, 0, Phase.working, Phase.inOxigraph) === Phase.stopped) throw new Stopped()
     try {
       return call()
     } finally {
-      // Retired meanwhile: the thread is about to be ended, and must not enter the driver again.
-      if (Atomics.compareExchange(this.#phase, 0, Phase.inOxigraph, Phase.working) === Phase.retired) {
-        Atomics.wait(this.#phase, 0, Phase.retired)
+      // Stopped meanwhile: the thread is about to be ended, and must not enter the driver again.
+      if (Atomics.compareExchange(this.#phase, 0, Phase.inOxigraph, Phase.working) === Phase.stopped) {
+        Atomics.wait(this.#phase, 0, Phase.stopped)
       }
     }
   }

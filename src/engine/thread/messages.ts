@@ -1,5 +1,5 @@
-import type { ErrorCode } from '../../errors.js'
 import type { View } from '../../graph/snapshot.js'
+import type { Progress } from '../../progress.js'
 import type { Term } from '../../rdf/terms.js'
 import type { AnswerFormat, FormatOptions } from '../../results/format.js'
 import type { RawResult, RowBatch } from '../../results/raw.js'
@@ -16,11 +16,7 @@ export interface EngineSetup {
 export interface WorkerSetup extends EngineSetup {
   /** One cell that holds a `Phase`. */
   phase: Int32Array
-  /** One cell that counts the parts sent and not yet read. At `MAX_UNREAD` the worker waits. */
-  unread: Int32Array
 }
-
-export const MAX_UNREAD = 4
 
 export interface QueryRequest {
   text: string
@@ -52,21 +48,14 @@ export interface Answer<Result = Part> {
   explanation: Explanation | undefined
 }
 
-export interface Failure {
-  /** Absent for a fault of ours or of Oxigraph's, after which the worker is not used again. */
-  code: ErrorCode | undefined
-  message: string
-  outOfMemory?: boolean
-  position?: { line: number; column: number } | undefined
-}
-
 /** Takes each part but the last. If it gives a promise, the part counts as unread until that resolves. */
 export type PartReader<Result = Part> = (part: Answer<Result>) => Promise<void> | undefined
 
-export type Reply = { part: Answer } | { answer: Answer } | { failure: Failure } | { loaded: number; total: number }
+/** What comes before an answer's last part. */
+export type News = Answer | Progress
 
 /**
  * Ending a thread while it is inside the SQLite driver can crash the process. So the engine ends a worker by force
- * only while it is in Oxigraph; at any other time it marks it `retired`, and the worker stops at its next check.
+ * only while it is in Oxigraph; at any other time it marks it `stopped`, and the worker stops at its next check.
  */
-export const Phase = { working: 0, inOxigraph: 1, retired: 2 } as const
+export const Phase = { working: 0, inOxigraph: 1, stopped: 2 } as const

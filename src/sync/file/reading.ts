@@ -1,10 +1,10 @@
-import { on } from 'node:events'
 import { stat } from 'node:fs/promises'
 import { availableParallelism } from 'node:os'
+import { PassThrough } from 'node:stream'
 import { setImmediate } from 'node:timers/promises'
-import { Worker } from 'node:worker_threads'
-import { type ErrorCode, refuse, StakegraphError } from '../../errors.js'
+import { refuse } from '../../errors.js'
 import type { LongCall, Progress } from '../../progress.js'
+import { Thread } from '../../threads/thread.js'
 import { ConflictingLogs, type Log, logId } from '../../transport/logs/log.js'
 import { readLogFile } from '../../transport/logs/log-file.js'
 import { type PackedLogs, unpackLogs } from '../../transport/logs/packed-logs.js'
@@ -19,15 +19,10 @@ export interface FileRequest {
 }
 
 /** What the reading thread sends, in the order in which it happened. */
-export type FileNews =
-  | { packed: PackedLogs }
-  | { progress: Progress }
-  | { ended: true }
-  | { code: ErrorCode; message: string }
-  | { bug: unknown }
+export type FileNews = PackedLogs | Progress
 
-// A worker cannot run TypeScript, so this names the built file from src/ and from dist/ alike.
-const WORKER = new URL('../../../dist/sync/file-worker.js', import.meta.url)
+/** Enough to read on through a short commit, and few enough to bound memory. */
+const CHUNKS_AHEAD = 16
 /** From this size on, a thread saves more time than it takes to start. */
 const THREAD_BYTES = 16 << 20
 
@@ -56,22 +51,22 @@ export async function* readHere(
 }
 
 export async function* readOnThread(request: FileRequest, { signal, onProgress }: LongCall): AsyncGenerator<Log[]> {
-  const worker = new Worker(WORKER, { execArgv: [], workerData: request })
+  const options = { maxUnread: CHUNKS_AHEAD, mayTerminate: () => true }
+  const thread = new Thread<FileRequest, void, FileNews>('sync/file-worker.js', undefined, options)
+  const queue = new PassThrough({ objectMode: true, highWaterMark: 1 })
+  const reading = thread.call(request, (news) => new Promise((taken) => queue.write(news, () => taken())))
+  // A failure waits its turn, so that the logs before it are stored.
+  void Promise.allSettled([reading]).then(() => queue.end())
   try {
-    for await (const [news] of on(worker, 'message') as AsyncIterable<[FileNews]>) {
+    for await (const news of queue as AsyncIterable<FileNews>) {
       // Node hands over up to 1,000 waiting messages in one go, and would hear no Ctrl-C meanwhile.
       await setImmediate()
       signal?.throwIfAborted()
-      if ('ended' in news) return
-      if ('bug' in news) throw news.bug
-      if ('code' in news) throw new StakegraphError(news.code, news.message)
-      if ('progress' in news) onProgress?.(news.progress)
-      else {
-        worker.postMessage('taken')
-        yield unpackLogs(news.packed)
-      }
+      if ('numbers' in news) yield unpackLogs(news)
+      else onProgress?.(news)
     }
+    await reading
   } finally {
-    await worker.terminate()
+    await thread.stop()
   }
 }
