@@ -8,7 +8,7 @@ import { iri } from '../rdf/terms.js'
 import { type AccessOptions, Service } from '../remote/service.js'
 import { explainFailure } from '../store/failure.js'
 import { storeFile } from '../store/open.js'
-import { pause } from '../transport/http/retry.js'
+import { follow } from '../transport/follow.js'
 import { ChangeLog } from './change-log.js'
 import { writeLoaderFiles } from './load/write.js'
 import { Mirror, type PushReport } from './mirror.js'
@@ -39,8 +39,6 @@ export interface PushOptions extends LongCall, ViewOptions, AccessOptions {
   /** Called while following, each time the other store has caught up with a change. */
   onPushed?: ((counts: { added: number; removed: number }) => void) | undefined
 }
-
-const MAX_PAUSE_MS = 60_000
 
 /** Reads the store and never writes to it, so it runs beside a sync. */
 export async function push(directory: string, url: string, options: PushOptions): Promise<PushReport> {
@@ -85,7 +83,7 @@ export async function push(directory: string, url: string, options: PushOptions)
       return { added: 0, removed: 0, refused: 0, comparedAll: true, files: written }
     }
     const mirror = new Mirror({ ...setup, log: open(new ChangeLog(directory)), services, batchSize })
-    await (options.follow ? follow(mirror, options) : mirror.round())
+    await (options.follow ? keepPushing(mirror, options) : mirror.round())
     return mirror.report
   } catch (error) {
     throw explainFailure(error, storeFile(directory))
@@ -107,22 +105,17 @@ function servicesOf(url: string, options: PushOptions): Services {
 }
 
 /** A store that is out of reach only pauses it. */
-async function follow(mirror: Mirror, { pollInterval = 1, signal, onPushed, onWarning }: PushOptions): Promise<void> {
+async function keepPushing(mirror: Mirror, options: PushOptions): Promise<void> {
+  const { pollInterval = 1, signal, onPushed, onWarning: warn = () => {} } = options
   let told = { ...mirror.report }
-  for (let failures = 0; !signal?.aborted; ) {
-    try {
-      await mirror.round()
-      const counts = { added: mirror.report.added - told.added, removed: mirror.report.removed - told.removed }
-      told = { ...mirror.report }
-      failures = 0
-      if (counts.added + counts.removed > 0) onPushed?.(counts)
-    } catch (error) {
-      if (signal?.aborted) return
-      if (!(error instanceof StakegraphError) || error.code !== 'network') throw error
-      failures++
-      onWarning?.(`${error.message} Still following: it is tried again shortly.`)
-    }
-    const interval = 1000 * pollInterval
-    await pause(Math.max(interval, Math.min(interval * 2 ** failures, MAX_PAUSE_MS)), signal).catch(() => {})
+  async function step(): Promise<void> {
+    await mirror.round()
+    const counts = { added: mirror.report.added - told.added, removed: mirror.report.removed - told.removed }
+    told = { ...mirror.report }
+    if (counts.added + counts.removed > 0) onPushed?.(counts)
   }
+  await follow([{ name: () => 'The push', interval: () => pollInterval, step }], { signal, warn }).catch((error) => {
+    // Stopping is how following ends.
+    if (!signal?.aborted) throw error
+  })
 }
