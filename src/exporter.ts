@@ -26,6 +26,7 @@ export interface Part {
 
 /** The options of `export` that reach a format of several files. */
 export interface PartOptions extends LongCall {
+  format?: string | undefined
   /** For `grc20`: the most bytes in one edit. By default Geo's limit, 10 MiB. */
   maxEditBytes?: number | undefined
   /** For `grc20`: compresses each edit. */

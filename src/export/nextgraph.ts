@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto'
 import { refuse } from '../errors.js'
-import type { Part, Snapshot } from '../exporter.js'
+import type { Part, PartOptions, Snapshot } from '../exporter.js'
 import { iriOf, type Term } from '../rdf/terms.js'
 import { OWN_IRIS } from '../rdf/vocabulary.js'
 import { inSparql } from '../sparql/escapes.js'
-import type { ExportOptions, PartedFormat } from './options.js'
 import { writeRdf } from './rdf.js'
 import { refuseRdf12 } from './rdf12.js'
 
@@ -14,7 +13,7 @@ const MAX_NAME = 80
  * One document for each named graph. NextGraph names a document's graph itself, and would copy blank nodes on every
  * insert: these have neither a graph name nor a blank node.
  */
-export async function* nextGraphParts(snapshot: Snapshot, options: ExportOptions<PartedFormat>): AsyncGenerator<Part> {
+export async function* nextGraphParts(snapshot: Snapshot, options: PartOptions): AsyncGenerator<Part> {
   const graphs = [...(snapshot.graphs ?? snapshot.reader.graphs())].sort()
   if (graphs.length === 0) refuse('The store is empty, so there is no document to write.')
   refuseRdf12(snapshot, 'NextGraph')

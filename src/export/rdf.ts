@@ -3,10 +3,10 @@ import { refuse } from '../errors.js'
 import type { Snapshot } from '../exporter.js'
 import { annotations } from '../graph/annotations.js'
 import { option } from '../option-names.js'
+import type { LongCall } from '../progress.js'
 import type { Quad } from '../rdf/terms.js'
-import { createWriter } from '../rdf/write/write.js'
+import { createWriter, type RdfFormat } from '../rdf/write/write.js'
 import type { RdfWriter } from '../rdf/write/writer.js'
-import type { ExportOptions } from './options.js'
 import { refuseRdf12 } from './rdf12.js'
 
 const BATCH = 1000
@@ -17,7 +17,12 @@ type Chunk = [content: string | Uint8Array, quads: number]
 /** A snapshot in one RDF format, read from disk as the consumer asks for it. */
 export async function* writeRdf(
   snapshot: Snapshot,
-  { format = 'nquads', rdf12, signal, onProgress }: ExportOptions,
+  {
+    format = 'nquads',
+    rdf12,
+    signal,
+    onProgress,
+  }: LongCall & { format?: RdfFormat | undefined; rdf12?: boolean | undefined },
 ): AsyncGenerator<string | Uint8Array> {
   const { reader, graphs, isPast } = snapshot
   const writer = createWriter(format)
