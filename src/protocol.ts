@@ -3,7 +3,7 @@ import type { FieldUsage } from './mapping/usage.js'
 import type { LongCall } from './progress.js'
 import type { Connection } from './store/connection.js'
 import type { Restatement } from './store/migrations.js'
-import type { RecordFilter, Source, SourceSettings } from './store/sources.js'
+import type { Source } from './store/sources.js'
 import type { Table } from './store/table.js'
 import type { Writer } from './store/writer.js'
 import type { GraphqlClient } from './transport/graphql/client.js'
@@ -36,17 +36,26 @@ export interface Lens {
   trust: string[] | undefined
 }
 
-/** The other contracts of a deployment, whose logs are read with those of its main one. */
-export type Companions = Pick<SourceSettings, 'schemaRegistry' | 'portalRegistry'>
-
-/** The options of `sync` that only some protocols take. */
-export type ProtocolOption = keyof Companions | keyof RecordFilter
+/** An option of `sync` that only one protocol takes. The library's check and the CLI's flag are made from it. */
+export interface ProtocolOption {
+  /** The value's name and the flag's line, for the CLI's help. */
+  value: string
+  help: string
+  /** Ends the sentence "It takes …". */
+  takes: string
+  /** The value in its one form, or undefined to refuse it. */
+  read(text: string): string | undefined
+  /** It takes a list, which is saved in the source's filter. */
+  filters?: true
+  /** A sync of other protocols only warns of it. */
+  harmless?: true
+}
 
 /** What the rest of Stakegraph needs from a protocol. Queries load this part, so it imports nothing heavy. */
 export interface Protocol {
   name: string
   networks: Readonly<Record<string, Network>>
-  options?: readonly ProtocolOption[]
+  options?: Readonly<Record<string, ProtocolOption>>
   /** Set when its logs alone are not enough to sync from. */
   whyNoLogFiles?: string
   /** Registers the SQL functions that its tables use. */
@@ -91,7 +100,7 @@ export interface ProtocolWriting {
   /** The first topics of the logs that it reads. */
   topics: ReadonlySet<string>
   /** Finds and checks the deployment's other contracts, puts them in the source's settings, and gives them. */
-  companions?(source: Source, rpc: RpcClient, given: Companions, warn: (message: string) => void): Promise<string[]>
+  companions?(source: Source, rpc: RpcClient, options: object, warn: (message: string) => void): Promise<string[]>
   open(writer: Writer, source: Source, input: SyncInput): Recorder
   /** Called after `rule` was added or removed, with its graph empty: restates the records that it applies to. */
   remap(writer: Writer, source: Source, rule: Rule): void | Promise<void>
@@ -110,7 +119,8 @@ export interface SyncInput {
   rpc?: RpcClient | undefined
   /** The contract's logs with these topics, from block `from` to the end of the input. */
   scan(topics: readonly string[], from: number): AsyncIterable<Log[]>
-  tripleBonus?: bigint | undefined
+  /** The sync's options, with the protocol's own among them. */
+  options: object
   warn(message: string): void
 }
 

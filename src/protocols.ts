@@ -1,7 +1,9 @@
 import { StakegraphError } from './errors.js'
 import { grc20 } from './grc20/protocol.js'
+import type { IntuitionOptions } from './intuition/options.js'
 import { intuition } from './intuition/protocol.js'
 import type { Network, Protocol } from './protocol.js'
+import type { VeraxOptions } from './verax/options.js'
 import { verax } from './verax/protocol.js'
 
 // The shapes that only GRC-20 gives to the library's arguments and reports.
@@ -12,6 +14,17 @@ export type { SpaceStatus } from './grc20/records/spaces.js'
 /** Adding a protocol is adding its folder and naming it here. */
 export const PROTOCOLS: readonly Protocol[] = [intuition, verax]
 export const CONTRACTLESS = [grc20] as const
+
+/** The options of `sync` that protocols declare for themselves. */
+export interface ProtocolOptions extends IntuitionOptions, VeraxOptions {}
+
+export const PROTOCOL_OPTIONS = PROTOCOLS.flatMap((protocol) =>
+  Object.entries(protocol.options ?? {}).map(([name, own]) => ({
+    ...own,
+    name: name as keyof ProtocolOptions,
+    protocol,
+  })),
+)
 
 /** The deployments that `sync` knows by name. */
 export const NETWORKS: Readonly<Record<string, Network>> = Object.assign({}, ...PROTOCOLS.map((p) => p.networks))

@@ -3,7 +3,6 @@ import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import type { Connection } from '../store/connection.js'
 import { readDocumentSetting } from '../store/documents.js'
-import { urls } from '../transport/http/options.js'
 import { ContentError, parseIpfsPath } from '../transport/ipfs/content.js'
 import { DEFAULT_GATEWAYS, fetchDocuments } from '../transport/ipfs/fetch.js'
 
@@ -22,7 +21,7 @@ export async function* ipfsBytes(
   } catch (error) {
     throw error instanceof ContentError ? new StakegraphError('input', `${address}: ${error.message}.`) : error
   }
-  const given = urls(ipfsGateway, option('ipfsGateway'))
+  const given = [ipfsGateway ?? []].flat()
   const gateways = given.length > 0 ? given : (readDocumentSetting(connection, 'ownGateways') ?? DEFAULT_GATEWAYS)
   if (gateways.length === 0) {
     throw new StakegraphError(

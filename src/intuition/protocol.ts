@@ -1,5 +1,6 @@
 import type { Protocol } from '../protocol.js'
 import { NETWORKS } from './networks.js'
+import { OPTIONS } from './options.js'
 import { historyTables } from './rdf/history-tables.js'
 import { compareTokens, lensSql } from './rdf/lens.js'
 import { blockAt, relationsOf, timesTokens } from './rdf/past.js'
@@ -10,6 +11,7 @@ import { caveats, summarise } from './records/summary.js'
 export const intuition: Protocol = {
   name: 'intuition',
   networks: NETWORKS,
+  options: OPTIONS,
   prepare(connection) {
     connection.define('stake_value', stakeValue)
     defineShareValues(connection)

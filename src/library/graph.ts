@@ -6,11 +6,11 @@ import { StakegraphError } from '../errors.js'
 import type { ExportedFile } from '../export/folder.js'
 import type { ExportFormat, ExportOptions, PartedFormat } from '../export/options.js'
 import type { Mapping } from '../mapping/mapping.js'
-import { option } from '../option-names.js'
+import { checkArgument, either, list, path, record, secretText, text } from '../options.js'
 import type { LongCall } from '../progress.js'
 import type { PushOptions, PushReport } from '../push/push.js'
-import type { AnswerFormat, FormatOptions, ResultFormat } from '../results/format.js'
-import { checkRowOptions, type Row, type RowOptions, type RowShape, toRows } from '../results/rows.js'
+import { type AnswerFormat, checkFormat, type FormatOptions, type ResultFormat } from '../results/format.js'
+import { type Row, type RowOptions, type RowShape, toRows } from '../results/rows.js'
 import type { QueryResult } from '../results/terms.js'
 import { prepareStore } from '../store/open.js'
 import type { SyncOptions } from '../sync/options.js'
@@ -28,23 +28,18 @@ import {
 import type { ImportOptions, ImportReport } from './import.js'
 import type { GivenMappings, MappingOptions, MappingReport } from './map.js'
 import type { MatchOptions, Position } from './match.js'
+import { checkOptions, type GraphOptions, withWarnings } from './options.js'
 import type { QueryOptions } from './query.js'
 import type { RemoveOptions, RemoveReport } from './remove.js'
 import { makeScratch, removeScratch } from './scratch.js'
 import type { Status } from './status.js'
 import type { VerifyOptions, VerifyReport } from './verify.js'
 
-export interface GraphOptions {
-  /** The store's folder. Without it the graph lasts only until `close`. */
-  store?: string | undefined
-  /** False makes a missing store an error. */
-  create?: boolean | undefined
-  /** The most quads that the engine may hold. Each takes about 400 bytes. */
-  maxQuads?: number | undefined
-}
-
 // WebAssembly ends at 4 GiB, and evaluating a query needs room too.
 const MAX_QUADS = 7_000_000
+
+const MAPPING = either(path, record<Mapping>('a mapping'), 'a mapping, a list of them, a path or a name')
+const NAME = { ...text, takes: 'a name' }
 
 export interface TextOptions extends QueryOptions, FormatOptions {
   format: ResultFormat
@@ -82,8 +77,6 @@ export class LocalGraph {
   #writing: Promise<unknown> = Promise.resolve()
 
   constructor({ store, create = true, maxQuads = MAX_QUADS }: GraphOptions) {
-    if (!(maxQuads >= 1))
-      throw new StakegraphError('input', `${option('maxQuads')} takes a number from 1, not ${maxQuads}.`)
     this.#temporary = store === undefined
     this.#directory = store === undefined ? makeScratch() : resolve(store)
     if (!prepareStore(this.#directory, create || this.#temporary))
@@ -100,31 +93,43 @@ export class LocalGraph {
 
   /** Brings sources up to date, going on from their cursors. */
   async sync(options: SyncOptions = {}): Promise<SyncReport> {
+    const warnings: string[] = []
+    options = checkOptions('sync', options, warnings)
     return this.#write(options, async (signal) =>
-      (await import('../sync/sync.js')).sync(this.#directory, { ...options, signal }),
+      (await import('../sync/sync.js')).sync(this.#directory, { ...options, signal }, warnings),
     )
   }
 
   /** Imports files, each all or nothing. Importing a file again replaces what it stated before. */
-  async import(files: string | readonly string[], options: ImportOptions = {}): Promise<ImportReport[]> {
-    return this.#write(options, async (signal) =>
-      (await import('./import.js')).importFiles(this.#directory, [files].flat(), { ...options, signal }),
+  async import(files: string | readonly string[], options?: ImportOptions): Promise<ImportReport[]> {
+    const paths = checkArgument('import', list(path, 'a path or a list of them'), files)
+    return withWarnings('import', options, (options) =>
+      this.#write(options, async (signal) =>
+        (await import('./import.js')).importFiles(this.#directory, paths, { ...options, signal }),
+      ),
     )
   }
 
   /** Adds mappings, or replaces those of the same name: an object, a list, a Hypergraph mapping, a JSON file, or `intuition`, which is shipped. */
-  async addMapping(mapping: GivenMappings, options: MappingOptions = {}): Promise<MappingReport[]> {
-    return this.#write({}, async () => (await import('./map.js')).addMappings(this.#directory, mapping, options))
+  async addMapping(mapping: GivenMappings, options?: MappingOptions): Promise<MappingReport[]> {
+    const checked = Array.isArray(mapping) ? mapping : checkArgument('addMapping', MAPPING, mapping)
+    return withWarnings('addMapping', options, (options) =>
+      this.#write({}, async () => (await import('./map.js')).addMappings(this.#directory, checked, options)),
+    )
   }
 
   async removeMapping(name: string): Promise<void> {
+    checkArgument('removeMapping', NAME, name)
     return this.#write({}, async () => (await import('./map.js')).removeMapping(this.#directory, name))
   }
 
   /** Removes a dataset, by its name in `status().datasets`, with all that was derived from it. All or nothing. */
-  async remove(name: string, options: RemoveOptions = {}): Promise<RemoveReport> {
-    return this.#write(options, async (signal) =>
-      (await import('./remove.js')).removeNamed(this.#directory, name, { signal }),
+  async remove(name: string, options?: RemoveOptions): Promise<RemoveReport> {
+    checkArgument('remove', NAME, name)
+    return withWarnings('remove', options, (options) =>
+      this.#write(options, async (signal) =>
+        (await import('./remove.js')).removeNamed(this.#directory, name, { signal }),
+      ),
     )
   }
 
@@ -144,6 +149,7 @@ export class LocalGraph {
   query(query: string, options: QueryOptions & { format: 'parquet' }): Promise<Uint8Array>
   query(query: string, options?: QueryOptions): Promise<QueryResult>
   async query(query: string, options: Partial<StreamOptions> = {}): Promise<QueryResult | string | Uint8Array> {
+    options = checkOptions('query', options)
     const { format } = options
     if (format === undefined) return collectResult(askRows(this.#asked, query, options))
     const ask = askBytes(this.#asked, query, { ...options, format })
@@ -155,7 +161,7 @@ export class LocalGraph {
     query: string,
     options: QueryOptions & RowOptions = {},
   ): Promise<Shape[]> {
-    checkRowOptions(options)
+    options = checkOptions('rows', options)
     return (await collectRows(askRows(this.#asked, query, options), options)) as Shape[]
   }
 
@@ -164,7 +170,7 @@ export class LocalGraph {
     query: string,
     options: QueryOptions & RowOptions = {},
   ): AsyncGenerator<Shape, void, undefined> {
-    checkRowOptions(options)
+    options = checkOptions('streamRows', options)
     for await (const part of streamParts(askRows(this.#asked, query, options), true, options.signal)) {
       for (const row of toRows(part, options)) {
         options.signal?.throwIfAborted()
@@ -176,14 +182,22 @@ export class LocalGraph {
 
   /** The answer in a format, as a stream of bytes that are worked out as they are read. */
   streamQuery(query: string, options: StreamOptions): Readable {
-    return this.#closedWithGraph(streamParts(askBytes(this.#asked, query, options), false, options.signal))
+    checkFormat(options?.format)
+    this.#checkOpen()
+    try {
+      options = checkOptions('streamQuery', options)
+      return this.#closedWithGraph(streamParts(askBytes(this.#asked, query, options), false, options.signal))
+    } catch (error) {
+      // As with `export` and `match`, a wrong option fails the stream.
+      return new Readable({ construct: (done) => done(error as Error), read() {} })
+    }
   }
 
   /** One snapshot of the graph as a stream of bytes, read from disk as it is consumed. It must fit in one file. */
-  export(options: ExportOptions<ExportFormat> = {}): Readable {
+  export(options?: ExportOptions<ExportFormat>): Readable {
     const directory = this.#directory
     return this.#stream(false, async function* () {
-      yield* (await import('../export/export.js')).exportStream(directory, options)
+      yield* (await import('../export/export.js')).exportStream(directory, checkOptions('export', options))
     })
   }
 
@@ -192,6 +206,8 @@ export class LocalGraph {
     folder: string,
     options: ExportOptions<PartedFormat> & { format: PartedFormat },
   ): Promise<ExportedFile[]> {
+    folder = checkArgument('exportFolder', path, folder)
+    options = checkOptions('exportFolder', options)
     this.#checkOpen()
     const signal = this.#orClosing(options.signal)
     const [{ exportParts }, { writeFolder }] = await Promise.all([
@@ -211,6 +227,7 @@ export class LocalGraph {
   ): RDF.Stream & Readable {
     const [directory, matcher] = [this.#directory, this.#matcher()]
     return this.#stream(true, async function* () {
+      options = checkOptions('match', options)
       yield* (await matcher).matchQuads(directory, [subject, predicate, object, graph], options)
     })
   }
@@ -224,11 +241,14 @@ export class LocalGraph {
     options: MatchOptions = {},
   ): Promise<number> {
     this.#checkOpen()
+    options = checkOptions('countQuads', options)
     return (await this.#matcher()).countMatches(this.#directory, [subject, predicate, object, graph], options)
   }
 
   /** Mirrors the graph into another triple store: in bulk the first time, and then only what changed. */
   async push(url: string, options: PushOptions = {}): Promise<PushReport> {
+    url = checkArgument('push', { ...secretText, takes: 'a URL' }, url)
+    options = checkOptions('push', options)
     this.#checkOpen()
     const { push } = await import('../push/push.js')
     return this.#awaitedByClose(push(this.#directory, url, { ...options, signal: this.#orClosing(options.signal) }))
@@ -236,6 +256,7 @@ export class LocalGraph {
 
   /** Compares the store with the contracts' view functions at the synced block. */
   async verify(options: VerifyOptions = {}): Promise<VerifyReport> {
+    options = checkOptions('verify', options)
     this.#checkOpen()
     return (await import('./verify.js')).verifyStore(this.#directory, {
       ...options,

@@ -3,7 +3,7 @@ import { prepend, streamBytes } from '../files/bytes.js'
 import type { Imported } from '../importer.js'
 import { type ImportFormat, importerFor } from '../imports/kinds.js'
 import { option } from '../option-names.js'
-import type { LongCall } from '../progress.js'
+import type { LongCall, Warned } from '../progress.js'
 import type { EditReport } from '../protocols.js'
 import { graphIri } from '../rdf/graph-iri.js'
 import { type ContextFiles, type LocalContexts, readContexts } from '../rdf/read/local-contexts.js'
@@ -12,7 +12,7 @@ import { overlaps } from '../store/datasets.js'
 import { createImportTables, isIpfs } from '../store/imports.js'
 import { type Writer, withWriter } from '../store/writer.js'
 
-export interface ImportOptions extends LongCall {
+export interface ImportOptions extends LongCall, Warned {
   /**
    * The graph for everything in the file. Without it, triples and rows go to a graph named after the file, quads keep
    * theirs, and artifacts go to their provider's.
@@ -82,7 +82,7 @@ async function importFile(
     const warnings: string[] = []
     const onWarning = (message: string): void => void warnings.push(message)
     const bytes = head.done ? chunks : prepend(head.value, chunks)
-    const asked = { ...shared, format, atom: atom?.toString(), space, strict, skipInvalid }
+    const asked = { ...shared, format, atom, space, strict, skipInvalid }
     const job = { ...asked, file, bytes, signal, onProgress, onWarning }
     const importer = await importerFor(job, head.done ? Buffer.alloc(0) : head.value)
     const imported = await importer(writer, job)

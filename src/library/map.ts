@@ -15,6 +15,7 @@ import { appNamespace, compileMapping, type Mapping, type StoredMapping } from '
 import { loadMappings, loadRules } from '../mapping/rules.js'
 import { suggestMappings } from '../mapping/suggest.js'
 import { option } from '../option-names.js'
+import type { Warned } from '../progress.js'
 import type { HypergraphMapping } from '../protocols.js'
 import { asArray, type Json } from '../rdf/jsonld/json.js'
 import { iriOf } from '../rdf/terms.js'
@@ -39,7 +40,7 @@ export interface MappingReport extends StoredMapping {
 const SHIPPED = new URL('../../ontologies/mappings/', import.meta.url)
 const MAX_BYTES = 4 << 20
 
-export interface MappingOptions {
+export interface MappingOptions extends Warned {
   /** For a Hypergraph mapping: the app's name, which its IRIs hold. By default the file's name, or `hypergraph`. */
   name?: string | undefined
 }

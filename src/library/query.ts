@@ -3,7 +3,6 @@ import type { Explanation } from '../engine/explanation.js'
 import type { QueryRequest } from '../engine/thread/messages.js'
 import { refuse } from '../errors.js'
 import { type ViewOptions, viewOf } from '../graph/view.js'
-import { option } from '../option-names.js'
 import { bindParams, type ParamValue } from '../queries/params.js'
 import { shippedQueries, shippedQuery } from '../queries/shipped.js'
 import type { EndpointOptions } from '../remote/query.js'
@@ -21,13 +20,8 @@ export interface QueryOptions extends RunOptions, ViewOptions, EndpointOptions {
 
 /** `query` is SPARQL, or the name of a shipped query. */
 export function requestFor(query: string, options: QueryOptions): QueryRequest {
-  const { limit, load = 'demand', timeout } = options
+  const { limit, load = 'demand' } = options
   if (typeof query !== 'string') refuse('A query is a string: SPARQL, or the name of a shipped query.')
-  if (load !== 'all' && load !== 'demand') refuse(`${option('load')} takes all or demand, not ${JSON.stringify(load)}.`)
-  if (limit !== undefined && !(Number.isSafeInteger(limit) && limit >= 0))
-    refuse(`${option('limit')} takes a whole number, not ${limit}.`)
-  if (timeout !== undefined && !(timeout > 0))
-    refuse(`${option('timeout')} takes a number of seconds above 0, not ${timeout}.`)
   const isName = /^[\w-]+$/.test(query)
   const shipped = isName ? shippedQuery(query) : undefined
   if (isName && !shipped) {

@@ -1,12 +1,12 @@
 import { named, removeDatasets } from '../datasets/remove.js'
-import type { LongCall } from '../progress.js'
+import type { LongCall, Warned } from '../progress.js'
 import { compact } from '../store/compact.js'
 import type { Connection } from '../store/connection.js'
 import { type Dataset, listDatasets } from '../store/datasets.js'
 import { storeBytes } from '../store/open.js'
 import { withWriter } from '../store/writer.js'
 
-export type RemoveOptions = Pick<LongCall, 'signal'>
+export type RemoveOptions = Pick<LongCall, 'signal'> & Warned
 
 export interface RemoveReport {
   name: string

@@ -1,7 +1,7 @@
 import { refuse, StakegraphError } from '../errors.js'
 import { connect } from '../graph/snapshot.js'
 import { option } from '../option-names.js'
-import type { LongCall } from '../progress.js'
+import type { LongCall, Warned } from '../progress.js'
 import type { Verification } from '../protocol.js'
 import { protocolNamed } from '../protocols.js'
 import type { Connection } from '../store/connection.js'
@@ -10,10 +10,10 @@ import { END_OF_BLOCK, listSources, type Source, sourceName } from '../store/sou
 import { compareChains } from '../sync/node/fork.js'
 import { savedUrls } from '../sync/node/urls.js'
 import { linkAbort } from '../transport/http/linked-abort.js'
-import { headersOf, urls } from '../transport/http/options.js'
+import { headersOf } from '../transport/http/options.js'
 import { RpcClient, type RpcOptions } from '../transport/rpc/client.js'
 
-export interface VerifyOptions extends LongCall {
+export interface VerifyOptions extends LongCall, Warned {
   /** Every record, in place of a sample. */
   all?: boolean | undefined
   /** How many records of each kind to pick at random from each source. Default 200. */
@@ -42,19 +42,13 @@ export interface VerifyReport {
 }
 
 const DEFAULT_SAMPLE = 200
-const MAX_SAMPLE = 100_000
 const LAG_RETRIES = 3
 
 /** Compares one snapshot of the store with the contracts. It only reads, so a sync may run meanwhile. */
 export async function verifyStore(directory: string, options: VerifyOptions): Promise<VerifyReport> {
   const { all = false, sample = DEFAULT_SAMPLE, onProgress } = options
-  const [given, headers] = [urls(options.rpc, option('rpc')), headersOf(options.header)]
+  const [given, headers] = [[options.rpc ?? []].flat(), headersOf(options.header)]
   if (all && options.sample !== undefined) refuse(`Give ${option('all')} or ${option('sample')}, not both.`)
-  if (!(Number.isInteger(sample) && sample >= 1 && sample <= MAX_SAMPLE)) {
-    refuse(
-      `${option('sample')} takes a whole number from 1 to ${MAX_SAMPLE}, not ${sample}. For more, use ${option('all')}.`,
-    )
-  }
   if (given.length === 0 && Object.keys(headers).length > 0)
     refuse(`${option('header')} needs ${option('rpc')}: the node to send it to.`)
 

@@ -42,22 +42,11 @@ export interface PushOptions extends LongCall, ViewOptions, AccessOptions {
 
 /** Reads the store and never writes to it, so it runs beside a sync. */
 export async function push(directory: string, url: string, options: PushOptions): Promise<PushReport> {
-  const { batchSize, partSize, files, pollInterval, signal, onProgress, onWarning } = options
-  for (const [flag, size] of Object.entries({ batchSize, partSize })) {
-    if (size !== undefined && !(Number.isSafeInteger(size) && size >= 1))
-      refuse(`${option(flag)} takes a whole number from 1, not ${size}.`)
-  }
-  if (files !== undefined && !(typeof files === 'string' && files))
-    refuse(`${option('files')} takes the path of a folder.`)
+  const { batchSize, partSize, files, signal, onProgress, onWarning } = options
   if (files === undefined && partSize !== undefined)
     refuse(`${option('partSize')} is for ${option('files')}. For requests, use ${option('batchSize')}.`)
   if (files !== undefined && options.follow)
     refuse(`Write the files and load them first, and then push with ${option('follow')}.`)
-  if (pollInterval !== undefined && !(pollInterval > 0 && pollInterval <= 86_400))
-    throw new StakegraphError(
-      'input',
-      `${option('pollInterval')} takes seconds, above 0 and up to 86400, not ${pollInterval}.`,
-    )
   const services = servicesOf(url, options)
   const view = viewOf(options)
   const chosen = [options.graph ?? []].flat().map((name) => iri(graphIri(name)))

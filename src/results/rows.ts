@@ -1,5 +1,4 @@
 import type * as RDF from '@rdfjs/types'
-import { StakegraphError } from '../errors.js'
 import { fromRdfJs } from '../rdf/rdfjs.js'
 import { PREFIXES } from '../rdf/vocabulary.js'
 import { numberKind } from './numbers.js'
@@ -24,12 +23,6 @@ const XSD_BOOLEAN = `${PREFIXES.xsd}boolean`
 const XSD_DATE_TIME = `${PREFIXES.xsd}dateTime`
 const BOOLEANS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }))
 const DATE_TIME = /^(\d{4}-\d\d-(\d\d))T\d\d:\d\d:\d\d(?:\.\d+)?(Z|[+-]\d\d:\d\d)?$/
-
-export function checkRowOptions({ amounts = 'string' }: RowOptions): void {
-  if (amounts !== 'string' && amounts !== 'number') {
-    throw new StakegraphError('input', `amounts must be 'string' or 'number', not '${amounts}'.`)
-  }
-}
 
 /** Plain objects. ASK gives one row with `value`; CONSTRUCT and DESCRIBE give `subject`, `predicate` and `object`. */
 export function toRows(raw: RawResult | RowBatch, { amounts }: RowOptions = {}): Row[] {

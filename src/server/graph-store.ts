@@ -2,6 +2,7 @@ import { pipeline } from 'node:stream/promises'
 import { connect, readQuads, viewWarnings } from '../graph/snapshot.js'
 import { type ViewOptions, viewOf } from '../graph/view.js'
 import type { LocalGraph } from '../library/graph.js'
+import { withOptionsAs } from '../option-names.js'
 import { iri } from '../rdf/terms.js'
 import type { RdfFormat } from '../rdf/write/write.js'
 import type { Exchange } from './exchange.js'
@@ -53,7 +54,7 @@ export class GraphStore {
 
   /** Fails while a status can still be sent, and gives the warnings. */
   #check(graph: string | undefined, options: ViewOptions): string[] {
-    const view = viewOf(options)
+    const view = withOptionsAs('parameters', () => viewOf(options))
     const connection = connect(this.#directory)
     try {
       const reader = readQuads(connection, view)

@@ -2,6 +2,7 @@ import { BlockList, isIP } from 'node:net'
 import { availableParallelism } from 'node:os'
 import { refuse } from '../errors.js'
 import type { Change } from '../feed.js'
+import type { Served } from '../library/options.js'
 import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import type { SyncOptions } from '../sync/options.js'
@@ -55,35 +56,28 @@ const LOOPBACK = new BlockList()
 LOOPBACK.addSubnet('127.0.0.0', 8)
 LOOPBACK.addAddress('::1', 'ipv6')
 
-const DAY = 86_400
-
-export function settingsOf(options: ServeOptions): Settings {
+export function settingsOf(options: Served<ServeOptions>): Settings {
   const { token, timeout = 60 } = options
   const host = (options.host ?? '127.0.0.1').toLowerCase().replace(/^\[(.*)\]$/, '$1')
   if (!isIP(host) && !/^[\w.-]+$/.test(host))
     refuse(`${option('host')} takes an address or a name, not ${JSON.stringify(host)}.`)
-  // The token stays out of the message.
-  if (token !== undefined && !/^[\x21-\x7e]+$/.test(token))
-    refuse(`${option('token')} is empty, or has a space or a character beyond ASCII.`)
   if (!isLoopback(host) && token === undefined && options.public !== true) {
     refuse(
       `Other machines could reach ${host}. Give ${option('token')} (or STAKEGRAPH_TOKEN), or ${option('public')} to let anyone read the graph.`,
     )
   }
-  if (!(timeout > 0 && timeout <= DAY))
-    refuse(`${option('timeout')} takes seconds, above 0 and up to a day, not ${timeout}.`)
   // Even on one core, it takes several workers for a quick query to pass slow ones.
   const workers = options.workers ?? Math.min(Math.max(availableParallelism(), 4), 8)
   return {
-    port: within(option('port'), options.port ?? 7475, 0, 65_535),
+    port: options.port ?? 7475,
     host,
     token,
     names: new Set(['localhost', host, ...[options.allowHost ?? []].flat().map(allowedName)]),
     origins: new Set([options.cors ?? []].flat().map(allowedOrigin)),
     timeout,
-    workers: within(option('workers'), workers, 1, 64),
-    maxQueue: within(option('maxQueue'), options.maxQueue ?? 128, 0, 10_000),
-    maxQueryBytes: within(option('maxQueryBytes'), options.maxQueryBytes ?? 1_000_000, 1, 16_000_000),
+    workers,
+    maxQueue: options.maxQueue ?? 128,
+    maxQueryBytes: options.maxQueryBytes ?? 1_000_000,
   }
 }
 
@@ -108,9 +102,4 @@ function allowedOrigin(given: string): string {
   if (given === '*') return given
   if (/^https?:\/\/[^/*]+\/?$/i.test(given) && URL.canParse(given)) return new URL(given).origin
   return refuse(`${option('cors')} takes an origin such as https://app.example, or *, not ${JSON.stringify(given)}.`)
-}
-
-function within(flag: string, value: number, least: number, most: number): number {
-  if (Number.isInteger(value) && value >= least && value <= most) return value
-  return refuse(`${flag} takes a whole number from ${least} to ${most}, not ${value}.`)
 }

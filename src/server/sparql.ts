@@ -1,6 +1,8 @@
 import type { Pool } from '../engine/pool.js'
 import type { PartReader, WrittenFormat } from '../engine/thread/messages.js'
+import { checkOptions } from '../library/options.js'
 import { requestFor } from '../library/query.js'
+import { withOptionsAs } from '../option-names.js'
 import { parseHeader } from '../queries/header.js'
 import type { ParamTerm } from '../queries/param-text.js'
 import { readParamTexts } from '../queries/params.js'
@@ -21,12 +23,13 @@ export async function answerQuery(exchange: Exchange, pool: Pool, settings: Sett
   if (request.method === 'POST') await parameters.read(request, settings.maxQueryBytes)
   const text = request.method !== 'POST' && parameters.empty ? descriptionQuery(request) : textOf(parameters)
   const timeout = Math.min(parameters.number('timeout') ?? settings.timeout, settings.timeout)
-  const query = requestFor(text, {
+  const options = {
     ...parameters.view(),
     params: paramsOf(text, parameters),
     limit: parameters.number('limit'),
     timeout,
-  })
+  }
+  const query = withOptionsAs('parameters', () => requestFor(text, checkOptions('query', options)))
   const { format, type } = negotiate(request, parameters, formatsFor(query.text))
   const onPart: PartReader<Uint8Array> = ({ result, warnings }) => {
     if (!response.headersSent) begin(response, 200, type, warningHeaders(warnings))

@@ -18,13 +18,9 @@ export interface Cursor {
 }
 
 /** Which records a source keeps: those that match one value of each kind given. The lists are sorted. */
-export interface RecordFilter {
-  schema?: string[] | undefined
-  portal?: string[] | undefined
-  subject?: string[] | undefined
-}
+export type RecordFilter = Record<string, string[] | undefined>
 
-/** How to sync a source again. It holds no secret: see `sync/settings.ts`. */
+/** How to sync a source again, with what its protocol adds. It holds no secret: see `sync/settings.ts`. */
 export interface SourceSettings {
   network?: string | undefined
   logs?: string | undefined
@@ -39,8 +35,6 @@ export interface SourceSettings {
   fromBlock?: number | undefined
   confirmations?: number | undefined
   maxRange?: number | undefined
-  schemaRegistry?: string | undefined
-  portalRegistry?: string | undefined
   filter?: RecordFilter | undefined
 }
 
@@ -153,10 +147,10 @@ export function belongsToSource(term: Term, sources: readonly Source[]): boolean
   return sources.some(({ iri }) => term.startsWith(`<${iri}:`))
 }
 
-/** A filter as the flags that give it. Equal filters give equal text. */
-export function filterFlags(filter: RecordFilter = {}): string {
-  const flags = Object.entries(filter).flatMap(([kind, values = []]: [string, string[] | undefined]) =>
-    values.map((value) => `--${kind} ${/^0x[\da-f]+$/.test(value) ? value : JSON.stringify(value)}`),
+/** A filter as the options that give it. Equal filters give equal text. */
+export function describeFilter(filter: RecordFilter = {}): string {
+  const options = Object.entries(filter).flatMap(([kind, values = []]) =>
+    values.map((value) => `${option(kind)} ${/^0x[\da-f]+$/.test(value) ? value : JSON.stringify(value)}`),
   )
-  return flags.join(' ')
+  return options.join(' ')
 }

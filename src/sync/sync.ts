@@ -14,7 +14,7 @@ import { follow } from './follow.js'
 import type { DocumentApi } from './from-api.js'
 import { openNodeFeed } from './node/from-node.js'
 import { nodeFeedForLater } from './node/later.js'
-import { checkOptions, type SyncOptions } from './options.js'
+import { combineOptions, type SyncOptions } from './options.js'
 import type { Run } from './run.js'
 import { checkSelection } from './selection.js'
 import { resolveContractless, resolveTargets, type Target } from './targets.js'
@@ -29,9 +29,8 @@ export interface SyncReport {
 const MAX_WARNINGS = 100
 
 /** Brings the store in `directory` up to date: chain data first, then the IPFS documents that it refers to. */
-export function sync(directory: string, given: SyncOptions): Promise<SyncReport> {
-  const options = checkOptions(given)
-  const warnings: string[] = []
+export function sync(directory: string, given: SyncOptions, warnings: string[] = []): Promise<SyncReport> {
+  const options = combineOptions(given)
   const warn = (message: string, again?: 'again'): void => {
     if (!again && warnings.includes(message)) return
     if (warnings.push(message) > MAX_WARNINGS) warnings.shift()
@@ -94,10 +93,7 @@ async function openTargets(
   const targets = await resolveTargets(run)
   const contractless = resolveContractless(run)
   const others = contractless.flatMap(({ keys }) => keys).length
-  checkSelection(
-    run.options,
-    targets.map(({ protocol }) => protocol),
-  )
+  checkSelection(run, targets)
   if (run.options.follow && others === 0 && targets.every(({ kind }) => kind === 'file')) {
     refuse(
       `${option('follow')} needs a node or an API. A file has no new blocks: give a network, ${option('rpc')} or ${option('graphql')}.`,

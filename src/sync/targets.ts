@@ -42,7 +42,7 @@ export function resolveContractless({ writer, options }: Run): Chosen[] {
 }
 
 const SAMPLE = 'sample'
-const LOCAL_CHAIN = 31337
+const SAMPLE_DEPLOYMENT = { chainId: 31337, contract: '0x41faf84994e8f04cac0b7cb102098c936536b698' }
 
 /** What the options ask to sync. */
 export async function resolveTargets(run: Run): Promise<Target[]> {
@@ -120,8 +120,7 @@ function sampleTarget(): FileTarget {
     kind: 'file',
     protocol: protocolNamed('intuition'),
     file,
-    chainId: LOCAL_CHAIN,
-    contract: undefined,
+    ...SAMPLE_DEPLOYMENT,
     network: SAMPLE,
   }
 }

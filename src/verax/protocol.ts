@@ -1,12 +1,13 @@
 import type { Protocol } from '../protocol.js'
 import { NETWORKS } from './networks.js'
+import { OPTIONS } from './options.js'
 import { tables } from './rdf/tables.js'
 import { blockAt, caveats, summarise } from './records/summary.js'
 
 export const verax: Protocol = {
   name: 'verax',
   networks: NETWORKS,
-  options: ['schemaRegistry', 'portalRegistry', 'schema', 'portal', 'subject'],
+  options: OPTIONS,
   whyNoLogFiles: "Verax's logs hold only the ids of attestations, not what they say",
   prepare() {},
   tables,

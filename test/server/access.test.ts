@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest'
+import { checkOptions } from '../../src/library/options.js'
 import { settingsOf } from '../../src/server/options.js'
 import { testGraph } from '../support/graphs.js'
 import { call } from '../support/served.js'
@@ -66,12 +67,12 @@ test.each([
   [{ host: '::' }, /`token`.*`public`/],
   [{ host: '127.0.0.1.example' }, /`token`.*`public`/],
   [{ host: '' }, /`host` takes/],
-  [{ token: '' }, /`token` is empty/],
+  [{ token: '' }, /`token` takes text that is not empty/],
   [{ cors: 'app.example' }, /`cors` takes an origin/],
   [{ port: 70_000 }, /`port` takes/],
   [{ workers: 0 }, /`workers` takes/],
 ])('%j is refused before anything listens', (options, reason) => {
-  expect(() => settingsOf(options)).toThrow(reason)
+  expect(() => settingsOf(checkOptions('serve', options))).toThrow(reason)
 })
 
 test('a token or the opt-out allows another address', () => {

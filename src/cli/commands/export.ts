@@ -59,8 +59,8 @@ export function addExport(program: Command): void {
   for (const option of viewOptions()) command.addOption(option)
 }
 
-async function exportGraph(flags: Flags, command: Command): Promise<void> {
-  const output = flags.output === '-' ? undefined : flags.output
+async function exportGraph({ output: named, ...flags }: Flags, command: Command): Promise<void> {
+  const output = named === '-' ? undefined : named
   const format = flags.format ?? formatOf(output ?? '')
   if (format !== 'grc20' && (flags.compress || flags.maxEditBytes !== undefined))
     refuse('--compress and --max-edit-bytes are for --format grc20. To compress RDF, end the output in .gz.')

@@ -64,12 +64,12 @@ async function push(url: string | undefined, flags: Flags, command: Command): Pr
     ? 'The files are not complete; run the command again.'
     : 'What was pushed is recorded; run the command again to continue.'
   const access = { create: false, whenStopped }
-  const report = await withGraph(command, access, (graph, call) =>
+  const report = await withGraph(command, access, (graph, { onNews, ...call }) =>
     graph.push(target, {
       ...flags,
       ...call,
       graphStore: url === undefined || flags.graphStore,
-      onPushed: (counts) => call.onNews(describe(counts)),
+      onPushed: (counts) => onNews(describe(counts)),
     }),
   )
   if (report.files) return printLines(instructions(report.files, flags))

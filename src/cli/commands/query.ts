@@ -80,7 +80,7 @@ async function query(
   // An endpoint needs no store, and a command with no --store gets a temporary one.
   const holder = flags.endpoint === undefined ? command : new Command()
   try {
-    await withGraph(holder, { create: false, maxQuads }, (graph, call, clearProgress) => {
+    await withGraph(holder, { create: false, maxQuads }, (graph, { onNews, ...call }, clearProgress) => {
       const answer = graph.streamQuery(source.text, { ...flags, params, width, ...call, onExplain })
       return printStream(answer, call.signal, clearProgress)
     })

@@ -45,13 +45,13 @@ async function serve(flags: Flags, command: Command): Promise<void> {
   if (!follow && Object.values(syncing).some((value) => value !== undefined)) {
     throw new StakegraphError('input', 'The flags of sync, such as --rpc, do nothing here without --follow. Add it.')
   }
-  await withGraph(command, { create: false, maxQuads }, async (graph, call) => {
+  await withGraph(command, { create: false, maxQuads }, async (graph, { onNews, ...call }) => {
     const server = await graph.serve({
       ...options,
       ...call,
       follow: follow && { ...syncing, ipfs },
       onChange: ({ source, block, space }) =>
-        call.onNews(`${source}: serving ${space ? 'its changes' : `block ${count(block)}`}`),
+        onNews(`${source}: serving ${space ? 'its changes' : `block ${count(block)}`}`),
     })
     await printLines([`Workbench:       ${server.url}`, `SPARQL endpoint: ${server.endpoint}`])
     await server.closed

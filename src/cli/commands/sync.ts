@@ -1,5 +1,7 @@
 import type { Command } from 'commander'
 import type { Change, SyncOptions, SyncReport } from '../../index.js'
+import { option, withOptionsAs } from '../../option-names.js'
+import { PROTOCOL_OPTIONS } from '../../protocols.js'
 import { feedOptions } from '../feed-options.js'
 import { bigWholeNumber, examples, lowerCase, nonEmpty, repeatable, seconds, wholeNumber } from '../options.js'
 import { printLines } from '../output.js'
@@ -18,11 +20,6 @@ export function addSync(program: Command): void {
     .argument('[network]', 'a preset: intuition, intuition-testnet, verax-linea, sample, ...', lowerCase)
     .option('--contract <address>', "the contract's address", nonEmpty)
     .option('--protocol <name>', "the contract's protocol: intuition (the default) or verax", lowerCase)
-    .option('--schema-registry <address>', "Verax's schema registry (default: ask the contract's router)", nonEmpty)
-    .option('--portal-registry <address>', "Verax's portal registry (default: ask the contract's router)", nonEmpty)
-    .option('--schema <id>', 'keep only Verax attestations of this schema (repeatable, saved)', repeatable)
-    .option('--portal <address>', 'keep only those from this portal (repeatable, saved)', repeatable)
-    .option('--subject <subject>', 'keep only those about this address, hex or text (repeatable, saved)', repeatable)
     .option('--space <id>', "a GRC-20 space, from Geo's API or from --graphql (repeatable)", repeatable)
     .option('--logs <file>', 'eth_getLogs objects as NDJSON or a JSON array, gzipped or not', nonEmpty)
     .option(
@@ -35,11 +32,6 @@ export function addSync(program: Command): void {
     .option('--from-block <n>', 'the first block of a first sync', wholeNumber)
     .option('--to-block <n>', 'the last block to sync', wholeNumber)
     .option('--max-range <n>', 'the most blocks to ask for in one eth_getLogs', wholeNumber)
-    .option(
-      '--triple-bonus <wei>',
-      "EthMultiVault 1.0's bonus for a triple's atoms, which no log holds",
-      bigWholeNumber,
-    )
     .addHelpText(
       'after',
       examples({
@@ -54,6 +46,11 @@ export function addSync(program: Command): void {
       }),
     )
     .action(sync)
+  for (const { name, value, help, filters } of PROTOCOL_OPTIONS) {
+    const flag = `${withOptionsAs('flags', () => option(name))} <${value}>`
+    if (filters) command.option(flag, `${help} (repeatable, saved)`, repeatable)
+    else command.option<unknown>(flag, help, value === 'wei' ? bigWholeNumber : nonEmpty)
+  }
   for (const option of feedOptions()) command.addOption(option)
 }
 
@@ -68,13 +65,13 @@ async function sync(network: string | undefined, { ipfs, ...flags }: Flags, comm
     create: Boolean(network ?? flags.rpc ?? flags.logs ?? flags.graphql ?? flags.contract ?? flags.space),
     whenStopped: 'What was synced is saved; run the command again to continue.',
   }
-  const report = await withGraph(command, access, (graph, call) =>
+  const report = await withGraph(command, access, (graph, { onNews, ...call }) =>
     graph.sync({
       ...flags,
       ...call,
       network,
       ipfs: ipfs ? undefined : false,
-      onChange: flags.follow ? (change) => call.onNews(describe(change)) : undefined,
+      onChange: flags.follow ? (change) => onNews(describe(change)) : undefined,
     }),
   )
   await printLines(summary(report))

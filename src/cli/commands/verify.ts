@@ -32,7 +32,9 @@ export function addVerify(program: Command): void {
 }
 
 async function verify({ json, ...flags }: VerifyOptions & { json?: true }, command: Command): Promise<void> {
-  const report = await withGraph(command, { create: false }, (graph, call) => graph.verify({ ...flags, ...call }))
+  const report = await withGraph(command, { create: false }, (graph, { onNews, ...call }) =>
+    graph.verify({ ...flags, ...call }),
+  )
   // A reader that leaves early, such as `head`, must not turn differences into a success.
   await (json ? print(`${JSON.stringify(report, null, 2)}\n`) : printLines(lines(report))).catch((error) => {
     if (report.ok || error.code !== 'EPIPE') throw error

@@ -4,6 +4,7 @@ import { addDiagnostic } from '../../store/diagnostics.js'
 import type { Source } from '../../store/sources.js'
 import type { Writer } from '../../store/writer.js'
 import type { Log } from '../../transport/logs/log.js'
+import type { IntuitionOptions } from '../options.js'
 import { remap, usage } from '../rdf/mapped.js'
 import { History } from '../records/history.js'
 import { Ledger } from '../records/ledger.js'
@@ -117,7 +118,7 @@ class IntuitionRecorder implements Recorder {
     if (state.generation === '1.5' || (state.bonus !== undefined && state.admin !== undefined)) return
     const unlogged = await readUnlogged(this.#input, this.#source.contract, block)
     state.admin ??= unlogged.admin
-    state.bonus ??= unlogged.bonus ?? this.#input.tripleBonus?.toString()
+    state.bonus ??= unlogged.bonus ?? (this.#input.options as IntuitionOptions).tripleBonus?.toString()
   }
 
   #decode(kind: EventKind, log: Log): IntuitionEvent | undefined {

@@ -130,7 +130,7 @@ function startRecording(run: Run, target: FileTarget, writing: ProtocolWriting, 
   settings.logs = path
   if (!source.cursor) settings.fromBlock = settings.logsFromBlock
   const input: SyncInput = {
-    tripleBonus: run.options.tripleBonus,
+    options: run.options,
     warn: run.warn,
     async *scan(topics, from) {
       const found: Log[] = []

@@ -77,7 +77,7 @@ class NodeFeed implements Feed {
       this.#ranges(topics, from, this.#head)
     const input: SyncInput = {
       rpc,
-      tripleBonus: run.options.tripleBonus,
+      options: run.options,
       warn: run.warn,
       async *scan(topics, from) {
         for await (const { logs } of ranges(topics, from)) yield logs

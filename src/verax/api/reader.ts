@@ -1,8 +1,8 @@
 import { StakegraphError } from '../../errors.js'
-import { option } from '../../option-names.js'
+import { option, withOptionsAs } from '../../option-names.js'
 import type { ApiInput, ApiReader, ProtocolApi } from '../../protocol.js'
 import { addDiagnostic, clearDiagnostics } from '../../store/diagnostics.js'
-import { filterFlags, type Source } from '../../store/sources.js'
+import { describeFilter, type Source } from '../../store/sources.js'
 import type { Writer } from '../../store/writer.js'
 import { segment } from '../rdf/iris.js'
 import { subjectForms } from '../rdf/subject.js'
@@ -50,7 +50,8 @@ class SubgraphReader implements ApiReader {
     const state = this.#state
     const head = await readHead(client)
     if (head.hasIndexingErrors) warn('The subgraph reports indexing errors, so it may lack records. `verify` checks.')
-    const filter = filterFlags(this.#source.settings.filter)
+    // The state holds it in this form, whoever syncs.
+    const filter = withOptionsAs('flags', () => describeFilter(this.#source.settings.filter))
     if (reconcile || state.filter !== filter) Object.assign(state, { filter, pass: { began: head.number, after: '' } })
     else if (head.number < (state.pass?.began ?? state.synced!.block)) {
       warn(`The subgraph is at block ${head.number}, behind what the store has from it. Nothing was changed.`)

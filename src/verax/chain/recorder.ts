@@ -6,6 +6,7 @@ import type { Source } from '../../store/sources.js'
 import type { Writer } from '../../store/writer.js'
 import type { Log } from '../../transport/logs/log.js'
 import type { RpcClient } from '../../transport/rpc/client.js'
+import { registriesOf } from '../options.js'
 import { OFFCHAIN_SCHEMA, pointerOf } from '../payloads/canonical.js'
 import { contextId } from '../rdf/meaning.js'
 import { matcher } from '../rdf/subject.js'
@@ -79,8 +80,12 @@ export class VeraxRecorder implements Recorder {
 
   #event(log: Log): VeraxEvent | undefined {
     const kind = EVENTS.get(log.topics[0] ?? '')
-    const { contract, settings } = this.#source
-    if (!kind || log.address !== (kind.emitter === 'attestations' ? contract : settings[kind.emitter])) return undefined
+    const { contract } = this.#source
+    if (
+      !kind ||
+      log.address !== (kind.emitter === 'attestations' ? contract : registriesOf(this.#source)[kind.emitter])
+    )
+      return undefined
     return { name: kind.name, values: parametersOf(kind, log), log }
   }
 
@@ -101,7 +106,7 @@ export class VeraxRecorder implements Recorder {
         return this.#readSchema(first, log)
       case 'PortalRegistered': {
         const logged = { key: third, name: first, description: second, owner: null, ownerName: null, revocable: null }
-        const portal = await this.#then(this.#source.settings.portalRegistry!, VIEWS.portal, third, log)
+        const portal = await this.#then(registriesOf(this.#source).portalRegistry!, VIEWS.portal, third, log)
         return store.setPortal({ ...(portal ?? logged), revoked: 0 }, log)
       }
       case 'PortalRevoked': {
@@ -119,7 +124,7 @@ export class VeraxRecorder implements Recorder {
     if (isContext) store.setContext(attestation, log.block, false)
     if (!isWanted) return
     if (this.#isFirstAsk(portal!) && !store.portal(portal!)) {
-      const record = await this.#then(this.#source.settings.portalRegistry!, VIEWS.portal, portal!, log)
+      const record = await this.#then(registriesOf(this.#source).portalRegistry!, VIEWS.portal, portal!, log)
       if (record) store.setPortal(record, log)
     }
     const fields = schema === OFFCHAIN_SCHEMA ? store.catalogue.decode(schema, bytesOf(data)) : ''
@@ -140,7 +145,7 @@ export class VeraxRecorder implements Recorder {
   }
 
   async #readSchema(id: string, log: Log): Promise<void> {
-    const record = await this.#then(this.#source.settings.schemaRegistry!, VIEWS.schema, id, log)
+    const record = await this.#then(registriesOf(this.#source).schemaRegistry!, VIEWS.schema, id, log)
     if (record) await this.#setSchema(record, log)
   }
 

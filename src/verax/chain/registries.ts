@@ -1,18 +1,16 @@
 import { refuse } from '../../errors.js'
 import { option } from '../../option-names.js'
-import type { Companions } from '../../protocol.js'
 import type { Source } from '../../store/sources.js'
 import type { RpcClient } from '../../transport/rpc/client.js'
 import { presetOf } from '../networks.js'
+import { type Registries, registriesOf } from '../options.js'
 import { ask, VIEWS } from './views.js'
 
-const FLAGS = { schemaRegistry: option('schemaRegistry'), portalRegistry: option('portalRegistry') } as const
-
-type Registry = keyof typeof FLAGS
+type Registry = keyof Registries
 
 /** A registry's address as the source or its preset knows it, or else as the attestation registry's router does. */
 export async function findRegistry(source: Source, rpc: RpcClient, registry: Registry): Promise<string | undefined> {
-  return source.settings[registry] ?? presetOf(source)?.[registry] ?? (await routed(source, rpc, registry))
+  return registriesOf(source)[registry] ?? presetOf(source)?.[registry] ?? (await routed(source, rpc, registry))
 }
 
 async function routed({ contract }: Source, rpc: RpcClient, registry: Registry): Promise<string | undefined> {
@@ -25,19 +23,20 @@ async function routed({ contract }: Source, rpc: RpcClient, registry: Registry):
 export async function companions(
   source: Source,
   rpc: RpcClient,
-  given: Companions,
+  given: Registries,
   warn: (message: string) => void,
 ): Promise<string[]> {
-  const { settings, contract, cursor } = source
+  const { contract, cursor } = source
+  const settings = registriesOf(source)
   if (!cursor && (await ask(rpc, contract, VIEWS.counter)) === undefined)
     refuse(
       `${contract} does not answer as a Verax attestation registry. Check ${option('contract')} and ${option('protocol')}.`,
     )
   const { advice, publicNodeAdvice } = (!cursor && presetOf(source)) || {}
   if (advice) warn(advice)
-  if (publicNodeAdvice && !settings.rpc) warn(publicNodeAdvice)
-  for (const [registry, flag] of Object.entries(FLAGS) as [Registry, string][]) {
-    const address = given[registry]
+  if (publicNodeAdvice && !source.settings.rpc) warn(publicNodeAdvice)
+  for (const registry of ['schemaRegistry', 'portalRegistry'] as const) {
+    const [address, flag] = [given[registry], option(registry)]
     if (address !== undefined && address !== settings[registry]) {
       if (cursor)
         refuse(`This source was synced with ${flag} ${settings[registry]}. For another, use a new ${option('store')}.`)

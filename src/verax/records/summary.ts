@@ -1,7 +1,7 @@
 import { option } from '../../option-names.js'
 import type { SourceSummary } from '../../protocol.js'
 import type { Connection } from '../../store/connection.js'
-import { filterFlags, type Source } from '../../store/sources.js'
+import { describeFilter, type Source } from '../../store/sources.js'
 import { isNewest, PORTALS, SCHEMAS } from './schema.js'
 
 const COUNTED: Readonly<Record<string, string>> = {
@@ -41,7 +41,7 @@ export function caveats(connection: Connection, source: Source): string[] {
 
 export function summarise(connection: Connection, source: Source): SourceSummary {
   const { filter } = source.settings
-  const scope = filter ? [`It holds only the attestations that match ${filterFlags(filter)}.`] : []
+  const scope = filter ? [`It holds only the attestations that match ${describeFilter(filter)}.`] : []
   return {
     generation: undefined,
     counts: Object.fromEntries(Object.entries(COUNTED).map(([name, rows]) => [name, count(connection, source, rows)])),

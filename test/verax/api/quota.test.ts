@@ -4,7 +4,7 @@ import { graphql } from 'graphql'
 import { expect, onTestFinished, test } from 'vitest'
 import { withWriter } from '../../../src/store/writer.js'
 import { openApi } from '../../../src/sync/from-api.js'
-import { checkOptions } from '../../../src/sync/options.js'
+import { combineOptions } from '../../../src/sync/options.js'
 import { GraphqlClient } from '../../../src/transport/graphql/client.js'
 import { Subgraph } from '../../../src/verax/api/subgraph.js'
 import { verax } from '../../../src/verax/protocol.js'
@@ -121,7 +121,7 @@ test('following is paced to the quota, and a --poll-interval that would spend it
   const subgraph = await start(upTo(3), { left: 3000, isLean: false })
   const store = join(dirname(save('place', '')), 'store')
   await testGraph({ store })
-  const options = checkOptions({ ...subgraph.source, follow: true, pollInterval: 10 })
+  const options = combineOptions({ ...subgraph.source, follow: true, pollInterval: 10 })
   const target = { kind: 'api', protocol: verax, url: subgraph.url, chainId: 31337, contract: address('cc') }
   const warnings = []
   const interval = await withWriter(store, async (writer) => {
