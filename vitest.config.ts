@@ -1,27 +1,39 @@
 import { availableParallelism } from 'node:os'
-import { defineConfig } from 'vitest/config'
+import { defaultExclude, defineConfig } from 'vitest/config'
 
-const common = { testTimeout: 120_000, hookTimeout: 120_000, pool: 'forks' as const }
-
-// `unit` and `slow` need only Node. The others need ../shared, system packages or the npm registry.
 const SLOW = 'test/**/*.slow.test.ts'
-const SUITES = ['conformance', 'package']
+const CONFORMANCE = 'test/conformance/**/*.test.ts'
+const PACKAGE = 'test/package/**/*.test.ts'
+
+const project = (name: string, files: string, more = {}) => ({
+  test: {
+    name,
+    include: [files],
+    setupFiles: ['test/support/setup.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    ...more,
+  },
+})
 
 export default defineConfig({
   test: {
     // Vitest's default leaves a core idle, which is half of a small machine.
     maxWorkers: availableParallelism(),
-    projects: [
-      {
-        test: {
-          name: 'unit',
-          include: ['test/**/*.test.ts'],
-          exclude: [SLOW, ...SUITES.map((name) => `test/${name}/**`)],
-          ...common,
-        },
+    poolOptions: {
+      forks: {
+        // A process keeps its modules from file to file: loading and warming them again takes longer than most tests.
+        isolate: false,
+        // Most of what a query allocates is short-lived.
+        execArgv: ['--max-semi-space-size=64'],
       },
-      { test: { name: 'slow', include: [SLOW], ...common } },
-      ...SUITES.map((name) => ({ test: { name, include: [`test/${name}/**/*.test.ts`], ...common } })),
+    },
+    // `unit` needs only Node. The others need the npm registry, ../shared or system packages.
+    projects: [
+      project('unit', 'test/**/*.test.ts', { exclude: [...defaultExclude, SLOW, CONFORMANCE, PACKAGE] }),
+      project('slow', SLOW),
+      project('conformance', CONFORMANCE),
+      project('package', PACKAGE, { globalSetup: 'test/package/pack.ts' }),
     ],
   },
 })

@@ -1,4 +1,4 @@
-// The long run of test/engine/random-queries.test.ts, in two processes: `npm run test:random -- [queries] [seed]`.
+// The long run of test/engine/random-queries.slow.test.ts, in two processes: `npm run test:random -- [queries] [seed]`.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdtempSync, readFileSync } from 'node:fs'
@@ -17,9 +17,7 @@ console.log(`Each difference goes to ${join(folder, 'differences.ndjson')}, with
 const exits = await Promise.all(
   Array.from({ length: SHARDS }, (_, shard) => {
     const env = { ...process.env, SEED: seed + shard, RUNS: Math.ceil(queries / SHARDS), REPORT: folder }
-    // Most of what a query allocates is short-lived.
-    env.NODE_OPTIONS = `${env.NODE_OPTIONS ?? ''} --max-semi-space-size=64`
-    const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--project', 'unit', 'test/engine/random-queries']
+    const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--project', 'slow', 'test/engine/random-queries']
     return once(spawn(process.execPath, vitest, { env, stdio: 'inherit' }), 'exit')
   }),
 )

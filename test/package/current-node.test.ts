@@ -17,11 +17,9 @@ async function mainJob(stakegraph) {
   return { answer, quads: readFileSync(join(store, 'graph.nq'), 'utf8').split('\n').sort() }
 }
 
-let packed: string
 let expected: Awaited<ReturnType<typeof mainJob>>
 
 beforeAll(async () => {
-  packed = await tarball(folder())
   expected = await mainJob((...args) => run(folder(), process.execPath, CLI, ...args))
   expect(expected.answer).toContain('Rust is better than C++')
 }, INSTALL_MS)
@@ -53,7 +51,7 @@ describe.each([
   test('the package installs, syncs, queries and exports', { timeout: INSTALL_MS }, async () => {
     const app = folder()
     writeFileSync(join(app, 'package.json'), '{ "private": true }')
-    await bare(app, 'npm', 'install', '--no-audit', '--no-fund', '--engine-strict', packed)
+    await bare(app, 'npm', 'install', '--no-audit', '--no-fund', '--engine-strict', tarball())
     expect(await mainJob((...args) => bare(app, join(app, 'node_modules/.bin/stakegraph'), ...args))).toEqual(expected)
   })
 

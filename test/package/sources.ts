@@ -2,11 +2,17 @@
 import { copyFileSync, existsSync, mkdirSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { inject } from 'vitest'
 import { ROOT, start } from '../support/cli.js'
 
 // `npm run` describes this checkout in variables that an inner npm would take for its own.
 const OF_THE_CHECKOUT = /^npm_(package_|lifecycle_|config_local_prefix$)/i
-export const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !OF_THE_CHECKOUT.test(name)))
+export const env = {
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !OF_THE_CHECKOUT.test(name))),
+  // An install that compiles SQLite would spend most of its time optimising it.
+  CFLAGS: '-O0',
+  CXXFLAGS: '-O0',
+}
 
 export const run = (cwd, command, ...args) => runWith(env, cwd, command, ...args)
 
@@ -16,10 +22,7 @@ export async function runWith(env, cwd, command, ...args) {
   return stdout
 }
 
-export async function tarball(destination) {
-  const printed = await run(ROOT, 'npm', 'pack', '--silent', '--pack-destination', destination)
-  return join(destination, printed.trim().split('\n').at(-1))
-}
+export const tarball = () => inject('tarball')
 
 /** Copies the working tree's files, so that changes which are not committed yet are tested too. */
 export async function clone(repository) {
