@@ -9,4 +9,5 @@ export const WORK = join(BENCH, '.work')
 export const cliOf = (checkout: string): string => join(checkout, 'dist/cli/main.js')
 export const CLI = cliOf(ROOT)
 /** Not in the repository: `packages/graphql/schema.graphql` of 0xIntuition/intuition-ts, release 2.0.2. */
+export const COMUNICA = join(ROOT, 'test/comunica/package.json')
 export const API_SCHEMA = join(ROOT, '../shared/data/intuition/graphql/schema-2.x.graphql')

@@ -1,12 +1,18 @@
+import { createRequire } from 'node:module'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { QueryEngine } from '@comunica/query-sparql-rdfjs'
 import type { Bindings } from '@rdfjs/types'
 import { Parser, Store } from 'n3'
 import { cell } from '../answers.js'
+import { COMUNICA } from '../paths.js'
 import type { Run } from './engine.js'
 import { lineChunks } from './line-chunks.js'
 
-const engine = new QueryEngine()
+interface Comunica {
+  queryBindings(text: string, context: object): Promise<{ toArray(): Promise<Bindings[]> }>
+}
+
+const { QueryEngine } = createRequire(COMUNICA)('@comunica/query-sparql-rdfjs')
+const engine: Comunica = new QueryEngine()
 const store = new Store()
 const EMPTY = new Store()
 

@@ -1,41 +1,19 @@
 import { once } from 'node:events'
-import { existsSync, readdirSync, readlinkSync, realpathSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, readlinkSync, realpathSync } from 'node:fs'
 import { join } from 'node:path'
-import { QueryEngine } from '@comunica/query-sparql-rdfjs'
-import { DataFactory, Parser, Store } from 'n3'
-import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
-import { openGraph, PREFIXES, shippedQueries } from '../../src/index.js'
+import { DataFactory, Store } from 'n3'
+import { describe, expect, test, vi } from 'vitest'
+import { PREFIXES } from '../../src/index.js'
 import { closeMatches, countMatches } from '../../src/library/match.js'
-import { bindParams } from '../../src/queries/params.js'
 import { fromRdfJs } from '../../src/rdf/rdfjs.js'
 import { scratchFolder } from '../support/cli.js'
 import { exportedLines, testGraph } from '../support/graphs.js'
 import { exported, parseRdf } from '../support/rdf-checks.js'
-import { atoms, labelOf, stakedOn, triples } from '../support/sample-facts.js'
+import { RUST, repeatingGraph } from '../support/repeating-graph.js'
 
 const { namedNode, literal, variable, blankNode, defaultGraph, quad } = DataFactory
-const SOURCE = 'urn:stakegraph:31337:0x41faf84994e8f04cac0b7cb102098c936536b698'
-const RUST = `${SOURCE}:term:${atoms.find(({ label }) => label === 'Rust').id}`
-const PROLOGUE = Object.entries(PREFIXES)
-  .map(([prefix, iri]) => `PREFIX ${prefix}: <${iri}>\n`)
-  .join('')
-
 const folder = scratchFolder()
-const store = folder()
-const graph = await openGraph({ store })
-beforeAll(async () => {
-  await graph.sync({ network: 'sample', ipfs: false })
-  await graph.addMapping('intuition')
-  // These repeat a typed table, a document, the vocabulary and each other, in one graph and across graphs.
-  const repeats = `${PROLOGUE} <${RUST}> a sg:Atom ; rdfs:label "Rust" ; schema:name "Rust" .
-    schema:Person rdfs:subClassOf schema:Thing . <urn:x:a> schema:price 1.5 ; schema:name "chat"@fr .`
-  for (const [name, into] of Object.entries({ one: 'urn:x:shared', two: 'urn:x:shared', three: 'urn:x:other' })) {
-    const file = join(folder(), `${name}.ttl`)
-    writeFileSync(file, repeats)
-    await graph.import(file, { graph: into })
-  }
-})
-afterAll(() => graph.close())
+const { graph, store } = await repeatingGraph(folder)
 
 const line = ({ subject, predicate, object, graph }) =>
   `${[subject, predicate, object, graph].map(fromRdfJs).join(' ').trimEnd()} .`
@@ -131,69 +109,5 @@ describe('match', () => {
     await own.countQuads()
     closeMatches(store)
     expect(connections()).toBe(0)
-  })
-})
-
-describe('as a source of Comunica', () => {
-  const engine = new QueryEngine()
-  // Comunica computes with doubles, and spells its results in its own way.
-  const cell = (term) =>
-    /#(decimal|double|integer)$/.test(term.datatype?.value) ? Number(term.value).toPrecision(10) : fromRdfJs(term)
-  const row = (entries) =>
-    entries
-      .map(([name, term]) => `${name}=${cell(term)}`)
-      .sort()
-      .join(' ')
-  const theirs = async (query, sources = [graph]) =>
-    (await (await engine.queryBindings(PROLOGUE + query, { sources })).toArray())
-      .map((bindings) => row([...bindings].map(([name, term]) => [name.value, term])))
-      .sort()
-  const ours = async (query, options) =>
-    (await graph.query(query, options)).bindings.map((bindings) => row(Object.entries(bindings))).sort()
-
-  test.each([
-    'SELECT (COUNT(*) AS ?n) { ?s ?p ?o }',
-    'SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s schema:name ?o } } GROUP BY ?g',
-    'SELECT * { GRAPH <urn:x:shared> { ?s ?p ?o } }',
-    'SELECT * FROM <urn:x:other> { ?s ?p ?o }',
-    'SELECT * { ?s rdfs:label "Rust" ; a ?class OPTIONAL { ?s schema:keywords/rdfs:label ?tag } }',
-    'SELECT * { ?s <https://schema.org/follows>+ ?o }',
-    'SELECT * { ?t rdf:subject ?s ; rdf:predicate ?p ; rdf:object ?o . GRAPH ?g { ?s ?p ?o } }',
-  ])('%s has the answer of graph.query', async (query) => {
-    const expected = await ours(query)
-    expect(expected.length).toBeGreaterThan(0)
-    expect(await theirs(query)).toEqual(expected)
-  })
-
-  test.each(shippedQueries().map((query) => [query.name, query]))('so has %s', async (name, query) => {
-    const params = Object.fromEntries(query.params.map((param) => [param.name, param.default ?? param.example]))
-    const terms = bindParams(params, query)
-    const text = query.text.replace(/\$(\w+)/g, (written, param) => terms[param] ?? written)
-    expect(await theirs(text)).toEqual(await ours(name, { params }))
-  })
-
-  test('a source that passes a lens and a time answers in that view', async () => {
-    const [query, view] = ['SELECT * { ?s schema:keywords ?o ; sg:staked ?staked }', { minSupport: 3, asOf: 250 }]
-    const source = { match: (s, p, o, g) => graph.match(s, p, o, g, view) }
-    expect(await theirs(query, [source])).toEqual(await ours(query, view))
-    expect(await ours(query, view)).not.toEqual(await ours(query))
-  })
-
-  test('joins with an N3 store', async () => {
-    const local = new Store(new Parser().parse('<https://www.rust-lang.org/> <urn:x:released> 2015 .'))
-    const found = await theirs(
-      `SELECT ?claim ?support ?year { ?site <urn:x:released> ?year . ?atom schema:url ?site .
-        ?triple rdf:subject ?atom ; rdfs:label ?claim ; sg:support ?support }`,
-      [graph, local],
-    )
-    const number = (value) => literal(String(value), namedNode(`${PREFIXES.xsd}decimal`))
-    const expected = triples
-      .filter(({ subjectId }) => RUST.endsWith(subjectId))
-      .map(({ id }) => ({
-        claim: literal(labelOf(id)),
-        support: number(Number(stakedOn(id)) / 1e18),
-        year: number(2015),
-      }))
-    expect(found).toEqual(expected.map((terms) => row(Object.entries(terms))).sort())
   })
 })

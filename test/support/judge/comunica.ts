@@ -3,11 +3,11 @@
 // - MIN and MAX over IRIs, which it leaves unbound (§18.5.1 takes the order of ORDER BY);
 // - a subquery or VALUES under GRAPH ?g, which it does not evaluate graph by graph (§18.6);
 // - some joins with UNDEF, MINUS or EXISTS, where it gives other rows than §18.5.
-import { QueryEngine } from '@comunica/query-sparql-rdfjs'
 import { DataFactory, Store, termFromId, termToId } from 'n3'
+import { RdfJsEngine } from '../../comunica/engines.js'
 
 const PATIENCE_MS = 500
-const engine = new QueryEngine()
+const engine = new RdfJsEngine()
 const stores = new WeakMap()
 
 function storeOf(dataset) {

@@ -1,12 +1,12 @@
-import { QueryEngine } from '@comunica/query-sparql'
 import { parseEther } from 'viem'
 import { expect, test } from 'vitest'
+import { ClientEngine } from '../comunica/engines.js'
 import { atoms, stakedOn, triples } from '../support/sample-facts.js'
 import { sampleGraph } from '../support/served.js'
 
 const graph = await sampleGraph()
 const { endpoint } = await graph.serve({ port: 0, token: 'secret' })
-const engine = new QueryEngine()
+const engine = new ClientEngine()
 const context = (source = { type: 'sparql', value: endpoint }) => ({ sources: [source], httpAuth: 'user:secret' })
 const SG = 'PREFIX sg: <urn:stakegraph:vocab:>'
 
