@@ -11,7 +11,7 @@ const ALWAYS: Expression = {
 /**
  * Oxigraph's optimiser takes `RAND`, `BNODE` and the UUIDs for constants. It pushes such a filter into both sides of a
  * join, and evaluates a nested group anew for each row outside it. It does not push a filter that has an unbound
- * variable, and does not repeat a group that has a subquery. test/engine/planner.test.ts shows when this can go.
+ * variable, and does not repeat a group that has a subquery. test/engine/planner.slow.test.ts shows when this can go.
  */
 export function pinNondeterministic(query: Query): Query {
   return rewriteSelect(query, {
