@@ -36,6 +36,8 @@ export interface DatasetKind {
 
 /** A protocol that writes statements and has no contract's logs to read. Queries load this part, so it is light. */
 export interface Contractless<Format extends string> {
+  /** The SQL that creates its tables and indexes, each `IF NOT EXISTS`. */
+  schema: string
   /** What its datasets are called. */
   kind: string
   datasets(): Promise<DatasetKind>

@@ -58,6 +58,8 @@ export interface Protocol {
   options?: Readonly<Record<string, ProtocolOption>>
   /** Set when its logs alone are not enough to sync from. */
   whyNoLogFiles?: string
+  /** The SQL that creates its tables and indexes, each `IF NOT EXISTS`. */
+  schema: string
   /** Registers the SQL functions that its tables use. */
   prepare(connection: Connection): void
   /** How a source's records read as quads: now, or as they stood after `block`. */

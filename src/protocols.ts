@@ -26,6 +26,9 @@ export const PROTOCOL_OPTIONS = PROTOCOLS.flatMap((protocol) =>
   })),
 )
 
+/** The tables and indexes of every protocol. Each writer creates them all. */
+export const PROTOCOL_SCHEMA: string = [...PROTOCOLS, ...CONTRACTLESS].map(({ schema }) => schema).join('')
+
 /** The deployments that `sync` knows by name. */
 export const NETWORKS: Readonly<Record<string, Network>> = Object.assign({}, ...PROTOCOLS.map((p) => p.networks))
 

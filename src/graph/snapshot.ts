@@ -1,7 +1,7 @@
 import { StakegraphError } from '../errors.js'
 import { option } from '../option-names.js'
 import type { Lens } from '../protocol.js'
-import { PROTOCOLS, protocolNamed } from '../protocols.js'
+import { PROTOCOL_SCHEMA, PROTOCOLS, protocolNamed } from '../protocols.js'
 import type { Connection } from '../store/connection.js'
 import { overlaps } from '../store/datasets.js'
 import { explainFailure } from '../store/failure.js'
@@ -24,7 +24,7 @@ export interface View {
 
 /** A reading connection on which every protocol's tables can be read. */
 export function connect(directory: string): Connection {
-  const connection = openReader(directory)
+  const connection = openReader(directory, PROTOCOL_SCHEMA)
   for (const protocol of PROTOCOLS) protocol.prepare(connection)
   return connection
 }
@@ -77,12 +77,40 @@ function sourcesAt(connection: Connection, { asOf }: View): [source: Source, blo
 }
 
 /** What a user should know about reading the store this way. */
-export function viewWarnings(connection: Connection, { asOf }: View): string[] {
-  const block = asOf && 'block' in asOf ? asOf.block : undefined
-  const behind = (block === undefined ? [] : listSources(connection))
-    .filter(({ cursor }) => cursor && cursor.block < block!)
+export function viewWarnings(connection: Connection, view: View, readsData = true): string[] {
+  const missing = readsData ? missingDataWarnings(connection) : []
+  return [...missing, ...asOfWarnings(connection, view), ...overlaps(connection)]
+}
+
+/** Says that the store, or one of its sources, has nothing to answer from. */
+export function missingDataWarnings(connection: Connection): string[] {
+  const sources = listSources(connection)
+  const unsynced = sources
+    .filter(({ cursor }) => !cursor)
+    .map(
+      (source) =>
+        `The first sync of ${sourceName(source)} has not ${source.settings.api ? 'ended' : 'applied a block'}, so its ` +
+        'data is missing. Run `stakegraph sync` again, or wait for one that is running.',
+    )
+  if (unsynced.length > 0 || holdsData(connection)) return unsynced
+  const next =
+    sources.length > 0
+      ? 'The blocks synced so far had no records: run `stakegraph sync`, and check its contract and first block'
+      : 'Run `stakegraph sync NETWORK` or `stakegraph import FILE` first'
+  return [`The store holds no data. ${next}, or name another store.`]
+}
+
+function holdsData(connection: Connection): boolean {
+  if (connection.value('SELECT 1 FROM statement LIMIT 1')) return true
+  const [first] = readQuads(connection).scan({})
+  return first !== undefined
+}
+
+function asOfWarnings(connection: Connection, { asOf }: View): string[] {
+  if (!asOf || !('block' in asOf)) return []
+  return listSources(connection)
+    .filter(({ cursor }) => cursor && cursor.block < asOf.block)
     .map((source) => `${sourceName(source)} is synced only to block ${source.cursor!.block}, and is shown as of that.`)
-  return [...behind, ...overlaps(connection)]
 }
 
 function lastBlock(connection: Connection, source: Source, asOf: Moment, sources: readonly Source[]): number {

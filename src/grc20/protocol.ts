@@ -1,9 +1,11 @@
 import type { Contractless } from '../dataset.js'
 import { isEdit } from './edits/detect.js'
+import { SCHEMA } from './records/schema.js'
 import { listSpaces, SPACE } from './records/spaces.js'
 
 export const grc20: Contractless<'grc20'> = {
   kind: SPACE,
+  schema: SCHEMA,
   datasets: async () => (await import('./dataset.js')).spaces,
   feeds: {
     named: ({ space }) => space,

@@ -6,12 +6,14 @@ import { compareTokens, lensSql } from './rdf/lens.js'
 import { blockAt, relationsOf, timesTokens } from './rdf/past.js'
 import { defineShareValues } from './rdf/share-values.js'
 import { stakeValue, stateTables } from './rdf/state-tables.js'
+import { SCHEMA } from './records/schema.js'
 import { caveats, summarise } from './records/summary.js'
 
 export const intuition: Protocol = {
   name: 'intuition',
   networks: NETWORKS,
   options: OPTIONS,
+  schema: SCHEMA,
   prepare(connection) {
     connection.define('stake_value', stakeValue)
     defineShareValues(connection)

@@ -7,7 +7,5 @@ export const restatements: Restatements = {
   // JSON may write any of these letters as an escape.
   identifiers: (writer) => rereadAtoms(writer, /(?:^|")(?:int|caip22):|schemas?\.intuition\.systems|\\u00[2-7]/),
   contexts: markUnreadContexts,
-  indexes: ({ connection }) => {
-    if (connection.hasTable('trade')) createReadIndexes(connection)
-  },
+  indexes: ({ connection }) => createReadIndexes(connection),
 }

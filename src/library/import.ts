@@ -1,5 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import { prepend, streamBytes } from '../files/bytes.js'
+import { writing } from '../graph/writing.js'
 import type { Imported } from '../importer.js'
 import { type ImportFormat, importerFor } from '../imports/kinds.js'
 import { option } from '../option-names.js'
@@ -10,7 +11,7 @@ import { type ContextFiles, type LocalContexts, readContexts } from '../rdf/read
 import { iri, type Term } from '../rdf/terms.js'
 import { overlaps } from '../store/datasets.js'
 import { createImportTables, isIpfs } from '../store/imports.js'
-import { type Writer, withWriter } from '../store/writer.js'
+import type { Writer } from '../store/writer.js'
 
 export interface ImportOptions extends LongCall, Warned {
   /**
@@ -47,7 +48,7 @@ export function importFiles(
   options: ImportOptions,
 ): Promise<ImportReport[]> {
   const graph = options.graph === undefined ? undefined : iri(graphIri(options.graph))
-  return withWriter(directory, async (writer) => {
+  return writing(directory, async (writer) => {
     createImportTables(writer.connection)
     const contexts = await readContexts(options.context ?? [], { signal: options.signal })
     const reports: ImportReport[] = []

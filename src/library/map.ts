@@ -9,6 +9,7 @@ import { refuse } from '../errors.js'
 import { parseJsonFile } from '../files/json.js'
 import { readTextFile } from '../files/text.js'
 import { reading } from '../graph/snapshot.js'
+import { writing } from '../graph/writing.js'
 import { checkMapping } from '../mapping/check.js'
 import { conflictsOf } from '../mapping/conflicts.js'
 import { appNamespace, compileMapping, type Mapping, type StoredMapping } from '../mapping/mapping.js'
@@ -23,7 +24,6 @@ import { didYouMean } from '../spelling.js'
 import type { Connection } from '../store/connection.js'
 import { type Dataset, findDataset, renamed } from '../store/datasets.js'
 import { countInGraph } from '../store/statements.js'
-import { withWriter } from '../store/writer.js'
 import { remove } from './remove.js'
 
 /** A mapping in the store. */
@@ -65,7 +65,7 @@ export async function addMappings(
     asArray(json).map((item) => checkWithWarnings(item, origin, kinds))
   const twice = checked.find(({ mapping }, i) => checked.findIndex((other) => other.mapping.name === mapping.name) < i)
   if (twice) refuse(`${origin}: two mappings are named "${twice.mapping.name}". Rename one.`)
-  return withWriter(directory, async (writer) => {
+  return writing(directory, async (writer) => {
     const { connection } = writer
     const [names, app] = [checked.map(({ mapping }) => mapping.name), checked[0]?.mapping.app]
     const dropped = (old: StoredMapping): boolean => app !== undefined && old.app === app && !names.includes(old.name)

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { loadKinds } from '../datasets/kinds.js'
 import { StakegraphError } from '../errors.js'
 import type { Restatements } from '../protocol.js'
-import { PROTOCOLS } from '../protocols.js'
+import { PROTOCOL_SCHEMA, PROTOCOLS } from '../protocols.js'
 import { lowerCaseAddresses } from '../store/addresses.js'
 import { prepareStore, upgradeTables } from '../store/open.js'
 import { type Writer, withWriter } from '../store/writer.js'
@@ -21,7 +21,9 @@ const LOCK_WAIT_MS = 15_000
 export async function migrateStore(directory: string): Promise<void> {
   const migrate = async (writer: Writer): Promise<void> => {
     const all = [RESTATEMENTS, ...(await Promise.all(PROTOCOLS.map((protocol) => protocol.restatements?.())))]
-    for (const name of upgradeTables(writer.connection)) for (const own of all) await own?.[name]?.(writer)
+    const due = upgradeTables(writer.connection)
+    writer.connection.exec(PROTOCOL_SCHEMA)
+    for (const name of due) for (const own of all) await own?.[name]?.(writer)
   }
   for (const deadline = Date.now() + LOCK_WAIT_MS; Date.now() < deadline; await sleep(250)) {
     try {

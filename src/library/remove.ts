@@ -1,10 +1,10 @@
 import { named, removeDatasets } from '../datasets/remove.js'
+import { writing } from '../graph/writing.js'
 import type { LongCall, Warned } from '../progress.js'
 import { compact } from '../store/compact.js'
 import type { Connection } from '../store/connection.js'
 import { type Dataset, listDatasets } from '../store/datasets.js'
 import { storeBytes } from '../store/open.js'
-import { withWriter } from '../store/writer.js'
 
 export type RemoveOptions = Pick<LongCall, 'signal'> & Warned
 
@@ -28,7 +28,7 @@ export function remove(
   choose: (connection: Connection) => Dataset[],
   { signal }: RemoveOptions = {},
 ): Promise<{ datasets: Dataset[]; warnings: string[] }> {
-  return withWriter(directory, async (writer) => {
+  return writing(directory, async (writer) => {
     const datasets = choose(writer.connection)
     await removeDatasets(writer, datasets)
     // SQLite kept the thread until now, so a Ctrl-C has not been heard yet.

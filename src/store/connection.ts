@@ -22,6 +22,7 @@ type Shape = 'object' | 'array' | 'value'
 export class Connection {
   readonly file: string
   readonly #db: Driver.Database
+  readonly #missingIndexes = new Set<string>()
   readonly #prepared: Record<Shape, Map<string, Driver.Statement>> = {
     object: new Map(),
     array: new Map(),
@@ -58,9 +59,19 @@ export class Connection {
     >[1])
   }
 
+  /** A virtual table of this connection alone. SQLite prefers a real one of that name as soon as there is one. */
+  defineEmptyTable(name: string, columns: string[]): void {
+    this.#db.table(name, { columns, *rows() {} })
+  }
+
+  /** From now on `INDEXED BY` this index is passed over, where SQLite would refuse the statement. */
+  doWithoutIndex(name: string): void {
+    this.#missingIndexes.add(name)
+  }
+
   /** A statement with named parameters that is not worth caching. `rows` gives arrays, one at a time. */
   once(sql: string, values: NamedValues): { run(): number; rows<Row extends unknown[]>(): IterableIterator<Row> } {
-    const statement = this.#db.prepare(sql)
+    const statement = this.#prepare(sql)
     return {
       run: () => statement.run(values).changes,
       rows: <Row extends unknown[]>() => statement.raw().iterate(values) as IterableIterator<Row>,
@@ -96,7 +107,7 @@ export class Connection {
   /** Rows as arrays, one at a time. The connection cannot write until the iterator is finished or closed. */
   iterate<Row extends unknown[]>(sql: string, ...values: SqlValue[]): IterableIterator<Row> {
     const cached = this.#statement(sql, 'array')
-    const statement = cached.busy ? this.#db.prepare(sql).raw() : cached
+    const statement = cached.busy ? this.#prepare(sql).raw() : cached
     return statement.iterate(...values) as IterableIterator<Row>
   }
 
@@ -112,10 +123,16 @@ export class Connection {
     this.#db.close()
   }
 
+  #prepare(sql: string): Driver.Statement {
+    const missing = this.#missingIndexes
+    if (missing.size === 0) return this.#db.prepare(sql)
+    return this.#db.prepare(sql.replace(/'[^']*'|INDEXED BY (\w+)/g, (text, index) => (missing.has(index) ? '' : text)))
+  }
+
   #statement(sql: string, shape: Shape): Driver.Statement {
     let statement = this.#prepared[shape].get(sql)
     if (!statement) {
-      statement = this.#db.prepare(sql)
+      statement = this.#prepare(sql)
       if (shape === 'array') statement.raw()
       if (shape === 'value') statement.pluck()
       if (this.#prepared[shape].size >= MAX_PREPARED) this.#prepared[shape].clear()

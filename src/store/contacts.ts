@@ -9,15 +9,10 @@ export interface Contact {
   failingSince: number | null
 }
 
-const TABLE = `CREATE TABLE IF NOT EXISTS contact (
-  source INTEGER PRIMARY KEY, head INTEGER, checked_at INTEGER, failing_since INTEGER
-)`
-
 const now = (): number => Math.floor(Date.now() / 1000)
 
 /** An IRI that is no source's is passed over. */
 function note(connection: Connection, iri: string, change: string, ...values: number[]): void {
-  connection.exec(TABLE)
   connection.run('INSERT OR IGNORE INTO contact (source) SELECT id FROM source WHERE iri = ?', iri)
   connection.run(`UPDATE contact SET ${change} WHERE source = (SELECT id FROM source WHERE iri = ?)`, ...values, iri)
 }
@@ -38,7 +33,6 @@ export function noteSuccess(connection: Connection, iri: string): void {
 }
 
 export function readContact(connection: Connection, source: number): Contact | undefined {
-  if (!connection.value("SELECT 1 FROM sqlite_schema WHERE name = 'contact'")) return undefined
   const sql = 'SELECT head, checked_at AS checkedAt, failing_since AS failingSince FROM contact WHERE source = ?'
   return connection.all<Contact>(sql, source)[0]
 }

@@ -9,6 +9,10 @@ const MEANINGS: readonly (readonly [code: RegExp, meaning: string])[] = [
   [/^SQLITE_CORRUPT/, `is damaged. It was left untouched. Restore a copy, or sync into a new ${option('store')}`],
   [/^SQLITE_FULL/, `cannot grow: the disk is full. ${SAFE}; free some space and run the command again`],
   [/^SQLITE_IOERR/, `could not be read or written: is the disk full? ${SAFE}; run the command again`],
+  [
+    /^SQLITE_READONLY_(DIRECTORY|CANTINIT)/,
+    'is in a folder that cannot be written. Copy the folder to one that can, or ask its owner for a `stakegraph backup`',
+  ],
   [/^SQLITE_(READONLY|CANTOPEN|PERM)/, 'cannot be opened for this. Check the permissions of the file and its folder'],
   [/^SQLITE_BUSY/, 'is locked by another program. Close that program and run the command again'],
 ]

@@ -6,9 +6,14 @@ import { Connection } from './connection.js'
 import { explainFailure } from './failure.js'
 import { formatVersion, MIGRATIONS, type Migration, type Restatement, restatementsAfter } from './migrations.js'
 import { APPLICATION_ID, SCHEMA } from './schema.js'
+import { standInForMissing } from './stand-ins.js'
 
 export function storeFile(directory: string): string {
   return join(directory, 'graph.sqlite')
+}
+
+export function lockFile(directory: string): string {
+  return join(directory, 'writer.lock')
 }
 
 export function storeBytes(directory: string): number {
@@ -16,11 +21,34 @@ export function storeBytes(directory: string): number {
   return size(storeFile(directory)) + size(`${storeFile(directory)}-wal`)
 }
 
-/** A connection that cannot write. Between `BEGIN` and `COMMIT` it sees one snapshot. */
-export function openReader(directory: string): Connection {
+/**
+ * A connection that cannot write. Between `BEGIN` and `COMMIT` it sees one snapshot. It can read the shared tables and
+ * those of `schema`, whether the store has them or not.
+ */
+export function openReader(directory: string, schema = ''): Connection {
   const connection = new Connection(storeFile(directory), { readonly: true })
-  connection.exec('PRAGMA cache_size = -65536')
-  return connection
+  try {
+    connection.exec('PRAGMA cache_size = -65536')
+    standInForMissing(connection, SCHEMA + schema)
+    return connection
+  } catch (error) {
+    connection.close()
+    throw explainFailure(error, connection.file)
+  }
+}
+
+/** The connection of whoever holds the writer's lock. A new file, or a backup, gets its write-ahead log here. */
+export function openForWriting(directory: string): Connection {
+  const connection = new Connection(storeFile(directory), { readonly: false })
+  try {
+    // With no rollback journal for the switch, a kill leaves none that a read-only open would trip on.
+    if (connection.value('PRAGMA journal_mode') !== 'wal')
+      connection.exec('PRAGMA page_size = 8192; PRAGMA journal_mode = MEMORY; PRAGMA journal_mode = WAL')
+    return connection
+  } catch (error) {
+    connection.close()
+    throw error
+  }
 }
 
 /**
@@ -28,7 +56,7 @@ export function openReader(directory: string): Connection {
  * a file of its own, so a killed process leaves no stale lock behind.
  */
 export function lockWriter(directory: string): () => void {
-  const file = join(directory, 'writer.lock')
+  const file = lockFile(directory)
   let lock: Connection | undefined
   try {
     lock = new Connection(file, { readonly: false, timeout: 250 })
@@ -107,11 +135,8 @@ function upgrade(directory: string, migrations: readonly Migration[]): void {
   const unlock = lockWriter(directory)
   let connection: Connection | undefined
   try {
-    connection = new Connection(storeFile(directory), { readonly: false })
-    // With no rollback journal for the switch to WAL, a kill leaves none that a read-only open would trip on.
-    if (connection.value('PRAGMA page_count') === 0)
-      connection.exec('PRAGMA page_size = 8192; PRAGMA journal_mode = MEMORY')
-    connection.exec('PRAGMA journal_mode = WAL; BEGIN IMMEDIATE')
+    connection = openForWriting(directory)
+    connection.exec('BEGIN IMMEDIATE')
     upgradeTables(connection, migrations)
     connection.exec('COMMIT')
   } finally {

@@ -43,6 +43,9 @@ CREATE TABLE IF NOT EXISTS checkpoint (
   PRIMARY KEY (source, block)
 ) WITHOUT ROWID;
 
+-- What a sync last saw of a source's node or API.
+CREATE TABLE IF NOT EXISTS contact (source INTEGER PRIMARY KEY, head INTEGER, checked_at INTEGER, failing_since INTEGER);
+
 -- Subjects, predicates and graphs of statements, in N-Triples form.
 CREATE TABLE IF NOT EXISTS node (id INTEGER PRIMARY KEY, term TEXT NOT NULL UNIQUE);
 

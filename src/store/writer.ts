@@ -1,6 +1,6 @@
-import { Connection } from './connection.js'
+import type { Connection } from './connection.js'
 import { explainFailure } from './failure.js'
-import { lockWriter, storeFile } from './open.js'
+import { lockWriter, openForWriting, openReader, storeFile } from './open.js'
 import { Changes } from './revisions.js'
 import { SCHEMA } from './schema.js'
 import { Statements } from './statements.js'
@@ -31,23 +31,29 @@ export class Writer {
   }
 }
 
-/** Runs `work` as the store's writer. What it has not committed when it throws is dropped. */
+/**
+ * Runs `work` as the store's writer, after creating what is missing of the shared tables and of `schema`. What it has
+ * not committed when it throws is dropped.
+ */
 export async function withWriter<Result>(
   directory: string,
   work: (writer: Writer) => Promise<Result>,
-  { migrating = false }: { migrating?: boolean } = {},
+  { schema = '', migrating = false }: { schema?: string; migrating?: boolean } = {},
 ): Promise<Result> {
   const unlock = lockWriter(directory)
   let connection: Connection | undefined
   try {
-    connection = new Connection(storeFile(directory), { readonly: false })
+    connection = openForWriting(directory)
     // In WAL mode, NORMAL can lose the last commits to a power cut but cannot damage the file.
     connection.exec('PRAGMA synchronous = NORMAL; PRAGMA cache_size = -262144; PRAGMA journal_size_limit = 67108864')
     // Today's schema may not fit the tables of an older format until they are migrated.
-    connection.exec(migrating ? 'BEGIN' : `${SCHEMA}; BEGIN`)
+    connection.exec(migrating ? 'BEGIN' : `BEGIN; ${SCHEMA}${schema} COMMIT; BEGIN`)
     const writer = new Writer(connection)
     const result = await work(writer)
     writer.commit()
+    connection.close()
+    // SQLite reads from a read-only folder only if the log's two files are there. A writer deletes them; a reader does not.
+    openReader(directory).close()
     return result
   } catch (error) {
     throw explainFailure(error, storeFile(directory))

@@ -1,11 +1,11 @@
 import { refuse } from '../errors.js'
 import type { Feed, SourceReport } from '../feed.js'
+import { writing } from '../graph/writing.js'
 import { option } from '../option-names.js'
 import { protocolNamed } from '../protocols.js'
 import { overlaps, renamed } from '../store/datasets.js'
 import { listSources, registerSource, sourceName } from '../store/sources.js'
 import { drainInBackground } from '../store/wal-drain.js'
-import { withWriter } from '../store/writer.js'
 import { linkAbort } from '../transport/http/linked-abort.js'
 import { type DocumentReport, Documents } from './documents/documents.js'
 import { Failures, type Named, noteOutcome } from './failures.js'
@@ -36,7 +36,7 @@ export function sync(directory: string, given: SyncOptions, warnings: string[] =
     if (warnings.push(message) > MAX_WARNINGS) warnings.shift()
     options.onWarning?.(message)
   }
-  return withWriter(directory, async (writer) => {
+  return writing(directory, async (writer) => {
     // Also aborts when the sync fails, so that no request outlives it.
     const { controller: ending, release } = linkAbort(options.signal)
     const run: Run = { writer, options: { ...options, signal: ending.signal }, warn }

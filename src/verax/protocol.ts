@@ -2,6 +2,7 @@ import type { Protocol } from '../protocol.js'
 import { NETWORKS } from './networks.js'
 import { OPTIONS } from './options.js'
 import { tables } from './rdf/tables.js'
+import { SCHEMA } from './records/schema.js'
 import { blockAt, caveats, summarise } from './records/summary.js'
 
 export const verax: Protocol = {
@@ -9,6 +10,7 @@ export const verax: Protocol = {
   networks: NETWORKS,
   options: OPTIONS,
   whyNoLogFiles: "Verax's logs hold only the ids of attestations, not what they say",
+  schema: SCHEMA,
   prepare() {},
   tables,
   blockAt,

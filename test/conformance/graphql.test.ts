@@ -4,10 +4,10 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { getAddress, parseEther, toHex } from 'viem'
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
+import { writing } from '../../src/graph/writing.js'
 import { api } from '../../src/intuition/api/index.js'
 import { currentRevision } from '../../src/store/revisions.js'
 import { ensureSource, saveSource } from '../../src/store/sources.js'
-import { withWriter } from '../../src/store/writer.js'
 import { GraphqlClient } from '../../src/transport/graphql/client.js'
 import { contractState, graphState } from '../support/contract-state.js'
 import { startGateway } from '../support/gateway.js'
@@ -37,7 +37,7 @@ async function setUp(version, generation, when = 'last', sdl = undefined) {
     sync: (options = {}) => graph.sync({ ...deployment, graphql: hasura.url, ipfs: false, ...options }),
     /** Gives `work` one reader, as a follower has, which is not held to 75 requests a minute. */
     withReader: (work) =>
-      withWriter(store, (writer) => {
+      writing(store, (writer) => {
         const source = ensureSource(writer.connection, { protocol: 'intuition', ...deployment })
         const client = new GraphqlClient(hasura.url, { requestsPerMinute: 1e6, retries: 0 })
         const commit = (state) => {

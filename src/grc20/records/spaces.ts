@@ -3,7 +3,6 @@ import type { Connection } from '../../store/connection.js'
 import { registerDataset } from '../../store/datasets.js'
 import type { Id } from '../ids.js'
 import { spaceGraph } from '../rdf/iris.js'
-import { SCHEMA } from './schema.js'
 
 /** The kind of dataset. */
 export const SPACE = 'space'
@@ -24,7 +23,7 @@ export interface SpaceStatus {
 }
 
 export function listSpaces(connection: Connection): Space[] {
-  return connection.hasTable('grc20_space') ? connection.all<Space>('SELECT * FROM grc20_space ORDER BY id') : []
+  return connection.all<Space>('SELECT * FROM grc20_space ORDER BY id')
 }
 
 export function findSpace(connection: Connection, key: Id): Space | undefined {
@@ -33,7 +32,6 @@ export function findSpace(connection: Connection, key: Id): Space | undefined {
 
 /** The space with this id, added if it is new. */
 export function ensureSpace(connection: Connection, key: Id): Space {
-  connection.exec(SCHEMA)
   connection.run('INSERT OR IGNORE INTO grc20_space (key) VALUES (?)', key)
   registerSpace(connection, key)
   return findSpace(connection, key)!

@@ -4,7 +4,7 @@ import type { ApiInput, ApiReader } from '../../protocol.js'
 import type { Source } from '../../store/sources.js'
 import type { Writer } from '../../store/writer.js'
 import type { Generation } from '../chain/state.js'
-import { createReadIndexes, SCHEMA } from '../records/schema.js'
+import { createReadIndexes } from '../records/schema.js'
 import { mismatches } from './audit.js'
 import { detectDialect } from './detect.js'
 import { type ApiTable, type Dialect, OPEN_POSITIONS, tableOf } from './dialects.js'
@@ -53,7 +53,6 @@ export class IntuitionApiReader implements ApiReader {
   #auditAt = 0
 
   constructor(writer: Writer, source: Source, input: ApiInput) {
-    writer.connection.exec(SCHEMA)
     this.#writer = writer
     this.#source = source
     this.#input = input

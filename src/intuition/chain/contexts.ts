@@ -11,7 +11,7 @@ import type { Writer } from '../../store/writer.js'
 import type { Log } from '../../transport/logs/log.js'
 import { readLogRanges } from '../../transport/rpc/log-ranges.js'
 import { graphOf, prefixOf, resource } from '../rdf/iris.js'
-import { SCHEMA, TermKind } from '../records/schema.js'
+import { TermKind } from '../records/schema.js'
 import { unreadContexts } from '../records/summary.js'
 import { type ContextEvent, EVENTS, type EventKind, type IntuitionEvent } from './events.js'
 
@@ -63,7 +63,6 @@ export function rewindContexts({ connection, statements }: Writer, source: Sourc
 export function markUnreadContexts({ connection }: Writer): void {
   for (const { id, protocol, cursor, settings, state } of listSources(connection)) {
     if (protocol !== 'intuition') continue
-    connection.exec(SCHEMA)
     if (cursor && !settings.api && JSON.parse(state).generation === 'v2')
       connection.run('INSERT INTO unread_context VALUES (?, ?)', id, cursor.block)
   }

@@ -8,7 +8,7 @@ import type { IntuitionOptions } from '../options.js'
 import { remap, usage } from '../rdf/mapped.js'
 import { History } from '../records/history.js'
 import { Ledger } from '../records/ledger.js'
-import { createReadIndexes, pruneAccounts, READ_INDEXES, SCHEMA } from '../records/schema.js'
+import { createReadIndexes, pruneAccounts, READ_INDEXES } from '../records/schema.js'
 import { Terms } from '../records/terms.js'
 import { hasContext, readUnreadContexts, recordContext } from './contexts.js'
 import { decode, EVENTS, type EventKind, type IntuitionEvent } from './events.js'
@@ -28,7 +28,6 @@ class IntuitionRecorder implements Recorder {
   #caughtUp = false
 
   constructor(writer: Writer, source: Source, input: SyncInput) {
-    writer.connection.exec(SCHEMA)
     const ledger = new Ledger(writer, source)
     this.#writer = writer
     this.#source = source

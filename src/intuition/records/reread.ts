@@ -7,7 +7,6 @@ import { Terms } from './terms.js'
 /** Reads again, offline, the atoms whose text or document matches, and restates what depends on them. */
 export async function rereadAtoms(writer: Writer, affected: RegExp): Promise<void> {
   const { connection } = writer
-  if (!connection.hasTable('atom')) return
   const contents = `SELECT term, coalesce((SELECT content FROM document WHERE cid = a.cid), data) FROM atom a WHERE source = ?`
   for (const source of listSources(connection)) {
     const ids: number[] = []

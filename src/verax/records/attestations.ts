@@ -14,7 +14,7 @@ import {
   type SchemaRecord,
   SELECT_ATTESTATION,
 } from './records.js'
-import { isNewest, PORTALS, SCHEMA, SCHEMAS } from './schema.js'
+import { isNewest, PORTALS, SCHEMAS } from './schema.js'
 
 /** One source's attestations, schemas and portals, whether they come from a node or from a subgraph. */
 export class AttestationStore {
@@ -25,7 +25,6 @@ export class AttestationStore {
   #contextIds: Set<string> | undefined
 
   constructor(writer: Writer, source: Source) {
-    writer.connection.exec(SCHEMA)
     this.#writer = writer
     this.#source = source
     this.#describer = new Describer(writer, source)

@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path'
 import { json } from 'node:stream/consumers'
 import { graphql } from 'graphql'
 import { expect, onTestFinished, test } from 'vitest'
-import { withWriter } from '../../../src/store/writer.js'
+import { writing } from '../../../src/graph/writing.js'
 import { openApi } from '../../../src/sync/from-api.js'
 import { combineOptions } from '../../../src/sync/options.js'
 import { GraphqlClient } from '../../../src/transport/graphql/client.js'
@@ -124,7 +124,7 @@ test('following is paced to the quota, and a --poll-interval that would spend it
   const options = combineOptions({ ...subgraph.source, follow: true, pollInterval: 10 })
   const target = { kind: 'api', protocol: verax, url: subgraph.url, chainId: 31337, contract: address('cc') }
   const warnings = []
-  const interval = await withWriter(store, async (writer) => {
+  const interval = await writing(store, async (writer) => {
     const { feed } = await openApi({ writer, options, warn: (message) => warnings.push(message) }, target)
     await feed.step()
     return feed.interval
