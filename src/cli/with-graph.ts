@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs'
+import { dirname, resolve } from 'node:path'
 import type { Command } from 'commander'
 import type { Graph } from '../index.js'
 import type { Progress } from '../progress.js'
@@ -15,7 +17,7 @@ export interface CallOptions {
 }
 
 interface Access {
-  /** Only a command that brings data creates a store. */
+  /** Only a command that brings data creates a store. If it fails and has brought none, the new folder goes again. */
   create: boolean
   /** What the user is told after Ctrl-C. */
   whenStopped?: string
@@ -31,7 +33,9 @@ export async function withGraph<T>(
   work: (graph: Graph, call: CallOptions, clearProgress: () => void) => Promise<T>,
 ): Promise<T> {
   const { openGraph } = await import('../index.js')
-  const graph = await openGraph({ store: command.optsWithGlobals().store, create, maxQuads })
+  const store = resolve(command.optsWithGlobals().store)
+  const made = create ? outermostMissing(store) : undefined
+  const graph = await openGraph({ store, create, maxQuads })
   const display = new ProgressDisplay(process.stderr)
   const controller = new AbortController()
   const release = (): void => {
@@ -43,6 +47,7 @@ export async function withGraph<T>(
     controller.abort(new Interrupted(signal, whenStopped))
   }
   for (const signal of STOP_SIGNALS) process.on(signal, stop)
+  let failed = false
   try {
     return await work(
       graph,
@@ -61,10 +66,18 @@ export async function withGraph<T>(
       () => display.clear(),
     )
   } catch (error) {
+    failed = true
     throw controller.signal.aborted ? controller.signal.reason : error
   } finally {
     release()
     display.clear()
     await graph.close()
+    if (failed && made) (await import('../store/discard.js')).discardIfEmpty(store, made)
   }
+}
+
+/** The first folder on this path that does not exist yet. */
+function outermostMissing(path: string): string | undefined {
+  if (existsSync(path) || dirname(path) === path) return undefined
+  return outermostMissing(dirname(path)) ?? path
 }

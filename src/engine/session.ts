@@ -79,7 +79,8 @@ export class Session {
       const result = run(known, request, runner)
       try {
         const { reader, oversized } = runner.set
-        warnings = [...known.advice.warnings(reader), ...oversized.warnings(query), ...sets.warnings(request.view)]
+        const ofStore = sets.warnings(request.view, known.advice.readsData)
+        warnings = [...known.advice.warnings(reader), ...oversized.warnings(query), ...ofStore]
         if (result.type !== 'rows') return result
         trace.enter('evaluate')
         return deliver(result)

@@ -4,6 +4,7 @@ import { type AddressInfo, isIPv6 } from 'node:net'
 import { setImmediate } from 'node:timers/promises'
 import { Pool } from '../engine/pool.js'
 import { messageOf, StakegraphError } from '../errors.js'
+import { missingDataWarnings, reading } from '../graph/snapshot.js'
 import type { LocalGraph, SharedStore } from '../library/graph.js'
 import { option } from '../option-names.js'
 import { shippedQueries } from '../queries/shipped.js'
@@ -49,6 +50,7 @@ export async function startServer(
   const settings = settingsOf(options)
   const { follow, onWarning } = options
   const signals = options.signal ? [closing, options.signal] : [closing]
+  const missing = follow ? [] : await reading(directory, async (connection) => missingDataWarnings(connection))
   const http = await listen(settings)
   const early = signals.find(({ aborted }) => aborted)
   if (early) {
@@ -56,6 +58,7 @@ export async function startServer(
     throw early.reason
   }
 
+  for (const warning of missing) onWarning?.(warning)
   const pool = new Pool({ directory, maxQuads, workers: settings.workers, maxQueue: settings.maxQueue })
   const store = new GraphStore(graph, directory)
   const status = new StatusCache(directory)

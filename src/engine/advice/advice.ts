@@ -6,6 +6,7 @@ import { addressesAsStrings } from './addresses.js'
 import { comparisonsIn } from './comparisons.js'
 import { datesAgainstTimes } from './dates.js'
 import type { Doubt } from './doubt.js'
+import { readsData } from './reads-data.js'
 import { unboundVariables } from './unbound.js'
 import { unknownTerms } from './unknown-terms.js'
 import { vocabularyAmongData } from './vocabulary-rows.js'
@@ -18,10 +19,13 @@ const MAX_DOUBTS = 100
 
 /** Says why a valid query finds less than its author meant. It takes the query as written, before any repair. */
 export class Advice {
+  /** False for a query of constants or of the vocabulary, which an empty store answers as well as any. */
+  readonly readsData: boolean
   readonly #doubts: Doubt[]
   readonly #settled = new WeakMap<QuadReader, string[]>()
 
   constructor(query: Query, view: View) {
+    this.readsData = readsData(query)
     const comparisons = comparisonsIn(query)
     this.#doubts = [
       unknownTerms(query),

@@ -85,8 +85,8 @@ export class WorkingSets {
     this.#drop(keyOf(setKey))
   }
 
-  warnings(view: View): string[] {
-    return viewWarnings(this.#db, view)
+  warnings(view: View, readsData: boolean): string[] {
+    return viewWarnings(this.#db, view, readsData)
   }
 
   get footprint(): number {
