@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { Command } from 'commander'
 import { sanitiseLines } from '../results/terminal.js'
+import { addBackup } from './commands/backup.js'
 import { addExport } from './commands/export.js'
 import { addImport } from './commands/import.js'
 import { addMap } from './commands/map.js'
@@ -45,6 +46,7 @@ export function createProgram(): Command {
     addPush,
     addStatus,
     addVerify,
+    addBackup,
   ])
     add(program)
   return program

@@ -25,6 +25,7 @@ import {
   collectText,
   streamParts,
 } from './answers.js'
+import type { BackupOptions, BackupReport } from './backup.js'
 import type { ImportOptions, ImportReport } from './import.js'
 import type { GivenMappings, MappingOptions, MappingReport } from './map.js'
 import type { MatchOptions, Position } from './match.js'
@@ -262,6 +263,15 @@ export class LocalGraph {
       ...options,
       signal: this.#orClosing(options.signal),
     })
+  }
+
+  /** Copies one snapshot into a new or empty folder, which then opens as a store. It holds no keys or local paths. */
+  async backup(folder: string, options: BackupOptions = {}): Promise<BackupReport> {
+    checkArgument('backup', path, folder)
+    options = checkOptions('backup', options)
+    this.#checkOpen()
+    const call = { ...options, signal: this.#orClosing(options.signal) }
+    return this.#awaitedByClose(import('./backup.js').then(({ backUp }) => backUp(this.#directory, folder, call)))
   }
 
   async status(): Promise<Status> {

@@ -210,6 +210,7 @@ const METHODS = {
     header: headers,
     ...LONG_CALL,
   } satisfies Rules<VerifyOptions>,
+  backup: LONG_CALL,
   serve: SERVE,
 }
 

@@ -166,7 +166,7 @@ function resume(run: Run, source: Source): Target[] {
   }
   if (settings.logs && existsSync(settings.logs)) return [{ ...common, kind: 'file', file: settings.logs }]
   run.warn(
-    `${sourceName(source)} was left as it is: its log file is gone. Give ${option('logs')} or ${option('rpc')} to go on.`,
+    `${sourceName(source)} was left as it is: its log file is gone, or this is a backup, which keeps no paths. Give ${option('logs')} or ${option('rpc')} to go on.`,
   )
   return []
 }
