@@ -47,6 +47,8 @@ export class Mirror {
   readonly #warned = new Set<string>()
   #refused: Quad[] = []
   #reset: boolean
+  /** The graphs that the last round left empty. */
+  #empty: Term[] = []
   #shown: number | undefined
 
   constructor(setup: MirrorSetup) {
@@ -88,6 +90,10 @@ export class Mirror {
     const ours = await this.#claim(reader)
     await this.#drop(this.#reset ? ours : state.dropping().filter((graph) => allows(graphs, graph)))
     this.#reset = false
+    const filled = new Set(reader.graphs())
+    const gone = ours.filter((graph) => !filled.has(graph) && !this.#empty.includes(graph) && state.fills(graph))
+    // One request drops a graph of any size, but loses the place in the log, so a small change is sent first.
+    if (!changed) await this.#drop(gone)
     this.report.refused = 0
     let sent =
       changed && state.mark && (await this.#send(reader, compareChanged(reader, graphs, state, changed), false))
@@ -97,6 +103,8 @@ export class Mirror {
       this.report.comparedAll = true
       sent = await this.#send(reader, await compareAll(reader, ours, state, this.#setup), true)
     }
+    if (changed) await this.#drop(gone)
+    this.#empty = ours.filter((graph) => !filled.has(graph))
     state.mark = { revision, basis: basisOf(this.#setup, revision) }
   }
 

@@ -105,6 +105,11 @@ export class PushState {
     return this.connection.values<Term>('SELECT term FROM graph WHERE dropping')
   }
 
+  /** Whether the other store may hold statements of ours in it. This reads the whole record. */
+  fills(graph: Term): boolean {
+    return this.connection.value('SELECT 1 FROM pushed WHERE graph = ? LIMIT 1', this.#ids.get(graph)!) !== undefined
+  }
+
   idOf(graph: Term): number | undefined {
     return this.#ids.get(graph)
   }
