@@ -1,4 +1,5 @@
-import { open } from 'node:fs/promises'
+import { open, stat } from 'node:fs/promises'
+import { addAbortSignal } from 'node:stream'
 import { messageOf, StakegraphError } from '../errors.js'
 import type { LongCall } from '../progress.js'
 
@@ -23,9 +24,28 @@ const OTHER_ARCHIVES: Record<string, string> = {
 // The first bytes of a zip archive or of an old Office document, in a file that is named as a workbook.
 const WORKBOOK = /^(504b0304|d0cf11e0) .*\.(xls[xm]?|ods|numbers|csv)$/is
 
+export function isStdin(path: string): boolean {
+  return /^(?:-|\/dev\/stdin|\/(?:dev|proc\/self)\/fd\/0)$/.test(path)
+}
+
+/** Whether the path says nothing of what is read from it. A file that is redirected to a descriptor counts too. */
+export async function isPipe(path: string): Promise<boolean> {
+  if (isStdin(path) || /^\/(?:dev|proc\/[^/]+)\/fd\/\d+$/.test(path)) return true
+  const stats = await stat(path).catch(() => undefined)
+  return stats !== undefined && !stats.isFile() && !stats.isDirectory()
+}
+
 /** A file's bytes in large chunks, gunzipped when it starts as gzip does. Progress counts bytes on disk. */
-export async function* streamBytes(path: string, options: LongCall = {}): AsyncGenerator<Buffer> {
-  const blocks = readBlocks(path, options)
+export function streamBytes(path: string, options: LongCall = {}): AsyncGenerator<Buffer> {
+  return unpack(path, readBlocks(path, options), options)
+}
+
+/** As `streamBytes`. Opening /dev/stdin fails on Windows, and for the socket that a parent in Node gives. */
+export function streamStdin(options: LongCall): AsyncGenerator<Buffer> {
+  return unpack('stdin', stdinBlocks(options), options)
+}
+
+async function* unpack(path: string, blocks: AsyncGenerator<Buffer>, options: LongCall): AsyncGenerator<Buffer> {
   try {
     const first = await blocks.next()
     if (first.done) return
@@ -79,6 +99,26 @@ async function* readBlocks(path: string, { signal, onProgress }: LongCall): Asyn
   } finally {
     await file.close()
   }
+}
+
+async function* stdinBlocks({ signal, onProgress }: LongCall): AsyncGenerator<Buffer> {
+  if (process.stdin.destroyed) return
+  const held: Buffer[] = []
+  let [done, given] = [0, 0]
+  try {
+    for await (const piece of signal ? addAbortSignal(signal, process.stdin) : process.stdin) {
+      held.push(Buffer.from(piece))
+      done += held.at(-1)!.length
+      if (done - given < READ_BYTES) continue
+      yield Buffer.concat(held.splice(0))
+      given = done
+      onProgress?.({ phase: 'reading', unit: 'bytes', done })
+    }
+  } catch (error) {
+    signal?.throwIfAborted()
+    throw new StakegraphError('input', `stdin cannot be read: ${messageOf(error)}`, { cause: error })
+  }
+  if (done > given) yield Buffer.concat(held)
 }
 
 // Driven step by step, because a piped stream discards the good output it still holds when its input is cut short.
