@@ -6,6 +6,10 @@ import type { Writer } from './store/writer.js'
 /** One opened file, and what the user asked for. */
 export interface ImportJob extends LongCall {
   file: string
+  /** Whether `file` is stdin or another pipe, whose name says nothing of what it holds. */
+  piped: boolean
+  /** The name that the user gave the import. */
+  name: string | undefined
   /** Gunzipped. */
   bytes: AsyncIterable<Buffer>
   /** As the user named it: one of the kind's `formats`. */
@@ -23,6 +27,8 @@ export interface ImportJob extends LongCall {
 export interface Imported {
   /** `drafts` is a Data Populator file, and `rows` any other CSV. */
   kind: 'rdf' | 'drafts' | 'rows' | 'enrichment' | 'grc20'
+  /** Its name in `status` and for `remove`. Absent for an edit, and for artifacts that went to several datasets. */
+  name?: string
   graphs: string[]
   quads: number
   /** The rows of a CSV file, the artifacts that were kept, or the ops of an edit. */

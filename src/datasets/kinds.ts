@@ -5,18 +5,7 @@ import { CONTRACTLESS } from '../protocols.js'
 const KINDS: Readonly<Record<string, () => Promise<DatasetKind>>> = {
   source: async () => (await import('./sources.js')).sources,
   ...Object.fromEntries(CONTRACTLESS.map(({ kind, datasets }) => [kind, datasets])),
-  import: async () => {
-    const [{ remapRows, rowUsage }, { listImports }] = [
-      await import('../imports/rows.js'),
-      await import('../store/imports.js'),
-    ]
-    return {
-      remove: () => Promise.reject(new Error('Imports are not in the registry.')),
-      remap: (writer, rule, change) => (change === 'added' ? remapRows(writer, rule) : undefined),
-      usage: rowUsage,
-      status: (connection) => ({ imports: listImports(connection) }),
-    }
-  },
+  import: async () => (await import('../imports/dataset.js')).imports,
   mapping: async () => (await import('./mappings.js')).mappings,
 }
 

@@ -1,18 +1,20 @@
-import { StakegraphError } from '../errors.js'
+import { refuse, StakegraphError } from '../errors.js'
 import { type CsvRow, readCsv } from '../files/csv.js'
 import { columnName, findLayout, splitSeparatorLine } from '../files/csv-layout.js'
 import type { Imported, ImportJob } from '../importer.js'
 import { loadRules } from '../mapping/rules.js'
+import { option } from '../option-names.js'
 import { quoted } from '../rdf/jsonld/diagnostics.js'
 import { iri, iriOf, type Term, type Triple, text } from '../rdf/terms.js'
-import { rdf, sg } from '../rdf/vocabulary.js'
-import { beginImport, type Cells, countImport, keepRow, keepSheet } from '../store/imports.js'
+import { OWN_IRIS, rdf, sg } from '../rdf/vocabulary.js'
+import { type Cells, keepRow, keepSheet } from '../store/imports.js'
 import type { Writer } from '../store/writer.js'
 import { draftKindOf } from './drafts.js'
 import { graphGuard } from './graphs.js'
 import { contentIri, fieldProperty } from './names.js'
 import { Findings, oddCharacters } from './proofread.js'
 import { type RowMapper, rowMapper } from './rows.js'
+import { asImport } from './statements.js'
 
 // Twice what a spreadsheet holds. Finding duplicates keeps a short key for each row in memory.
 const MAX_ROWS = 2 ** 21
@@ -24,9 +26,15 @@ export function looksLikeTable(head: string): boolean {
 }
 
 /** Imports a Data Populator file as drafts, and any other CSV as plain rows. */
-export async function importCsv(writer: Writer, job: ImportJob): Promise<Imported> {
-  const owner = beginImport(writer, job.file, job.graph)
+export function importCsv(writer: Writer, job: ImportJob): Promise<Imported> {
+  return asImport(writer, job, writeRows)
+}
+
+async function writeRows(writer: Writer, job: ImportJob, owner: Term): Promise<Imported> {
   const graph = job.graph ?? owner
+  // What a mapping says of a row has the row's owner, so only the graph tells the two apart.
+  if (iriOf(graph).startsWith(`${OWN_IRIS}mapping:`))
+    refuse(`${job.file} would write to ${graph}, which is for a mapping. Choose another ${option('graph')}.`)
   graphGuard(writer.connection, job.file)(graph)
   let sheet: Sheet | undefined
   for await (const row of readCsv(job.file, isPopulatorHeader, job)) {
@@ -36,7 +44,6 @@ export async function importCsv(writer: Writer, job: ImportJob): Promise<Importe
   }
   const imported = sheet?.end() ?? { kind: 'rows', graphs: [], quads: 0, records: 0 }
   if (imported.records === 0) job.onWarning(`${job.file} ${sheet ? 'has a header and no rows' : 'is empty'}.`)
-  countImport(writer.connection, owner, imported.quads)
   return imported
 }
 

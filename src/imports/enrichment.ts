@@ -4,13 +4,14 @@ import { option } from '../option-names.js'
 import { quoted } from '../rdf/jsonld/diagnostics.js'
 import { canonicalJson } from '../rdf/jsonld/json.js'
 import { iriOf, type Term } from '../rdf/terms.js'
-import { findArtifact, keepArtifact, type StoredArtifact } from '../store/imports.js'
+import { artifactsOf, countArtifact, keepArtifact } from '../store/imports.js'
 import type { Writer } from '../store/writer.js'
 import { describeArtifact } from './artifact.js'
 import { type FoundEnvelope, readEnvelopes } from './envelopes.js'
 import { type AtomFinder, atomFinder } from './find-atom.js'
 import { graphGuard } from './graphs.js'
 import { providerGraph } from './names.js'
+import { artifactsDataset, freeName, newest, noteImports, supersedes } from './statements.js'
 
 /** Imports IIP-1 envelopes. The store keeps the newest for each atom, provider and type. */
 export async function importEnrichment(writer: Writer, job: ImportJob): Promise<Imported> {
@@ -18,38 +19,42 @@ export async function importEnrichment(writer: Writer, job: ImportJob): Promise<
   if (job.graph) graphGuard(connection, job.file)(job.graph)
   const atomOf = atomChooser(atomFinder(connection), job.atom)
   const kept = new Map<Term, { graph: string; quads: number }>()
-  let envelopes = 0
+  const names = new Set<string>()
+  const changed = new Set<number>()
+  await freeName(writer, job.name)
   for await (const found of readEnvelopes(job.file, job)) {
     job.signal?.throwIfAborted()
-    envelopes++
-    const artifact = await describeArtifact(found, atomOf(found), job.onWarning)
-    const { subject } = artifact
-    const version = { time: artifact.time, envelope: canonicalJson(found.envelope) }
-    const stored = findArtifact(connection, subject)
+    const atom = atomOf(found)
+    const { subject, provider, time, statements: triples } = await describeArtifact(found, atom, job.onWarning)
+    const graph = job.graph ?? providerGraph(provider)
+    const { id: dataset, name } = artifactsDataset(connection, iriOf(graph), job.name)
+    names.add(name)
+    const envelope = canonicalJson(found.envelope)
+    const version = { dataset, subject, atom, graph: iriOf(graph), time, envelope, quads: 0 }
+    const all = artifactsOf(connection, subject)
+    const stored = newest(all)
     if (stored && stored.time === version.time && stored.envelope !== version.envelope)
       job.onWarning(`${found.place} has the type, provider and time of another artifact. Only one of them is kept.`)
     else if (stored && supersedes(stored, version))
       job.onWarning(`${found.place} was left out: the store has a newer artifact of its type and provider.`)
+    if (all.some((other) => other.dataset === dataset && supersedes(other, version))) continue
+    keepArtifact(connection, version)
     if (stored && supersedes(stored, version)) continue
-    const graph = job.graph ?? providerGraph(artifact.provider)
     statements.remove(subject)
-    statements.add({ owner: subject, graph }, artifact.statements)
-    kept.set(subject, { graph: iriOf(graph), quads: artifact.statements.length })
-    keepArtifact(connection, subject, { ...version, ...kept.get(subject)! })
+    statements.add({ owner: subject, graph }, triples)
+    countArtifact(connection, version, triples.length)
+    kept.set(subject, { graph: version.graph, quads: triples.length })
+    changed.add(dataset).add(stored?.dataset ?? dataset)
   }
-  if (envelopes === 0) job.onWarning(`${job.file} holds no artifacts.`)
+  noteImports(connection, changed)
+  if (names.size === 0) job.onWarning(`${job.file} holds no artifacts.`)
   return {
     kind: 'enrichment',
+    ...(names.size === 1 && { name: [...names][0]! }),
     graphs: [...new Set(Array.from(kept.values(), ({ graph }) => graph))],
     quads: [...kept.values()].reduce((sum, { quads }) => sum + quads, 0),
     records: kept.size,
   }
-}
-
-/** In a tie the text decides, so that the order of imports never does. */
-function supersedes(one: StoredArtifact, other: StoredArtifact): boolean {
-  if (one.time === other.time) return one.envelope > other.envelope
-  return (one.time ?? Number.NEGATIVE_INFINITY) > (other.time ?? Number.NEGATIVE_INFINITY)
 }
 
 /** `chosen` overrides the file, unless the file is about several atoms. */

@@ -1,12 +1,15 @@
 import type { Imported, ImportJob } from '../importer.js'
 import { type ImportFormat, readRdf } from '../rdf/read/read.js'
 import { iriOf, type Term } from '../rdf/terms.js'
-import { beginImport, countImport } from '../store/imports.js'
 import type { Writer } from '../store/writer.js'
 import { graphGuard } from './graphs.js'
+import { asImport } from './statements.js'
 
-export async function importRdf(writer: Writer, job: ImportJob): Promise<Imported> {
-  const owner = beginImport(writer, job.file, job.graph)
+export function importRdf(writer: Writer, job: ImportJob): Promise<Imported> {
+  return asImport(writer, job, writeQuads)
+}
+
+async function writeQuads(writer: Writer, job: ImportJob, owner: Term): Promise<Imported> {
   const checkGraph = graphGuard(writer.connection, job.file)
   const lines: Pick<Imported, 'skipped'> = {}
   const onSkipped = (count: number): void => {
@@ -23,6 +26,5 @@ export async function importRdf(writer: Writer, job: ImportJob): Promise<Importe
       if (writer.statements.addOnce(owner, [s, p, o, graph])) quads++
     }
   }
-  countImport(writer.connection, owner, quads)
   return { kind: 'rdf', graphs: [...graphs].map(iriOf), quads, ...lines }
 }

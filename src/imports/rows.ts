@@ -33,7 +33,8 @@ function valueOfCells(values: readonly string[] = []): string | readonly string[
 }
 
 /** States what a rule that was just added says of the CSV rows in the store. Its graph holds none of that yet. */
-export function remapRows(writer: Writer, rule: Rule): void {
+export function remapRows(writer: Writer, rule: Rule, change: 'added' | 'removed'): void {
+  if (change === 'removed') return
   for (const { owner, columns } of listSheets(writer.connection)) {
     const mapper = rowMapper(writer, rule, owner, columns)
     if (mapper) for (const [row, cells] of keptRows(writer.connection, owner)) mapper.map(row, cells)

@@ -1,5 +1,5 @@
-import { StakegraphError } from '../errors.js'
-import { prepend, streamBytes } from '../files/bytes.js'
+import { refuse, StakegraphError } from '../errors.js'
+import { isPipe, isStdin, prepend, streamBytes, streamStdin } from '../files/bytes.js'
 import { writing } from '../graph/writing.js'
 import type { Imported } from '../importer.js'
 import { type ImportFormat, importerFor } from '../imports/kinds.js'
@@ -19,6 +19,8 @@ export interface ImportOptions extends LongCall, Warned {
    * theirs, and artifacts go to their provider's.
    */
   graph?: string | undefined
+  /** The import's name in `status` and for `remove`; by default the file's. An import of that name is replaced. */
+  name?: string | undefined
   /** Without it, the extension and the content tell. */
   format?: ImportFormat | undefined
   /** For RDF with one statement a line: imports the valid lines, and counts the others. */
@@ -41,6 +43,8 @@ export interface ImportReport extends Imported {
   warnings: string[]
 }
 
+const NAME = /^(?!\s)[^\p{Cc}\p{Cs}]{1,255}(?<!\s)$/u
+
 /** Each file is one transaction: a file that fails adds nothing, and the files before it stay. */
 export function importFiles(
   directory: string,
@@ -48,13 +52,18 @@ export function importFiles(
   options: ImportOptions,
 ): Promise<ImportReport[]> {
   const graph = options.graph === undefined ? undefined : iri(graphIri(options.graph))
+  if (options.name !== undefined && !NAME.test(options.name))
+    refuse(`${option('name')} takes one line of up to 255 characters, with no space at either end.`)
+  if (options.name !== undefined && files.length > 1)
+    refuse(`${option('name')} names one import, so each of these files would replace the last. Import them one by one.`)
+  if (files.filter(isStdin).length > 1) refuse('stdin can be read only once. Name it once.')
   return writing(directory, async (writer) => {
     createImportTables(writer.connection)
     const contexts = await readContexts(options.context ?? [], { signal: options.signal })
     const reports: ImportReport[] = []
     for (const file of files) {
       try {
-        reports.push(await importFile(writer, file, { graph, contexts }, options))
+        reports.push({ file, ...(await importFile(writer, file, { graph, contexts }, options)) })
       } catch (error) {
         if (!(error instanceof StakegraphError)) throw error
         const earlier = reports.length > 0 ? ` The files before it were (${reports.length}).` : ''
@@ -70,31 +79,44 @@ export function importFiles(
 
 async function importFile(
   writer: Writer,
-  file: string,
+  given: string,
   shared: { graph: Term | undefined; contexts: LocalContexts },
   options: ImportOptions,
-): Promise<ImportReport> {
-  const { format, atom, space, strict = false, skipInvalid = false, signal, onProgress } = options
+): Promise<Omit<ImportReport, 'file'>> {
+  const file = given === '-' ? 'stdin' : given
+  const piped = await isPipe(given)
+  const { name, format, atom, space, strict = false, skipInvalid = false, signal, onProgress } = options
   const chunks = isIpfs(file)
     ? (await import('../imports/from-ipfs.js')).ipfsBytes(writer.connection, file, options)
-    : streamBytes(file, options)
+    : isStdin(given)
+      ? streamStdin(options)
+      : streamBytes(file, options)
   try {
     const head = await chunks.next()
+    // A command that fails before a pipe looks just like this.
+    if (head.done && piped && name !== undefined) refuse(`${file} gave no bytes. Check the command that feeds it.`)
     const warnings: string[] = []
     const onWarning = (message: string): void => void warnings.push(message)
     const bytes = head.done ? chunks : prepend(head.value, chunks)
-    const asked = { ...shared, format, atom, space, strict, skipInvalid }
-    const job = { ...asked, file, bytes, signal, onProgress, onWarning }
+    const asked = { ...shared, name, format, atom, space, strict, skipInvalid }
+    const job = { ...asked, file, piped, bytes, signal, onProgress, onWarning }
     const importer = await importerFor(job, head.done ? Buffer.alloc(0) : head.value)
     const imported = await importer(writer, job)
     if (atom !== undefined && imported.kind !== 'enrichment')
       onWarning(`${file} holds no enrichment envelopes, so ${option('atom')} does not apply to it.`)
     if (space !== undefined && imported.kind !== 'grc20')
       onWarning(`${file} is no GRC-20 edit, so ${option('space')} does not apply to it.`)
+    if (name !== undefined && imported.kind === 'grc20')
+      onWarning(`${file} is an edit of a space, which goes by its id, so ${option('name')} does not apply to it.`)
     if (skipInvalid && imported.kind !== 'rdf')
       onWarning(`${file} is not RDF, so ${option('skipInvalid')} does not apply to it.`)
     warnings.push(...overlaps(writer.connection))
-    return { file, ...imported, warnings }
+    return { ...imported, warnings }
+  } catch (error) {
+    if (!(error instanceof StakegraphError && piped && format === undefined && / be read as RDF:/.test(error.message)))
+      throw error
+    const hint = `A pipe has no extension to tell its format: if it is not RDF, give ${option('format')}.`
+    throw new StakegraphError(error.code, `${error.message} ${hint}`, { cause: error })
   } finally {
     await chunks.return(undefined)
   }

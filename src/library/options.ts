@@ -175,6 +175,7 @@ const METHODS = {
   exportFolder: EXPORT,
   sync: { ...FOLLOW, follow: flag, onChange: callback, ...LONG_CALL } satisfies Rules<SyncOptions>,
   import: {
+    name: text,
     graph: text,
     format: text as Rule<ImportOptions['format']>,
     skipInvalid: flag,

@@ -91,15 +91,16 @@ export function unregisterDataset(connection: Connection, { id }: Dataset): void
 
 /**
  * For a dataset that writes to graphs that it does not own, after each write: notes where the statements of these
- * owners are, and of which chain sources, synced or not, they copy figures.
+ * owners are, and of which chain sources, synced or not, they copy figures. With `only`, other graphs do not count.
  */
-export function noteStatements(connection: Connection, { id }: Dataset, owners: readonly Term[]): void {
+export function noteStatements(connection: Connection, { id }: Dataset, owners: readonly Term[], only?: string): void {
   const stated = `FROM json_each(?) j CROSS JOIN node owner ON owner.term = j.value
     CROSS JOIN statement r INDEXED BY statement_owner ON r.owner = owner.id`
   const list = JSON.stringify(owners)
   connection.run("DELETE FROM dataset_graph WHERE dataset = ? AND role <> 'owns'", id)
   const graphs = connection.values<Term>(`SELECT term FROM node WHERE id IN (SELECT r.g ${stated})`, list)
-  for (const graph of graphs) connection.run("INSERT INTO dataset_graph VALUES (?, 'writes', ?)", id, iriOf(graph))
+  for (const graph of graphs.map(iriOf))
+    if (graph === (only ?? graph)) connection.run("INSERT INTO dataset_graph VALUES (?, 'writes', ?)", id, graph)
   // A source's resources are named <chain>:<contract>:…, and only the source gives them our properties.
   connection.run(
     `INSERT INTO dataset_graph SELECT DISTINCT ?, 'copies', substr(s.term, 2, instr(s.term, ':0x') + 42) ${stated}

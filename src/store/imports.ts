@@ -1,6 +1,5 @@
-import { basename, resolve } from 'node:path'
-import { iri, iriOf, type Term } from '../rdf/terms.js'
-import { OWN_IRIS } from '../rdf/vocabulary.js'
+import { iriOf, type Term } from '../rdf/terms.js'
+import { sg } from '../rdf/vocabulary.js'
 import type { Connection } from './connection.js'
 import type { Writer } from './writer.js'
 
@@ -21,11 +20,32 @@ export interface StoredSheet {
   spare: [column: string, filled: number][]
 }
 
+/** An imported file or pipe. */
+export interface StoredImport {
+  /** The owner of its statements, and its dataset's key. */
+  iri: string
+  /** Absolute, or an `ipfs://` address. Empty for a pipe, and in a backup. */
+  path: string
+  /** As the user named it, or empty. */
+  graph: string
+  /** Hashes that tell it again: of its folder's identity, of its path from the store, and of a pipe's bytes. */
+  folder: string | null
+  beside: string | null
+  digest: string | null
+}
+
 export interface StoredArtifact {
+  /** The id of the dataset that brought it. */
+  dataset: number
+  subject: Term
+  atom: Term
+  graph: string
   /** Unix milliseconds. */
   time: number | null
   /** As canonical JSON. */
   envelope: string
+  /** 0 while another dataset has a newer one. */
+  quads: number
 }
 
 const SCHEMA = `
@@ -34,14 +54,20 @@ CREATE TABLE IF NOT EXISTS sheet (owner TEXT PRIMARY KEY, columns TEXT NOT NULL,
 CREATE TABLE IF NOT EXISTS sheet_row (id INTEGER PRIMARY KEY, owner TEXT NOT NULL, subject TEXT NOT NULL, cells TEXT NOT NULL);
 CREATE INDEX IF NOT EXISTS sheet_row_owner ON sheet_row (owner);
 
--- The newest enrichment envelope for each atom, provider and type.
-CREATE TABLE IF NOT EXISTS artifact (
-  subject TEXT PRIMARY KEY, -- also the owner of its statements
+CREATE TABLE IF NOT EXISTS import_origin (iri TEXT PRIMARY KEY, folder TEXT, beside TEXT, digest TEXT);
+
+-- Each dataset's newest envelope for each atom, provider and type. Only the newest of all is stated.
+CREATE TABLE IF NOT EXISTS enrichment (
+  dataset INTEGER NOT NULL,
+  subject TEXT NOT NULL, -- also the owner of its statements
+  atom TEXT NOT NULL,
   graph TEXT NOT NULL,
-  quads INTEGER NOT NULL,
   time INTEGER,
-  envelope TEXT NOT NULL
+  envelope TEXT NOT NULL,
+  quads INTEGER NOT NULL,
+  UNIQUE (subject, dataset)
 );
+CREATE INDEX IF NOT EXISTS enrichment_dataset ON enrichment (dataset);
 `
 
 const ROWS_AT_ONCE = 1000
@@ -54,26 +80,27 @@ export function isIpfs(file: string): boolean {
   return /^ipfs:\/\//i.test(file)
 }
 
-/** Takes back what this file stated in this graph before, and gives the owner of what it states now. */
-export function beginImport({ connection, statements }: Writer, file: string, graph: Term | undefined): Term {
-  const owner = iri(ensureImport(connection, isIpfs(file) ? file : resolve(file), graph ? iriOf(graph) : ''))
-  statements.remove(owner)
-  for (const table of ['sheet', 'sheet_row']) connection.run(`DELETE FROM ${table} WHERE owner = ?`, owner)
-  return owner
+export function storedImports(connection: Connection): StoredImport[] {
+  const columns = 'iri, path, graph, folder, beside, digest'
+  return connection.all(`SELECT ${columns} FROM import LEFT JOIN import_origin USING (iri) ORDER BY import.rowid`)
 }
 
-/** The IRI of the import of this absolute path. Another file of the same name gets a number after it. */
-function ensureImport(connection: Connection, path: string, graph: string): string {
-  const known = connection.value<string>('SELECT iri FROM import WHERE path = ? AND graph = ?', path, graph)
-  if (known) return known
-  const name = `${OWN_IRIS}import:${encodeURIComponent(basename(path).toWellFormed())}`
-  for (let n = 1; ; n++) {
-    const numbered = n === 1 ? name : `${name}:${n}`
-    if (
-      connection.run('INSERT OR IGNORE INTO import (iri, path, graph) VALUES (?, ?, ?)', numbered, path, graph).changes
-    )
-      return numbered
-  }
+export function keepImport(connection: Connection, { iri, path, graph, folder, beside, digest }: StoredImport): void {
+  const update = 'ON CONFLICT DO UPDATE SET path = excluded.path, graph = excluded.graph'
+  connection.run(`INSERT INTO import (iri, path, graph) VALUES (?, ?, ?) ${update}`, iri, path, graph)
+  connection.run('REPLACE INTO import_origin VALUES (?, ?, ?, ?)', iri, folder, beside, digest)
+}
+
+/** Takes back what a file stated, and what mappings made of its rows. */
+export function emptyImport({ connection, statements }: Writer, owner: Term): void {
+  statements.remove(owner)
+  for (const table of ['sheet', 'sheet_row']) connection.run(`DELETE FROM ${table} WHERE owner = ?`, owner)
+}
+
+export function deleteImport(writer: Writer, owner: Term): void {
+  emptyImport(writer, owner)
+  for (const table of ['import', 'import_origin'])
+    writer.connection.run(`DELETE FROM ${table} WHERE iri = ?`, iriOf(owner))
 }
 
 export function countImport(connection: Connection, owner: Term, quads: number): void {
@@ -82,8 +109,8 @@ export function countImport(connection: Connection, owner: Term, quads: number):
 
 export function listImports(connection: Connection): ImportStatus[] {
   const files = "SELECT iif(graph = '', iri, graph) AS graph, quads FROM import ORDER BY rowid"
-  const providers = 'SELECT graph, sum(quads) AS quads FROM artifact GROUP BY graph ORDER BY graph'
-  return (connection.hasTable('artifact') ? [files, providers] : [files]).flatMap((sql) =>
+  const providers = 'SELECT graph, sum(quads) AS quads FROM enrichment WHERE quads > 0 GROUP BY graph ORDER BY graph'
+  return (connection.hasTable('enrichment') ? [files, providers] : [files]).flatMap((sql) =>
     connection.all<ImportStatus>(sql),
   )
 }
@@ -97,6 +124,12 @@ export function listSheets(connection: Connection): StoredSheet[] {
   return connection
     .all<{ owner: Term; columns: string; rows: number; spare: string }>('SELECT * FROM sheet ORDER BY rowid')
     .map((sheet) => ({ ...sheet, columns: JSON.parse(sheet.columns), spare: JSON.parse(sheet.spare) }))
+}
+
+/** The graph of an import's rows, if it is a CSV file. */
+export function sheetGraph(connection: Connection, iri: string): string | undefined {
+  const sql = "SELECT iif(graph = '', iri, graph) FROM import JOIN sheet ON owner = '<' || iri || '>' WHERE iri = ?"
+  return connection.value(sql, iri)
 }
 
 export function keepRow(connection: Connection, owner: Term, row: Term, cells: Cells): void {
@@ -114,14 +147,42 @@ export function* keptRows(connection: Connection, owner: Term): Generator<[row: 
   }
 }
 
-export function findArtifact(connection: Connection, subject: Term): StoredArtifact | undefined {
-  return connection.get('SELECT time, envelope FROM artifact WHERE subject = ?', subject)
+/** Every dataset's artifact of one subject, in the order of their imports. */
+export function artifactsOf(connection: Connection, subject: Term): StoredArtifact[] {
+  return connection.all('SELECT * FROM enrichment WHERE subject = ? ORDER BY rowid', subject)
 }
 
-export function keepArtifact(
-  connection: Connection,
-  subject: Term,
-  { graph, quads, time, envelope }: ImportStatus & StoredArtifact,
-): void {
-  connection.run('REPLACE INTO artifact VALUES (?, ?, ?, ?, ?)', subject, graph, quads, time, envelope)
+export function keepArtifact(connection: Connection, artifact: StoredArtifact): void {
+  const { dataset, subject, atom, graph, time, envelope, quads } = artifact
+  const values = [dataset, subject, atom, graph, time, envelope, quads]
+  connection.run('REPLACE INTO enrichment VALUES (?, ?, ?, ?, ?, ?, ?)', ...values)
+}
+
+/** Notes whose artifact of this subject is stated. */
+export function countArtifact(connection: Connection, { subject, dataset }: StoredArtifact, quads: number): void {
+  connection.run('UPDATE enrichment SET quads = iif(dataset = ?, ?, 0) WHERE subject = ?', dataset, quads, subject)
+}
+
+export function statedArtifacts(connection: Connection, dataset: number): Term[] {
+  return connection.values('SELECT subject FROM enrichment WHERE dataset = ? AND quads > 0', dataset)
+}
+
+export function deleteArtifacts(connection: Connection, dataset: number): void {
+  connection.run('DELETE FROM enrichment WHERE dataset = ?', dataset)
+}
+
+/** Before format 4, artifacts were in a table that had no dataset and no atom. */
+export function adoptArtifacts(connection: Connection, datasetOf: (graph: string) => number): void {
+  if (!connection.hasTable('artifact')) return
+  const atom = `SELECT o FROM statement WHERE s = (SELECT id FROM node WHERE term = subject)
+    AND owner = s AND p = (SELECT id FROM node WHERE term = ?)`
+  for (const graph of connection.values<string>('SELECT DISTINCT graph FROM artifact ORDER BY graph')) {
+    connection.run(
+      `INSERT INTO enrichment SELECT ?, subject, (${atom}), graph, time, envelope, quads FROM artifact WHERE graph = ?`,
+      datasetOf(graph),
+      sg('enriches'),
+      graph,
+    )
+  }
+  connection.exec('DROP TABLE artifact')
 }

@@ -1,3 +1,4 @@
+import { basename } from 'node:path'
 import type { Command } from 'commander'
 import type { ImportOptions } from '../../index.js'
 import { examples, lowerCase, nonEmpty, repeatable } from '../options.js'
@@ -15,7 +16,8 @@ export function addImport(program: Command): void {
       'Add RDF, a NextGraph dump, Data Populator or other CSV, IIP-1 enrichment envelopes, or GRC-20 edits. ' +
         'Each file is imported whole or not at all.',
     )
-    .argument('<file...>', 'the files, gzipped or not, or ipfs:// addresses')
+    .argument('<file...>', 'the files, gzipped or not, ipfs:// addresses, or - for stdin')
+    .option('--name <name>', "the import's name; one of that name is replaced (default: the file's)", nonEmpty)
     .option('--graph <iri>', 'the named graph to import into (default: one named after the file or provider)', nonEmpty)
     .option(
       '-f, --format <format>',
@@ -33,6 +35,7 @@ export function addImport(program: Command): void {
       examples({
         'stakegraph import people.ttl places.jsonld': 'Query your own data together with the chain',
         'stakegraph import notes.nt --graph https://example.org/notes': 'Choose its graph',
+        'cat today.csv | stakegraph import - --name prices': 'Read a pipe, in place of the last import of that name',
         'stakegraph import dump.nt.gz --skip-invalid': 'Leave out the bad lines of a dump',
         'stakegraph import a.jsonld --context https://example.org/v1=v1.jsonld': 'Give a saved copy of its context',
         'stakegraph import atoms.csv && stakegraph query drafts-on-chain': 'Proofread drafts, and see which exist',
@@ -48,13 +51,14 @@ async function importFiles(files: string[], flags: ImportOptions, command: Comma
   const reports = await withGraph(command, access, (graph, { signal, onProgress }) =>
     graph.import(files, { ...flags, signal, onProgress }),
   )
-  for (const { file, kind, records, graphs, quads, skipped, warnings, edit } of reports) {
+  for (const { file, name, kind, records, graphs, quads, skipped, warnings, edit } of reports) {
     for (const warning of warnings) warn(warning)
     const place = graphs.length === 1 ? graphs[0] : counted(graphs.length, 'graph')
     const noun = RECORDS[kind]
     const held = noun && records !== undefined ? `${counted(records, noun)}, ` : ''
     const outcome = edit?.applied === false ? 'already' : counted(quads, 'quad')
     const left = skipped ? `, ${counted(skipped, 'invalid line')} skipped` : ''
-    await printLines([`${file}: ${held}${outcome} in ${place}${left}`])
+    const named = name === undefined || name === basename(file) || place?.endsWith(name) ? '' : ` (named ${name})`
+    await printLines([`${file}: ${held}${outcome} in ${place}${left}${named}`])
   }
 }

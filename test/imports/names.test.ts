@@ -1,0 +1,81 @@
+import { cpSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { expect, test } from 'vitest'
+import { openGraph } from '../../src/index.js'
+import { scratchFolder } from '../support/cli.js'
+import { exportedLines, testGraph } from '../support/graphs.js'
+
+const folder = scratchFolder()
+const IMPORT = 'urn:stakegraph:import:'
+
+function save(path, content) {
+  mkdirSync(dirname(path), { recursive: true })
+  writeFileSync(path, content)
+  return path
+}
+const turtle = (path, value) => save(path, `<urn:s> <urn:p> "${value}" .`)
+const line = (value, graph) => `<urn:s> <urn:p> "${value}" <${graph}> .`
+const one = async (graph, file, options) => (await graph.import(file, options))[0]
+
+test('a file whose folder was moved replaces its earlier import, and says so', async () => {
+  const [graph, root] = [await testGraph(), folder()]
+  expect(await one(graph, turtle(join(root, 'a/in/data.ttl'), 'old'))).toMatchObject({ name: 'data.ttl', warnings: [] })
+  renameSync(join(root, 'a'), join(root, 'b'))
+  const report = await one(graph, turtle(join(root, 'b/in/data.ttl'), 'new'))
+  expect(report.warnings).toEqual([expect.stringMatching(/replaces the import "data.ttl"/)])
+  expect(await exportedLines(graph)).toEqual([line('new', `${IMPORT}data.ttl`)])
+  expect((await one(graph, join(root, 'b/in/data.ttl'))).warnings).toEqual([])
+})
+
+test('so does one that went to another disk together with its store', async () => {
+  const [from, to] = [folder(), folder()]
+  const first = await openGraph({ store: join(from, 'store') })
+  await first.import(turtle(join(from, 'data.ttl'), 'old'))
+  await first.close()
+  cpSync(from, to, { recursive: true })
+  rmSync(from, { recursive: true })
+  const graph = await testGraph({ store: join(to, 'store') })
+  await graph.import(turtle(join(to, 'data.ttl'), 'new'))
+  expect(await exportedLines(graph)).toEqual([line('new', `${IMPORT}data.ttl`)])
+})
+
+test("a deleted file's statements stay beside a namesake's, until the name in the warning is given", async () => {
+  const [graph, temporary, other] = [await testGraph(), folder(), folder()]
+  await graph.import(turtle(join(temporary, 'data.ttl'), 'old'))
+  rmSync(temporary, { recursive: true })
+  const file = turtle(join(other, 'data.ttl'), 'new')
+  expect(await one(graph, file)).toMatchObject({
+    name: 'data.ttl-2',
+    warnings: [expect.stringMatching(/statements of "data.ttl" from .* stay.*name: 'data.ttl'/)],
+  })
+  expect(await exportedLines(graph)).toEqual([line('new', `${IMPORT}data.ttl:2`), line('old', `${IMPORT}data.ttl`)])
+  await graph.import(file, { name: 'data.ttl' })
+  expect(await exportedLines(graph)).toEqual([line('new', `${IMPORT}data.ttl`)])
+  await graph.import(turtle(file, 'newer'))
+  expect(await exportedLines(graph)).toEqual([line('newer', `${IMPORT}data.ttl`)])
+})
+
+test('a name replaces whatever was imported under it, and nothing else does', async () => {
+  const [graph, root] = [await testGraph(), folder()]
+  const file = join(root, 'latest.ttl')
+  await graph.import(save(join(root, 'rows.csv'), 'a,b\n1,2\n'), { name: 'May 1', graph: 'urn:g' })
+  await graph.import(turtle(file, 'may'), { name: 'May 1' })
+  await graph.import(turtle(file, 'june'), { name: 'june' })
+  await graph.import(turtle(file, 'july'))
+  expect(await exportedLines(graph)).toEqual([
+    line('july', `${IMPORT}latest.ttl`),
+    line('june', `${IMPORT}june`),
+    line('may', `${IMPORT}May%201`),
+  ])
+  expect(await graph.suggestMappings()).toEqual([])
+  await expect(graph.import(save(file, '<broken'), { name: 'june' })).rejects.toThrow(/cannot be read/)
+  expect(await exportedLines(graph)).toHaveLength(3)
+})
+
+test.each([
+  [['a.ttl', 'b.ttl'], 'both', /one by one/],
+  [['a.ttl'], 'two\nlines', /one line/],
+  [['-', '/dev/stdin'], undefined, /only once/],
+])('%j under the name %j is refused', async (files, name, message) => {
+  await expect((await testGraph()).import(files, { name })).rejects.toThrow(message)
+})
