@@ -14,7 +14,7 @@ import type { Writer } from './store/writer.js'
  * Nothing here may commit or use the network.
  */
 export interface DatasetKind {
-  /** Registers what a store from before the registry holds. The kind's own tables may be missing. */
+  /** Registers what a store from before the registry holds. */
   adopt?(writer: Writer): void
   /** Deletes its records, statements and diagnostics, and restates what the kind's other datasets took from it. */
   remove(writer: Writer, dataset: Dataset, kinds: Kinds): void | Promise<void>

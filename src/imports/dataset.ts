@@ -1,6 +1,6 @@
 import type { DatasetKind } from '../dataset.js'
 import { registerDataset } from '../store/datasets.js'
-import { adoptArtifacts, createImportTables, listImports, storedImports } from '../store/imports.js'
+import { adoptArtifacts, listImports, storedImports } from '../store/imports.js'
 import { nameIn } from './identity.js'
 import { remapRows, rowUsage } from './rows.js'
 import { artifactsDataset, noteImports, ownersOf, withdraw } from './statements.js'
@@ -8,7 +8,6 @@ import { artifactsDataset, noteImports, ownersOf, withdraw } from './statements.
 /** An import is one file or pipe of RDF or CSV, or a set of enrichment artifacts. It owns no graph. */
 export const imports: DatasetKind = {
   adopt({ connection }) {
-    createImportTables(connection)
     for (const { iri } of storedImports(connection))
       registerDataset(connection, { kind: 'import', key: iri, name: nameIn(iri) })
     adoptArtifacts(connection, (graph) => artifactsDataset(connection, graph).id)

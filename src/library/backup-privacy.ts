@@ -48,8 +48,7 @@ function sharedSettings(json: string, keeps: Keeps): string {
 export function removePrivate(copy: Connection): string[] {
   const urls = new Set<string>()
   const keeps: Keeps = (url) => URL.canParse(url) && isPlainUrl(url) && Boolean(urls.add(url))
-  const tables = copy.values<string>('SELECT name FROM sqlite_schema')
-  for (const { table, column, where = '1', shared } of PRIVATE_COLUMNS.filter(({ table }) => tables.includes(table))) {
+  for (const { table, column, where = '1', shared } of PRIVATE_COLUMNS.filter(({ table }) => copy.hasTable(table))) {
     copy.define('shared', (value: string | null) => (value === null ? null : shared(value, keeps)))
     const changed = `${where} AND ${column} IS NOT shared(${column})`
     if (!copy.value(`SELECT count(*) FROM ${table} WHERE ${changed}`)) continue

@@ -10,7 +10,7 @@ import { graphIri } from '../rdf/graph-iri.js'
 import { type ContextFiles, type LocalContexts, readContexts } from '../rdf/read/local-contexts.js'
 import { iri, type Term } from '../rdf/terms.js'
 import { overlaps } from '../store/datasets.js'
-import { createImportTables, isIpfs } from '../store/imports.js'
+import { isIpfs } from '../store/imports.js'
 import type { Writer } from '../store/writer.js'
 
 export interface ImportOptions extends LongCall, Warned {
@@ -58,7 +58,6 @@ export function importFiles(
     refuse(`${option('name')} names one import, so each of these files would replace the last. Import them one by one.`)
   if (files.filter(isStdin).length > 1) refuse('stdin can be read only once. Name it once.')
   return writing(directory, async (writer) => {
-    createImportTables(writer.connection)
     const contexts = await readContexts(options.context ?? [], { signal: options.signal })
     const reports: ImportReport[] = []
     for (const file of files) {

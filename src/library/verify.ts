@@ -1,11 +1,10 @@
 import { refuse, StakegraphError } from '../errors.js'
-import { connect } from '../graph/snapshot.js'
+import { reading } from '../graph/snapshot.js'
 import { option } from '../option-names.js'
 import type { LongCall, Warned } from '../progress.js'
 import type { Verification } from '../protocol.js'
 import { protocolNamed } from '../protocols.js'
 import type { Connection } from '../store/connection.js'
-import { explainFailure } from '../store/failure.js'
 import { END_OF_BLOCK, listSources, type Source, sourceName } from '../store/sources.js'
 import { compareChains } from '../sync/node/fork.js'
 import { savedUrls } from '../sync/node/urls.js'
@@ -52,12 +51,10 @@ export async function verifyStore(directory: string, options: VerifyOptions): Pr
   if (given.length === 0 && Object.keys(headers).length > 0)
     refuse(`${option('header')} needs ${option('rpc')}: the node to send it to.`)
 
-  const connection = connect(directory)
   const { controller, release } = linkAbort(options.signal)
   const { signal } = controller
   const report: VerifyReport = { ok: true, sources: [], skipped: [] }
-  try {
-    connection.run('BEGIN')
+  await reading(directory, async (connection) => {
     for (const source of listSources(connection)) {
       const nodes = given.length > 0 ? given : (savedUrls(source) ?? [])
       const client = (more?: RpcOptions): RpcClient => new RpcClient(nodes, { signal, headers, ...more })
@@ -65,13 +62,10 @@ export async function verifyStore(directory: string, options: VerifyOptions): Pr
       if (reason) report.skipped.push({ name: sourceName(source), reason })
       else report.sources.push(await verifySource(connection, source, client, { all, sample, signal, onProgress }))
     }
-  } catch (error) {
-    throw explainFailure(error, connection.file)
-  } finally {
+  }).finally(() => {
     release()
     controller.abort()
-    connection.close()
-  }
+  })
   if (report.sources.length === 0) {
     const reasons = report.skipped.map(({ name, reason }) => `${name}: ${reason}`)
     refuse(`Nothing was verified. ${reasons.join(' ') || 'The store has no source: run `stakegraph sync` first.'}`)

@@ -48,33 +48,7 @@ export interface StoredArtifact {
   quads: number
 }
 
-const SCHEMA = `
--- Imported CSV files and their rows, kept so that a mapping can be applied later.
-CREATE TABLE IF NOT EXISTS sheet (owner TEXT PRIMARY KEY, columns TEXT NOT NULL, rows INTEGER NOT NULL, spare TEXT NOT NULL);
-CREATE TABLE IF NOT EXISTS sheet_row (id INTEGER PRIMARY KEY, owner TEXT NOT NULL, subject TEXT NOT NULL, cells TEXT NOT NULL);
-CREATE INDEX IF NOT EXISTS sheet_row_owner ON sheet_row (owner);
-
-CREATE TABLE IF NOT EXISTS import_origin (iri TEXT PRIMARY KEY, folder TEXT, beside TEXT, digest TEXT);
-
--- Each dataset's newest envelope for each atom, provider and type. Only the newest of all is stated.
-CREATE TABLE IF NOT EXISTS enrichment (
-  dataset INTEGER NOT NULL,
-  subject TEXT NOT NULL, -- also the owner of its statements
-  atom TEXT NOT NULL,
-  graph TEXT NOT NULL,
-  time INTEGER,
-  envelope TEXT NOT NULL,
-  quads INTEGER NOT NULL,
-  UNIQUE (subject, dataset)
-);
-CREATE INDEX IF NOT EXISTS enrichment_dataset ON enrichment (dataset);
-`
-
 const ROWS_AT_ONCE = 1000
-
-export function createImportTables(connection: Connection): void {
-  connection.exec(SCHEMA)
-}
 
 export function isIpfs(file: string): boolean {
   return /^ipfs:\/\//i.test(file)
@@ -110,9 +84,7 @@ export function countImport(connection: Connection, owner: Term, quads: number):
 export function listImports(connection: Connection): ImportStatus[] {
   const files = "SELECT iif(graph = '', iri, graph) AS graph, quads FROM import ORDER BY rowid"
   const providers = 'SELECT graph, sum(quads) AS quads FROM enrichment WHERE quads > 0 GROUP BY graph ORDER BY graph'
-  return (connection.hasTable('enrichment') ? [files, providers] : [files]).flatMap((sql) =>
-    connection.all<ImportStatus>(sql),
-  )
+  return [files, providers].flatMap((sql) => connection.all<ImportStatus>(sql))
 }
 
 export function keepSheet(connection: Connection, { owner, columns, rows, spare }: StoredSheet): void {
@@ -120,7 +92,6 @@ export function keepSheet(connection: Connection, { owner, columns, rows, spare 
 }
 
 export function listSheets(connection: Connection): StoredSheet[] {
-  if (!connection.hasTable('sheet')) return []
   return connection
     .all<{ owner: Term; columns: string; rows: number; spare: string }>('SELECT * FROM sheet ORDER BY rowid')
     .map((sheet) => ({ ...sheet, columns: JSON.parse(sheet.columns), spare: JSON.parse(sheet.spare) }))

@@ -78,6 +78,26 @@ CREATE TABLE IF NOT EXISTS import (
   quads INTEGER NOT NULL DEFAULT 0
 );
 
+-- Imported CSV files and their rows, kept so that a mapping can be applied later.
+CREATE TABLE IF NOT EXISTS sheet (owner TEXT PRIMARY KEY, columns TEXT NOT NULL, rows INTEGER NOT NULL, spare TEXT NOT NULL);
+CREATE TABLE IF NOT EXISTS sheet_row (id INTEGER PRIMARY KEY, owner TEXT NOT NULL, subject TEXT NOT NULL, cells TEXT NOT NULL);
+CREATE INDEX IF NOT EXISTS sheet_row_owner ON sheet_row (owner);
+
+CREATE TABLE IF NOT EXISTS import_origin (iri TEXT PRIMARY KEY, folder TEXT, beside TEXT, digest TEXT);
+
+-- Each dataset's newest envelope for each atom, provider and type. Only the newest of all is stated.
+CREATE TABLE IF NOT EXISTS enrichment (
+  dataset INTEGER NOT NULL,
+  subject TEXT NOT NULL, -- also the owner of its statements
+  atom TEXT NOT NULL,
+  graph TEXT NOT NULL,
+  time INTEGER,
+  envelope TEXT NOT NULL,
+  quads INTEGER NOT NULL,
+  UNIQUE (subject, dataset)
+);
+CREATE INDEX IF NOT EXISTS enrichment_dataset ON enrichment (dataset);
+
 -- IPFS content that a record refers to. Without content it is still wanted.
 CREATE TABLE IF NOT EXISTS document (
   cid TEXT PRIMARY KEY,

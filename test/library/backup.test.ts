@@ -48,7 +48,9 @@ test('a backup made while the graph follows a chain is equal to it, and syncs on
   expect(report).toEqual({ store: copy, bytes: readFileSync(storeFile(copy)).length, urls: [rpc] })
   expect([progress[0].done, progress.at(-1).done]).toEqual([0, progress[0].total])
   const teammate = await testGraph({ store: copy })
+  expect(await teammate.rows('top-claims')).not.toEqual([])
   for (const each of [graph, teammate]) await each.sync({ ipfs: false })
+  expect(await teammate.rows('top-claims')).toEqual(await graph.rows('top-claims'))
   expect(await exportedLines(teammate)).toEqual(await exportedLines(graph))
   expect(inStore(copy, 'PRAGMA journal_mode')).toEqual([{ journal_mode: 'wal' }])
 })
@@ -101,12 +103,14 @@ test('no key, local folder or deleted row is in the bytes of a backup, and sync 
   expect(await exportedLines(teammate)).toEqual(await exportedLines(graph))
 })
 
-test('a backup of a sync from a file asks for the file', async () => {
+test('a backup of a sync from a file asks for the file, and goes on as the store would', async () => {
   const [graph, copy] = [await testGraph(), folder()]
-  await graph.sync({ ...upgraded.options, toBlock, ipfs: false })
+  await graph.sync({ ...upgraded.options, fromBlock: toBlock - 20, toBlock, ipfs: false })
   await graph.backup(copy)
   const { stderr } = await stakegraph(['sync', '--no-ipfs', '--store', copy])
   expect(stderr).toContain('Give --logs or --rpc')
+  const again = { ...upgraded.options, toBlock: toBlock + 5, ipfs: false }
+  expect(await (await testGraph({ store: copy })).sync(again)).toEqual(await graph.sync(again))
 })
 
 test('a folder that is the store, or holds a store or other files, is refused and left as it is', async () => {

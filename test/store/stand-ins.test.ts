@@ -43,7 +43,9 @@ test('a store without its empty tables and its indexes reads the same beside a w
   const store = await sampleStore()
   const [tables, indexes, expected] = [names(store, 'table'), names(store, 'index'), await readEverything(store)]
   const empty = tables.filter((table) => inStore(store, `SELECT 1 FROM ${table} LIMIT 1`).length === 0)
-  expect(empty).toEqual(expect.arrayContaining(['mapping', 'unread_context', 'attestation', 'grc20_space']))
+  expect(empty).toEqual(
+    expect.arrayContaining(['mapping', 'sheet', 'enrichment', 'unread_context', 'attestation', 'grc20_space']),
+  )
   for (const index of indexes) inStore(store, `DROP INDEX ${index}`)
   for (const table of empty) inStore(store, `DROP TABLE ${table}`)
   const unlock = lockWriter(store)

@@ -126,7 +126,8 @@ function startRecording(run: Run, target: FileTarget, writing: ProtocolWriting, 
   const { fromBlock } = run.options
   settings.network ??= target.network
   const path = target.network === undefined ? resolve(target.file) : settings.logs
-  settings.logsFromBlock = fromBlock ?? (path === settings.logs ? settings.logsFromBlock : undefined)
+  // A backup has no path to compare with.
+  settings.logsFromBlock = fromBlock ?? (path === (settings.logs ?? path) ? settings.logsFromBlock : undefined)
   settings.logs = path
   if (!source.cursor) settings.fromBlock = settings.logsFromBlock
   const input: SyncInput = {
