@@ -1,13 +1,13 @@
 // Chooses who does a query's work: Oxigraph, over the quads that it needs, or SQLite.
 import { isIri, isTripleTerm, typed } from '../rdf/terms.js'
-import { PREFIXES, rdf } from '../rdf/vocabulary.js'
+import { PREFIXES } from '../rdf/vocabulary.js'
 import type { RawResult, RowStream } from '../results/raw.js'
-import { asSelect, type Element, isVariable, type Node, type Query, selectOf } from '../sparql/ast.js'
+import { asSelect, type Element, isVariable, type Node, type Path, type Query, selectOf } from '../sparql/ast.js'
 import { printQuery } from '../sparql/print.js'
 import { someElement } from '../sparql/rewrite.js'
 import { inScope, isGrouped } from '../sparql/variables.js'
 import { rowsOf } from './oxigraph/solutions.js'
-import { restrictionsOf } from './plan/filters.js'
+import { namesTerm } from './plan/filters.js'
 import { fromFirstRows, type Guess } from './plan/first-rows.js'
 import { TooManyQuads } from './plan/needs.js'
 import { canonical, partsOf } from './plan/normalise.js'
@@ -56,7 +56,7 @@ export function execute(query: Query, runner: Runner, choices: Choices): RawResu
   // A temporary table is filled whole, where loading on demand from a given term might get by with a few of its rows.
   if (
     translation &&
-    (translation.steps.length === 0 || translation.cost < SMALL_COST || !someElement(query, namesTerm))
+    (translation.steps.length === 0 || translation.cost < SMALL_COST || !someElement(query, startsFromTerm))
   )
     return inSql(translation)
   try {
@@ -71,22 +71,24 @@ function now(): Node {
   return canonical(typed(new Date().toISOString(), `${PREFIXES.xsd}dateTime`))
 }
 
-function namesTerm(element: Element): boolean {
-  if (element.type === 'filter')
-    return restrictionsOf(element.expression).some(([, { keys, searched }]) => keys || searched)
-  if (element.type !== 'triple')
-    return element.type === 'values' || (element.type === 'bind' && typeof element.expression === 'string')
-  return !isVariable(element.s) || (!isVariable(element.o) && element.p !== rdf('type'))
+function startsFromTerm(element: Element): boolean {
+  return (
+    namesTerm(element) ||
+    element.type === 'values' ||
+    (element.type === 'bind' && typeof element.expression === 'string')
+  )
 }
 
+/** Normalising has unfolded the sequences and inverses that it can, and SQL takes alternatives of those. */
 function isPathOrTripleTerm(element: Element): boolean {
   if (element.type !== 'triple') return false
   const { s, p, o } = element
-  return (
-    isTripleTerm(s) ||
-    isTripleTerm(o) ||
-    (typeof p !== 'string' && (p.path !== '|' || /"path":"[*+?!]"/.test(JSON.stringify(p))))
-  )
+  return isTripleTerm(s) || isTripleTerm(o) || (typeof p !== 'string' && (p.path !== '|' || repeatsOrNegates(p)))
+}
+
+function repeatsOrNegates(path: Path): boolean {
+  if (typeof path === 'string') return false
+  return 'items' in path ? path.items.some(repeatsOrNegates) : path.path !== '^' || repeatsOrNegates(path.item)
 }
 
 /** Whether it aggregates, or has patterns that share no variable, so that few quads may give very many rows. */

@@ -5,8 +5,8 @@ import { PREFIXES } from './vocabulary.js'
 type Canonicaliser = (value: string) => string | undefined
 
 // Oxigraph's integers have 64 bits; its decimals have 128, counted in units of 10^-18.
-const INTEGER_LIMIT = 2n ** 63n
-const DECIMAL_LIMIT = 2n ** 127n
+export const INTEGER_LIMIT: bigint = 2n ** 63n
+export const DECIMAL_LIMIT: bigint = 2n ** 127n
 const UNIT = 10n ** 18n
 
 const within = (value: bigint, limit: bigint): boolean => value >= -limit && value < limit

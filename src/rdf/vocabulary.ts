@@ -48,3 +48,6 @@ export function abbreviate(text: string): string {
     text,
   )
 }
+
+/** An IRI that no graph uses, for a pattern that must not match. */
+export const NOTHING: string = `<${OWN_IRIS}nothing>`

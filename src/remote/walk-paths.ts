@@ -1,5 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import { isIri, type Term } from '../rdf/terms.js'
+import { NOTHING } from '../rdf/vocabulary.js'
 import {
   type Group,
   isVariable,
@@ -38,8 +39,6 @@ export async function walkPaths(query: Query, ask: Ask): Promise<Query> {
   }
   return { ...query, where }
 }
-
-const NOTHING = '<urn:stakegraph:nothing>'
 
 /** A property, its inverse, or a choice of those. */
 function isSimple(path: Path): boolean {

@@ -45,15 +45,6 @@ export function checkFormat(format: string, form?: RawResult['type']): asserts f
   throw new StakegraphError('input', `"${format}" ${problem}. Use one of: ${formats.join(', ')}.`)
 }
 
-/** An answer as one text. */
-export async function formatResult(
-  result: RawResult | RowStream,
-  format: ResultFormat,
-  options: FormatOptions = {},
-): Promise<string> {
-  return [...(await loadFormatter(format, options))(result)].join('')
-}
-
 export async function loadFormatter(format: AnswerFormat, { width }: FormatOptions = {}): Promise<Formatter> {
   checkFormat(format)
   const create = writers.get(format) ?? (await loadWriter(format))

@@ -17,6 +17,9 @@ export type Expression =
   | { aggregate: string; arg: Expression | undefined; distinct: boolean; separator?: string | undefined }
   | { exists: Group; negated: boolean }
 
+export type Call = Extract<Expression, { call: string }>
+export type Aggregate = Extract<Expression, { aggregate: string }>
+
 export interface TriplePattern {
   type: 'triple'
   s: Node
@@ -80,6 +83,12 @@ export interface Query extends Select {
 export function isVariable(node: Path | Expression): node is `?${string}` | `_${string}` {
   return typeof node === 'string' && (node[0] === '?' || node[0] === '_')
 }
+
+export const isCall = (expression: Expression): expression is Call =>
+  typeof expression !== 'string' && 'call' in expression
+
+export const isAggregate = (expression: Expression): expression is Aggregate =>
+  typeof expression !== 'string' && 'aggregate' in expression
 
 // In a triple term, anything between spaces but its brackets. Only a string can hold a space.
 const LEAF = /(?<= )(?:"[^"\\]*(?:\\.[^"\\]*)*"[^ ]*|(?!<<\(|\)>>)[^ ]+)/g

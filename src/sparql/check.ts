@@ -1,14 +1,14 @@
-import type { Expression, Node, Query, Select } from './ast.js'
-import { rewriteSelect } from './rewrite.js'
+import type { Expression, Node, Query } from './ast.js'
+import { visit } from './rewrite.js'
 import { errorAt } from './syntax-error.js'
 import { skeleton } from './tokens.js'
 import { isGrouped } from './variables.js'
 
 /** Names the commonest mistake that the grammar lets through, for which Oxigraph's own message is no help. */
 export function checkGrouping(query: Query, text: string): void {
-  rewriteSelect(query, {
-    select<S extends Select>(select: S): S {
-      if (!select.projection || !isGrouped(select)) return select
+  visit(query, {
+    select(select) {
+      if (!select.projection || !isGrouped(select)) return
       const known = new Set(select.groupBy.map((key) => key.variable ?? key.expression))
       for (const { variable, expression } of select.projection) {
         const loose = outsideAggregates(expression ?? variable).find((node) => !known.has(node))
@@ -22,7 +22,6 @@ export function checkGrouping(query: Query, text: string): void {
         }
         known.add(variable)
       }
-      return select
     },
   })
 }

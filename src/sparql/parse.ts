@@ -5,8 +5,8 @@ import { readPlainQuery } from './read/sparqljs.js'
 import { readQuery } from './read/traqula.js'
 import { nestingDepth } from './tokens.js'
 
-export const MAX_QUERY_LENGTH = 4_000_000
-export const MAX_NESTING = 64
+const MAX_QUERY_LENGTH = 4_000_000
+const MAX_NESTING = 64
 
 export function checkLimits(text: string): void {
   if (text.length > MAX_QUERY_LENGTH) {

@@ -51,14 +51,41 @@ export function rewriteExpression(expression: Expression, rewriter: Rewriter): E
   return rewriter.expression?.(copy) ?? copy
 }
 
+/** Each hook is shown a part after that part's own parts. */
+export interface Visitor {
+  expression?(expression: Expression): void
+  element?(element: Element): void
+  group?(group: Group): void
+  select?(select: Select): void
+}
+
+export function visit(whole: Select | Group | Expression, visitor: Visitor): void {
+  const rewriter: Rewriter = {
+    expression: (part) => shown(part, visitor.expression),
+    element: (part) => shown(part, visitor.element),
+    group: (part) => shown(part, visitor.group),
+    select: (part) => shown(part, visitor.select as (select: typeof part) => void),
+  }
+  if (Array.isArray(whole)) rewriteGroup(whole, rewriter)
+  else if (typeof whole !== 'string' && 'where' in whole) rewriteSelect(whole, rewriter)
+  else rewriteExpression(whole, rewriter)
+}
+
+function shown<Part>(part: Part, hook: ((part: Part) => void) | undefined): Part {
+  hook?.(part)
+  return part
+}
+
 /** Whether any element, however deep, passes `test`. */
-export function someElement(select: Select, test: (element: Element) => boolean): boolean {
+export function someElement(whole: Select, test: (element: Element) => boolean): boolean {
   let found = false
-  rewriteSelect(select, {
-    element(element) {
-      found ||= test(element)
-      return element
-    },
-  })
+  visit(whole, { element: (element) => (found ||= test(element)) })
+  return found
+}
+
+/** Whether any expression or operand, however deep, passes `test`. */
+export function someExpression(whole: Select | Group | Expression, test: (part: Expression) => boolean): boolean {
+  let found = false
+  visit(whole, { expression: (part) => (found ||= test(part)) })
   return found
 }

@@ -1,5 +1,5 @@
 import { type Element, type Expression, type Group, isVariable, type Node, type Select, variablesIn } from './ast.js'
-import { type Rewriter, rewriteExpression, rewriteGroup } from './rewrite.js'
+import { visit } from './rewrite.js'
 
 /** The variables that a solution of `group` may bind, in the order in which they first appear. */
 export function inScope(group: Group): Set<Node> {
@@ -97,17 +97,11 @@ export function hasExists(expression: Expression): boolean {
 /** Every variable that a group or an expression names, in scope or not. */
 export function mentioned(part: Group | Expression): Set<Node> {
   const found = new Set<Node>()
-  const collector: Rewriter = {
-    expression(expression) {
-      if (isVariable(expression)) found.add(expression)
-      return expression
-    },
+  visit(part, {
+    expression: (expression) => isVariable(expression) && found.add(expression),
     element(element) {
       for (const variable of boundBy(element)) found.add(variable)
-      return element
     },
-  }
-  if (Array.isArray(part)) rewriteGroup(part, collector)
-  else rewriteExpression(part, collector)
+  })
   return found
 }

@@ -16,8 +16,6 @@ import {
   xsdEncoding,
 } from './encoding.js'
 
-export { sqlString }
-
 /** How part of a row reads as a term, and how to find the rows where it is a given term. */
 export interface Field {
   encoding: Encoding

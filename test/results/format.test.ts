@@ -4,12 +4,13 @@ import { Store } from 'oxigraph'
 import { describe, expect, test } from 'vitest'
 import { fromRdfJs, toRdfJs } from '../../src/rdf/rdfjs.js'
 import { PREFIXES } from '../../src/rdf/vocabulary.js'
-import { formatResult, type ResultFormat } from '../../src/results/format.js'
+import type { ResultFormat } from '../../src/results/format.js'
 import type { RawResult } from '../../src/results/raw.js'
 import { toRows } from '../../src/results/rows.js'
 import { sanitise, sanitiseLines } from '../../src/results/terminal.js'
 import { toResult } from '../../src/results/terms.js'
 import { AWKWARD_QUADS } from '../support/awkward-quads.js'
+import { formatResult } from './format-result.js'
 
 const PROLOGUE = `PREFIX xsd: <${PREFIXES.xsd}> PREFIX schema: <${PREFIXES.schema}> `
 const store = new Store()

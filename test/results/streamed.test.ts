@@ -1,9 +1,10 @@
 import { Parser } from 'n3'
 import { Store } from 'oxigraph'
 import { expect, test } from 'vitest'
-import { formatResult, loadFormatter } from '../../src/results/format.js'
+import { loadFormatter } from '../../src/results/format.js'
 import { toRows } from '../../src/results/rows.js'
 import { toResult } from '../../src/results/terms.js'
+import { formatResult } from './format-result.js'
 
 const XSD = 'http://www.w3.org/2001/XMLSchema#'
 const oxigraph = (query, format) => new Store().query(query, { results_format: format }) as string

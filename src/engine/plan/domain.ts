@@ -74,7 +74,7 @@ export function admits({ keys, keep }: Domain, term: Term): boolean {
 }
 
 /** Both hold. */
-export function intersect(a: Domain, b: Domain): Domain {
+function intersect(a: Domain, b: Domain): Domain {
   const [few, other] =
     (a.keys?.size ?? Number.POSITIVE_INFINITY) <= (b.keys?.size ?? Number.POSITIVE_INFINITY) ? [a, b] : [b, a]
   if (few.keys) {

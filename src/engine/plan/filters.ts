@@ -1,6 +1,7 @@
 import { magnitude, nudge } from '../../rdf/magnitude.js'
-import { iriOf, isIri, literalParts, type Term } from '../../rdf/terms.js'
-import { type Expression, isVariable, type Node } from '../../sparql/ast.js'
+import { iriOf, isIri, isTripleTerm, literalParts, type Term, tripleParts } from '../../rdf/terms.js'
+import { rdf } from '../../rdf/vocabulary.js'
+import { type Element, type Expression, isCall, isVariable, type Node, type Path } from '../../sparql/ast.js'
 import { ANY, type Domain, domainOf, unite } from './domain.js'
 
 type Restriction = [variable: Node, domain: Domain]
@@ -20,12 +21,21 @@ const CASINGS: Readonly<Record<string, (text: string) => string>> = {
   UCASE: (text) => text.toUpperCase(),
 }
 
+/** Whether a pattern or a filter names a term other than a class, or searches text, and so is likely to match little. */
+export function namesTerm(element: Element): boolean {
+  if (element.type === 'filter')
+    return restrictionsOf(element.expression).some(([, { keys, searched }]) => keys || searched)
+  const names = (s: Node, p: Path, o: Node): boolean =>
+    !isVariable(s) || (isTripleTerm(o) ? names(...tripleParts(o)) : !isVariable(o) && p !== rdf('type'))
+  return element.type === 'triple' && names(element.s, element.p, element.o)
+}
+
 /**
  * What a filter says about single variables, to read less from disk. Oxigraph still applies the filter itself, so a
  * restriction only has to be sure of what it rejects.
  */
 export function restrictionsOf(expression: Expression): Restriction[] {
-  if (typeof expression === 'string' || !('call' in expression)) return []
+  if (!isCall(expression)) return []
   const { call, args } = expression
   const [left, right] = args
   if (call === '&&') return args.flatMap(restrictionsOf)
@@ -95,7 +105,7 @@ function constantText(expression: Expression): string | undefined {
 }
 
 function casingOf(expression: Expression): [casing?: (text: string) => string, inner?: Expression] {
-  const casing = typeof expression !== 'string' && 'call' in expression && CASINGS[expression.call]
+  const casing = isCall(expression) && CASINGS[expression.call]
   return casing ? [casing, expression.args[0]!] : []
 }
 

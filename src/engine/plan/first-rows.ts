@@ -1,13 +1,13 @@
 import { isTripleTerm } from '../../rdf/terms.js'
 import type { RawResult } from '../../results/raw.js'
 import { asSelect, type Element, type Group, isVariable, type Query } from '../../sparql/ast.js'
-import { rewriteSelect } from '../../sparql/rewrite.js'
+import { isRepeatable } from '../../sparql/nondeterministic.js'
 import { hasExists, isGrouped, projected } from '../../sparql/variables.js'
 import type { Top } from '../../store/quads/quad-reader.js'
 import { countRows, type Row, rowsOf } from '../oxigraph/solutions.js'
 import type { Runner } from '../runner.js'
 import { admits, type Domains, domainOf, isKey, lookUp, narrowed } from './domain.js'
-import { restrictionsOf } from './filters.js'
+import { namesTerm, restrictionsOf } from './filters.js'
 import { cheapest } from './join-order.js'
 import { graphsNamed } from './needs.js'
 import { partsOf } from './normalise.js'
@@ -44,19 +44,6 @@ export function isSelective(query: Query): boolean {
   return (
     query.where.some(searches) || (split !== undefined && split.keys.length > 0 && rankedPattern(split) !== undefined)
   )
-}
-
-/** Whether evaluating a part twice, or passing its rows on as text, changes nothing. */
-function isRepeatable(query: Query): boolean {
-  let repeatable = true
-  rewriteSelect(query, {
-    expression(expression) {
-      if (typeof expression !== 'string' && 'call' in expression)
-        repeatable &&= !/^(RAND|NOW|BNODE|(STR)?UUID)$/.test(expression.call)
-      return expression
-    },
-  })
-  return repeatable
 }
 
 /**
@@ -124,8 +111,8 @@ function topFirst(query: Query, wanted: number, runner: Runner, guess: Guess, fi
 /** With no order, any rows will do: the first matches of the most selective pattern stand in for all of them. */
 function anyFirst(query: Query, wanted: number, runner: Runner, _guess: Guess, finish: Finish): RawResult | undefined {
   const { joined, tail, filters } = partsOf(query.where)
+  if (joined.length === 0 || filters.some(namesTerm)) return undefined
   const restrictions = filters.flatMap(({ expression }) => restrictionsOf(expression))
-  if (joined.length === 0 || restrictions.some(([, { keys, searched }]) => keys || searched)) return undefined
   const needs = runner.needs()
   const scope = { named: false, graphs: runner.set.graphs.default }
   const first = cheapest(joined, { needs, scope, domains: new Map(), shared: new Set() })

@@ -13,7 +13,7 @@ import {
 } from '../../sparql/ast.js'
 import { isNondeterministic } from '../../sparql/nondeterministic.js'
 import { printPath } from '../../sparql/print.js'
-import { rewriteSelect } from '../../sparql/rewrite.js'
+import { visit } from '../../sparql/rewrite.js'
 import { certain, inScope, isGrouped, passedThrough } from '../../sparql/variables.js'
 import type { Keys } from '../../store/quads/pattern.js'
 import { coveringPartitions } from './coverage.js'
@@ -67,11 +67,10 @@ export class Planner {
   /** `known` may say which values of some variables are the only ones that can be in a solution. */
   plan<Q extends Select>(query: Q, known: Domains): Q {
     const seen = new Set<Node>()
-    rewriteSelect(query, {
+    visit(query, {
       element: (element) => {
         const variables = element.type === 'triple' || element.type === 'values' ? inScope([element]) : []
         for (const variable of variables) (seen.has(variable) ? this.#shared : seen).add(variable)
-        return element
       },
     })
     const scope = { named: false, graphs: this.#graphs.default }

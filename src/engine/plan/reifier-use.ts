@@ -2,7 +2,7 @@ import { isTripleTerm } from '../../rdf/terms.js'
 import { rdf } from '../../rdf/vocabulary.js'
 import type { Node, Query, Values } from '../../sparql/ast.js'
 import { printPath } from '../../sparql/print.js'
-import { rewriteSelect } from '../../sparql/rewrite.js'
+import { visit } from '../../sparql/rewrite.js'
 
 const REIFIES = rdf('reifies')
 const TRIPLE_READERS = new Set(['ISTRIPLE', 'SUBJECT', 'PREDICATE', 'OBJECT'])
@@ -15,20 +15,17 @@ export function asksAboutReifiers(query: Query): boolean {
   let asks = false
   const tells = (node: Node | undefined): boolean => node === REIFIES || isTripleTerm(node ?? '')
   const lists = (values: Values | undefined): boolean => values?.rows.some((row) => row.some(tells)) ?? false
-  rewriteSelect(query, {
+  visit(query, {
     expression(expression) {
       if (typeof expression === 'string') asks ||= tells(expression)
       else if ('call' in expression) asks ||= TRIPLE_READERS.has(expression.call.toUpperCase())
-      return expression
     },
     element(element) {
       if (element.type === 'triple') asks ||= isTripleTerm(element.o) || printPath(element.p).includes(REIFIES)
       else if (element.type === 'values') asks ||= lists(element)
-      return element
     },
     select(select) {
       asks ||= lists(select.values)
-      return select
     },
   })
   return asks

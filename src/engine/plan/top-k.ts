@@ -1,13 +1,12 @@
 import { magnitude, nudge } from '../../rdf/magnitude.js'
-import { isTripleTerm, tripleParts, typed } from '../../rdf/terms.js'
-import { PREFIXES, rdf } from '../../rdf/vocabulary.js'
+import { isTripleTerm, typed } from '../../rdf/terms.js'
+import { PREFIXES } from '../../rdf/vocabulary.js'
 import {
   type Element,
   type Expression,
   type Group,
   isVariable,
   type Node,
-  type Path,
   type Select,
   selectOf,
   type TriplePattern,
@@ -15,7 +14,7 @@ import {
 import { rewriteExpression } from '../../sparql/rewrite.js'
 import { certain, inScope, mentioned } from '../../sparql/variables.js'
 import type { Top } from '../../store/quads/quad-reader.js'
-import { restrictionsOf } from './filters.js'
+import { namesTerm } from './filters.js'
 import { partsOf } from './normalise.js'
 
 /** A sorted query, split into what decides the order of its rows and what only adds columns to them. */
@@ -109,15 +108,8 @@ export function dropTies<Row extends (Node | undefined)[]>(rows: Row[], columns:
 
 /** The pattern whose object is the first sort key, unless something in the core is likely to select far fewer rows. */
 export function rankedPattern({ core, keys }: Split): (TriplePattern & { p: Node }) | undefined {
-  const narrows = (s: Node, p: Path, o: Node): boolean =>
-    !isVariable(s) || (isTripleTerm(o) ? narrows(...tripleParts(o)) : !isVariable(o) && p !== rdf('type'))
-  const selects = (element: Element): boolean => {
-    if (element.type === 'filter')
-      return restrictionsOf(element.expression).some(([, domain]) => domain.keys || domain.searched)
-    if (element.type !== 'triple') return !['bind', 'optional', 'minus'].includes(element.type)
-    return narrows(element.s, element.p, element.o)
-  }
-  if (core.some(selects)) return undefined
+  const maySelect = ({ type }: Element): boolean => !['triple', 'filter', 'bind', 'optional', 'minus'].includes(type)
+  if (core.some(namesTerm) || core.some(maySelect)) return undefined
   return core.find(
     (element): element is TriplePattern & { p: Node } =>
       element.type === 'triple' &&

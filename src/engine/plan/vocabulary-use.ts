@@ -1,7 +1,7 @@
 import { OWN_IRIS, PREFIXES, rdf, rdfs } from '../../rdf/vocabulary.js'
 import { type Group, isVariable, type Query, type TriplePattern } from '../../sparql/ast.js'
 import { printExpression, printPath } from '../../sparql/print.js'
-import { rewriteGroup, rewriteSelect, someElement } from '../../sparql/rewrite.js'
+import { someElement, visit } from '../../sparql/rewrite.js'
 
 const GRAPHS = `<${OWN_IRIS}vocabulary:`
 const PROPERTIES = ['subClassOf', 'subPropertyOf', 'domain', 'range', 'comment', 'isDefinedBy'].map(rdfs)
@@ -37,23 +37,15 @@ export function requiresVocabulary(query: Query): boolean {
 export function patternsOf(query: Query): { required: TriplePattern[]; optional: TriplePattern[] } {
   const all: TriplePattern[] = []
   const optional = new Set<TriplePattern>()
-  const mark = (group: Group): void => {
-    rewriteGroup(group, {
-      element(element) {
-        if (element.type === 'triple') optional.add(element)
-        return element
-      },
-    })
-  }
-  rewriteSelect(query, {
+  const mark = (group: Group): void =>
+    visit(group, { element: (element) => element.type === 'triple' && optional.add(element) })
+  visit(query, {
     element(element) {
       if (element.type === 'triple') all.push(element)
       if (element.type === 'optional' || element.type === 'minus') mark(element.group)
-      return element
     },
     expression(expression) {
       if (typeof expression !== 'string' && 'exists' in expression && expression.negated) mark(expression.exists)
-      return expression
     },
   })
   return { required: all.filter((pattern) => !optional.has(pattern)), optional: [...optional] }

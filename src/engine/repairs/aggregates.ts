@@ -1,7 +1,8 @@
 import { OWN_IRIS } from '../../rdf/vocabulary.js'
 import type { Expression, Query } from '../../sparql/ast.js'
+import { type Aggregate, isAggregate } from '../../sparql/ast.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
-import { type Aggregate, call, firstOf, isAggregate, literal, ZERO } from './build.js'
+import { call, firstOf, literal, ZERO } from './build.js'
 import type { KindsOf } from './infer-kinds.js'
 import { Kind, type Kinds, only, some } from './kinds.js'
 

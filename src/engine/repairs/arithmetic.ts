@@ -1,6 +1,7 @@
-import type { Expression, Query } from '../../sparql/ast.js'
+import { isArithmetic, multiplies } from '../../sparql/arithmetic.js'
+import type { Call, Expression, Query } from '../../sparql/ast.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
-import { bounded, type Call, ERROR, isCall, literal, ZERO } from './build.js'
+import { bounded, ERROR, literal, ZERO } from './build.js'
 
 const ONE = literal('1', 'double')
 
@@ -23,14 +24,6 @@ export function repairArithmetic(query: Query): Query {
       return repaired
     },
   })
-}
-
-function isArithmetic(expression: Expression): expression is Call {
-  return isCall(expression) && ['+', '-', '*', '/'].includes(expression.call)
-}
-
-function multiplies(expression: Expression): boolean {
-  return isArithmetic(expression) && ('*/'.includes(expression.call) || expression.args.some(multiplies))
 }
 
 function inDoubles(expression: Expression): Expression {

@@ -1,7 +1,8 @@
 import type { Element, Expression, Group, Node, Query, Select } from '../../sparql/ast.js'
+import { isCall } from '../../sparql/ast.js'
 import { rewriteGroup, rewriteSelect } from '../../sparql/rewrite.js'
 import { isGrouped, projected } from '../../sparql/variables.js'
-import { call, firstOf, isCall } from './build.js'
+import { call, firstOf } from './build.js'
 
 const UUID = call('STRUUID')
 // The parser gives names in upper case, so this spelling tells our calls from the query's own.

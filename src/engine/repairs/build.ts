@@ -1,12 +1,9 @@
 import { StakegraphError } from '../../errors.js'
 import { typed } from '../../rdf/terms.js'
 import { PREFIXES } from '../../rdf/vocabulary.js'
-import type { Expression, Node } from '../../sparql/ast.js'
+import type { Call, Expression, Node } from '../../sparql/ast.js'
 
 // The pieces from which repairs build expressions.
-
-export type Call = Extract<Expression, { call: string }>
-export type Aggregate = Extract<Expression, { aggregate: string }>
 
 export const call = (name: string, ...args: Expression[]): Call => ({ call: name, args })
 export const literal = (value: string, type: string): Node => typed(value, PREFIXES.xsd + type)
@@ -22,12 +19,6 @@ export const ZERO = literal('0', 'integer')
 
 /** `value` if the condition holds, and otherwise an error. */
 export const when = (condition: Expression, value: Expression): Call => call('IF', condition, value, ERROR)
-
-export const isCall = (expression: Expression): expression is Call =>
-  typeof expression !== 'string' && 'call' in expression
-
-export const isAggregate = (expression: Expression): expression is Aggregate =>
-  typeof expression !== 'string' && 'aggregate' in expression
 
 // A repair repeats its operands, so nested repairs multiply in size at each level.
 const MAX_SIZE = 100_000
@@ -49,6 +40,3 @@ export function bounded<E extends Expression>(repaired: E, what: string): E {
   if (size(repaired) <= MAX_SIZE) return repaired
   throw new StakegraphError('limit', `The query nests ${what} too deeply. Split them with BIND.`)
 }
-
-/** An IRI that no graph uses, for a pattern that must not match. */
-export const NOTHING = '<urn:stakegraph:nothing>'

@@ -1,8 +1,8 @@
 import { literalParts, typed } from '../../rdf/terms.js'
 import { xsd } from '../../rdf/vocabulary.js'
-import { type Expression, isVariable, type Query } from '../../sparql/ast.js'
+import { type Expression, isCall, isVariable, type Query } from '../../sparql/ast.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
-import { bounded, call, firstOf, isCall, literal, when } from './build.js'
+import { bounded, call, firstOf, literal, when } from './build.js'
 import type { KindsOf } from './infer-kinds.js'
 import { Kind, type Kinds, LOCAL, only, some, TIME, ZONED } from './kinds.js'
 

@@ -1,5 +1,7 @@
 import type { Element, Expression, Group, Node, Query, Select } from '../../sparql/ast.js'
-import { rewriteExpression, rewriteSelect } from '../../sparql/rewrite.js'
+import { isAggregate } from '../../sparql/ast.js'
+import { isNondeterministic } from '../../sparql/nondeterministic.js'
+import { someExpression } from '../../sparql/rewrite.js'
 import { inScope, isGrouped, modifierExpressions, projected } from '../../sparql/variables.js'
 
 /** Where a group stands in its query. */
@@ -16,11 +18,10 @@ export interface Context {
 
 const NONE: ReadonlySet<Node> = new Set()
 const IGNORE_REPEATS = new Set(['MIN', 'MAX', 'SAMPLE'])
-const NEW_EACH_TIME = new Set(['BNODE', 'RAND', 'UUID', 'STRUUID'])
 
 /** A copy of the query with every group rewritten, from the leaves up. */
 export function rewriteGroups(query: Query, rewrite: (group: Group, context: Context) => Group): Query {
-  const volatile = makesNewValues(query)
+  const volatile = isNondeterministic(query)
 
   const inSelect = <S extends Select>(select: S, around: Context): S => {
     const context = { ...around, counted: volatile || countsRows(select, around.counted) }
@@ -100,22 +101,7 @@ export function rewriteGroups(query: Query, rewrite: (group: Group, context: Con
 function countsRows(select: Select, counted: boolean): boolean {
   if (!isGrouped(select))
     return select.modifier !== 'DISTINCT' && (counted || select.limit !== undefined || select.offset > 0)
-  let counts = false
-  const expression = (part: Expression): Expression => {
-    counts ||= typeof part !== 'string' && 'aggregate' in part && !part.distinct && !IGNORE_REPEATS.has(part.aggregate)
-    return part
-  }
-  for (const part of modifierExpressions(select)) rewriteExpression(part, { expression })
-  return counts
-}
-
-function makesNewValues(query: Query): boolean {
-  let found = false
-  rewriteSelect(query, {
-    expression(expression) {
-      found ||= typeof expression !== 'string' && 'call' in expression && NEW_EACH_TIME.has(expression.call)
-      return expression
-    },
-  })
-  return found
+  const counts = (part: Expression): boolean =>
+    isAggregate(part) && !part.distinct && !IGNORE_REPEATS.has(part.aggregate)
+  return modifierExpressions(select).some((expression) => someExpression(expression, counts))
 }

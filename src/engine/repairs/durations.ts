@@ -1,6 +1,7 @@
 import type { Expression, Query } from '../../sparql/ast.js'
+import { isCall } from '../../sparql/ast.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
-import { bounded, call, firstOf, isCall } from './build.js'
+import { bounded, call, firstOf } from './build.js'
 import type { KindsOf } from './infer-kinds.js'
 import { Kind, some, TIME } from './kinds.js'
 

@@ -1,10 +1,9 @@
-import { OWN_IRIS } from '../../rdf/vocabulary.js'
+import { NOTHING } from '../../rdf/vocabulary.js'
 import { type Element, isVariable, type Node, type Query, type Select, selectOf } from '../../sparql/ast.js'
 import { rewriteSelect, someElement } from '../../sparql/rewrite.js'
 import { isGrouped, mentioned } from '../../sparql/variables.js'
 import { call, ZERO } from './build.js'
 
-const NOTHING = `<${OWN_IRIS}nothing>`
 const NO_MATCH: Element = { type: 'triple', s: NOTHING, p: NOTHING, o: NOTHING }
 
 /**

@@ -1,7 +1,15 @@
 import { PREFIXES } from '../../rdf/vocabulary.js'
-import { type Expression, isVariable, type Node, type Path, type Query, type Values } from '../../sparql/ast.js'
-import { rewriteSelect } from '../../sparql/rewrite.js'
-import type { Aggregate, Call } from './build.js'
+import {
+  type Aggregate,
+  type Call,
+  type Expression,
+  isVariable,
+  type Node,
+  type Path,
+  type Query,
+  type Values,
+} from '../../sparql/ast.js'
+import { visit } from '../../sparql/rewrite.js'
 import { ANY, DATATYPE_KINDS, EXACT, type HeldKinds, Kind, type Kinds, kindOf, NUMBER, only, TIME } from './kinds.js'
 
 /** What an expression of one query may give. It never says too little. */
@@ -53,7 +61,7 @@ export function inferKinds(query: Query, held: HeldKinds | undefined): KindsOf {
     if (path.path === '/') return end(path.items.at(forward ? -1 : 0)!, forward, start)
     return Kind.node | objects() | start
   }
-  rewriteSelect(query, {
+  visit(query, {
     element(element) {
       if (element.type === 'triple') {
         const { s, p, o } = element
@@ -63,13 +71,11 @@ export function inferKinds(query: Query, held: HeldKinds | undefined): KindsOf {
       } else if (element.type === 'graph') bind(element.name, () => Kind.node)
       else if (element.type === 'bind') bind(element.variable, () => kindsOf(element.expression))
       else if (element.type === 'values') bindValues(element)
-      return element
     },
     select(select) {
       if (select.values) bindValues(select.values)
       for (const { variable, expression } of [...select.groupBy, ...(select.projection ?? [])])
         if (expression) bind(variable, () => kindsOf(expression))
-      return select
     },
   })
 

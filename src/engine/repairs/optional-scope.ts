@@ -1,7 +1,7 @@
+import { NOTHING } from '../../rdf/vocabulary.js'
 import type { Element, Group, Query } from '../../sparql/ast.js'
 import { someElement } from '../../sparql/rewrite.js'
 import { certain, mentioned } from '../../sparql/variables.js'
-import { NOTHING } from './build.js'
 import { rewriteGroups } from './context.js'
 
 const FENCE: Element = { type: 'minus', group: [{ type: 'triple', s: NOTHING, p: NOTHING, o: NOTHING }] }

@@ -16,11 +16,13 @@
  * A tie goes to the next key. MIN and MAX give any one of the terms that tie, unchanged. They compare a double
  * with another number as `<` does, in doubles, and leave all triple terms to Oxigraph's order.
  */
+
 import { text } from '../../rdf/terms.js'
 import { xsd } from '../../rdf/vocabulary.js'
 import type { Expression, Query } from '../../sparql/ast.js'
+import { isAggregate } from '../../sparql/ast.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
-import { bounded, call, firstOf, isAggregate, literal, when } from './build.js'
+import { bounded, call, firstOf, literal, when } from './build.js'
 import { UTC } from './comparisons.js'
 import { later } from './durations.js'
 import type { KindsOf } from './infer-kinds.js'

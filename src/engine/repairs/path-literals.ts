@@ -1,6 +1,6 @@
 import { isIri } from '../../rdf/terms.js'
+import { NOTHING } from '../../rdf/vocabulary.js'
 import { type Element, isVariable, type Path, type Query } from '../../sparql/ast.js'
-import { NOTHING } from './build.js'
 import { rewriteGroups } from './context.js'
 
 /**

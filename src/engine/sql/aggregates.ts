@@ -1,6 +1,5 @@
-import { type Expression, isVariable, type Node, type Select } from '../../sparql/ast.js'
+import { type Aggregate, type Expression, isVariable, type Node, type Select } from '../../sparql/ast.js'
 import { DECIMAL, INTEGER, STRING, TERM, UNSIGNED } from '../../store/encoding.js'
-import type { Aggregate } from '../repairs/build.js'
 import {
   type Branch,
   collapse,

@@ -1,5 +1,6 @@
 // An expression becomes SQL where `operators.ts` has its calls. Oxigraph computes any other, once for each distinct input.
-import { type Expression, isVariable, type Node } from '../../sparql/ast.js'
+import { isArithmetic, multiplies } from '../../sparql/arithmetic.js'
+import { type Expression, isCall, isVariable, type Node } from '../../sparql/ast.js'
 import { isNondeterministic } from '../../sparql/nondeterministic.js'
 import { hasAggregate, hasExists, mentioned } from '../../sparql/variables.js'
 import { TERM } from '../../store/encoding.js'
@@ -8,7 +9,7 @@ import { call, literal } from '../repairs/build.js'
 import { askOxigraph } from './ask-oxigraph.js'
 import { type Branch, selectSql, valueIn } from './branch.js'
 import type { Context } from './context.js'
-import { arithmetic, isArithmetic, multiplies, operate, truthOf } from './operators.js'
+import { arithmetic, operate, truthOf } from './operators.js'
 import { checked, Untranslatable } from './program.js'
 import { choice, constantValue, firstBound, keyed, TRUTH, UNBOUND, type Value } from './value.js'
 
@@ -24,9 +25,7 @@ export function evaluate(context: Context, branch: Branch, expression: Expressio
 /** Conditions that SQL has come first, and leave Oxigraph fewer inputs. */
 export function filtered(context: Context, branch: Branch, conditions: readonly Expression[]): Branch {
   const parts = (condition: Expression): Expression[] =>
-    typeof condition !== 'string' && 'call' in condition && condition.call === '&&'
-      ? condition.args.flatMap(parts)
-      : [condition]
+    isCall(condition) && condition.call === '&&' ? condition.args.flatMap(parts) : [condition]
   let result = branch
   let pending = conditions.flatMap(parts)
   for (const mode of ['sql', 'mixed'] as const) {
@@ -49,7 +48,7 @@ function truth(context: Context, branch: Branch, expression: Expression, mode: M
 }
 
 function isLogical(expression: Expression): boolean {
-  return typeof expression !== 'string' && 'call' in expression && ['&&', '||', '!'].includes(expression.call)
+  return isCall(expression) && ['&&', '||', '!'].includes(expression.call)
 }
 
 function translate(context: Context, branch: Branch, expression: Expression, mode: Mode): Value | undefined {
@@ -141,7 +140,7 @@ function delegate(context: Context, branch: Branch, expression: Expression, wrap
       inputs.set(variable, value)
       return variable
     }
-    if (typeof part !== 'string' && 'call' in part) return { ...part, args: part.args.map((arg) => reduced(arg)) }
+    if (isCall(part)) return { ...part, args: part.args.map((arg) => reduced(arg)) }
     for (const variable of mentioned(part))
       if (valueIn(branch, variable) !== UNBOUND) inputs.set(variable, valueIn(branch, variable))
     return part

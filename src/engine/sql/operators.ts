@@ -3,7 +3,8 @@
 import { wellTypedLiteral } from '../../rdf/canonical.js'
 import { literalParts } from '../../rdf/terms.js'
 import { PREFIXES, xsd } from '../../rdf/vocabulary.js'
-import type { Expression } from '../../sparql/ast.js'
+import { multiplies } from '../../sparql/arithmetic.js'
+import type { Call, Expression } from '../../sparql/ast.js'
 import type { SqlValue } from '../../store/connection.js'
 import { DECIMAL, type Encoding, INTEGER, STRING, TERM, TIME, xsdEncoding } from '../../store/encoding.js'
 import { instantOf } from './functions/sort-key.js'
@@ -127,8 +128,6 @@ const OPERATORS: Readonly<Record<string, Operator>> = {
   sameTerm: (args) => [TRUTH, guarded(args, sameTerm(args[0]!, args[1]!))],
   ISIRI: isIri,
   ISURI: isIri,
-  '-': ([number]) =>
-    isExact(number!) && [number!.encoding === INTEGER ? INTEGER : DECIMAL, `calculate('xx-', 0, ${keyOf(number!)})`],
   ABS: ([number]) => number!.encoding.type === 'decimal' && [DECIMAL, `ltrim(${keyOf(number!)}, '-')`],
   FLOOR: toWhole('FLOOR'),
   CEIL: toWhole('CEIL'),
@@ -183,32 +182,16 @@ export function truthOf(value: Value): Value | undefined {
   return none ? keyed(TRUTH, `(${textOf(value)} <> ${none})`, value.optional) : undefined
 }
 
-type Calculation = Extract<Expression, { call: string }>
-
-export function isArithmetic(expression: Expression): expression is Calculation {
-  return (
-    typeof expression !== 'string' &&
-    'call' in expression &&
-    expression.args.length === 2 &&
-    /^[-+*/]$/.test(expression.call)
-  )
-}
-
-export function multiplies(expression: Expression): boolean {
-  return isArithmetic(expression) && ('*/'.includes(expression.call) || expression.args.some(multiplies))
-}
-
 /** A calculation with products or ratios is one call, because it is tried again in doubles as a whole. */
-export function arithmetic(
-  whole: Calculation,
-  operandOf: (expression: Expression) => Value | undefined,
-): Value | undefined {
+export function arithmetic(whole: Call, operandOf: (expression: Expression) => Value | undefined): Value | undefined {
   const operands: (Value | undefined)[] = []
   const stepsOf = (part: Expression): string => {
-    if (part === whole || multiplies(part))
-      return (part as Calculation).args.map(stepsOf).join('') + (part as Calculation).call
-    operands.push(operandOf(part))
-    return 'x'
+    if (part !== whole && !multiplies(part)) {
+      operands.push(operandOf(part))
+      return 'x'
+    }
+    const { call, args } = part as Call
+    return args.map(stepsOf).join('') + (args.length === 2 ? call : call === '-' ? '~' : '')
   }
   const steps = stepsOf(whole)
   if (operands.includes(UNBOUND)) return UNBOUND

@@ -1,7 +1,15 @@
 // A query's modifiers, in the order of the algebra: group, filter groups, extend, sort, project, drop repeats, slice.
-import { type Expression, type Group, isVariable, type Node, type Projection, type Select } from '../../sparql/ast.js'
+import {
+  type Aggregate,
+  type Expression,
+  type Group,
+  isCall,
+  isVariable,
+  type Node,
+  type Projection,
+  type Select,
+} from '../../sparql/ast.js'
 import { isGrouped, mentioned, projected } from '../../sparql/variables.js'
-import { type Aggregate, isCall } from '../repairs/build.js'
 import { grouped } from './aggregates.js'
 import {
   type Branch,

@@ -25,7 +25,7 @@ export const TRUTH = xsdEncoding(
 )
 /** Text that is known to be ASCII, which SQLite's own functions cut as SPARQL's do. */
 export const ASCII: Encoding = { ...STRING }
-export const ANY_IRI = iriEncoding('')
+const ANY_IRI = iriEncoding('')
 
 const computed = (type: string): Encoding => ({
   name: type,

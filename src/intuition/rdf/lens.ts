@@ -1,7 +1,7 @@
 import type { Lens } from '../../protocol.js'
 import { toWei } from '../../rdf/amount.js'
+import { sqlString } from '../../store/encoding.js'
 import type { Source } from '../../store/sources.js'
-import { sqlString } from '../../store/table.js'
 import type { Relations } from './past.js'
 
 /** The SQL function `compare_tokens`: -1, 0 or 1, exactly. */

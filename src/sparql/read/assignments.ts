@@ -1,5 +1,5 @@
 import type { Node, Query } from '../ast.js'
-import { rewriteSelect } from '../rewrite.js'
+import { visit } from '../rewrite.js'
 import { errorAt } from '../syntax-error.js'
 import { skeleton } from '../tokens.js'
 import { inScope } from '../variables.js'
@@ -11,9 +11,9 @@ export function checkAssignments(query: Query, text: string): void {
     const assigned = code.search(new RegExp(`(?<=\\b[Aa][Ss]\\s*)${name}`))
     throw errorAt(text, assigned < 0 ? code.search(name) : assigned, problem)
   }
-  rewriteSelect(query, {
+  visit(query, {
     group(group) {
-      if (!group.some(({ type }) => type === 'bind')) return group
+      if (!group.some(({ type }) => type === 'bind')) return
       const bound = new Set<Node>()
       for (const element of group) {
         if (element.type === 'bind' && bound.has(element.variable)) {
@@ -21,7 +21,6 @@ export function checkAssignments(query: Query, text: string): void {
         }
         for (const variable of inScope([element])) bound.add(variable)
       }
-      return group
     },
     select(select) {
       const columns = new Set<Node>()
@@ -29,7 +28,6 @@ export function checkAssignments(query: Query, text: string): void {
         if (columns.has(variable)) refuse(variable, `two columns have the same name, ${variable}. Rename one`)
         columns.add(variable)
       }
-      return select
     },
   })
 }

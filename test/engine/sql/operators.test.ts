@@ -35,6 +35,12 @@ test.each([
     '?signed * ?fee',
     '?signed / ?fee',
     '?block / 7',
+    '-?block',
+    '+?signed',
+    '-xsd:double(?signed)',
+    // A product under a sign is tried again in doubles with the whole calculation.
+    '-(?signed * 3) * ?fee',
+    '-(?block * 4000000000000000) - 9223372036854775000',
   ],
   ...['-', 'ABS', 'FLOOR', 'CEIL', 'ROUND', 'xsd:double'].map((name) => `${name}(?signed + ?signed + ?signed)`),
   ...['YEAR', 'MONTH', 'DAY', 'HOURS', 'xsd:date'].map((name) => `${name}(?at)`),

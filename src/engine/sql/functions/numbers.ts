@@ -1,6 +1,6 @@
 // Oxigraph's arithmetic, as repaired, for the numbers of a SQL row. A property test holds the two together.
 import { ONE_TOKEN, toTokens, toWei } from '../../../rdf/amount.js'
-import { canonicalLiteral, wellTypedLiteral } from '../../../rdf/canonical.js'
+import { canonicalLiteral, DECIMAL_LIMIT, INTEGER_LIMIT, wellTypedLiteral } from '../../../rdf/canonical.js'
 import { literalParts, type Term } from '../../../rdf/terms.js'
 import { PREFIXES } from '../../../rdf/vocabulary.js'
 
@@ -13,8 +13,6 @@ export const NAN = 'NaN'
 /** The SQL of a query met a value that it cannot hold. The query can still run on quads. */
 export class OutOfRange extends Error {}
 
-const INTEGER_LIMIT = 2n ** 63n
-const DECIMAL_LIMIT = 2n ** 127n
 const POWERS = Array.from({ length: 19 }, (_, power) => Number(`1e${power}`))
 
 const isDouble = (value: Numeric): boolean => typeof value === 'number' || value === NAN
@@ -70,6 +68,10 @@ function operate(operator: string, a: Numeric, b: Numeric): Numeric {
   return decimal(operator === '+' ? unitsOf(a) + unitsOf(b) : unitsOf(a) - unitsOf(b))
 }
 
+function negate(value: Numeric): Numeric {
+  return typeof value === 'number' ? -value : operate('-', 0n, value)
+}
+
 function retry(operator: string, a: Numeric, b: Numeric): Numeric {
   if (a === null || b === null) return null
   const right = toDouble(b)
@@ -79,13 +81,14 @@ function retry(operator: string, a: Numeric, b: Numeric): Numeric {
 function run(steps: string, operands: readonly Numeric[], apply: typeof operate): Numeric {
   const stack: Numeric[] = []
   for (let i = 0, next = 0; i < steps.length; i++) {
-    const right = steps[i] === 'x' ? operands[next++]! : stack.pop()!
-    stack.push(steps[i] === 'x' ? right : apply(steps[i]!, stack.pop()!, right))
+    const step = steps[i]!
+    const right = step === 'x' ? operands[next++]! : stack.pop()!
+    stack.push(step === 'x' ? right : step === '~' ? negate(right) : apply(step, stack.pop()!, right))
   }
   return stack[0]!
 }
 
-/** `steps` is in postfix order, with `x` for the next operand. A product or ratio that fails is tried in doubles. */
+/** `steps` is postfix, with `x` for the next operand and `~` to negate. A product or ratio that fails is tried in doubles. */
 export function calculate(steps: string, ...operands: Numeric[]): Numeric {
   return (
     run(steps, operands, operate) ?? (steps.includes('*') || steps.includes('/') ? run(steps, operands, retry) : null)
