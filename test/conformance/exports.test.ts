@@ -1,7 +1,6 @@
 import { execFileSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import jsonld from 'jsonld'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { openGraph } from '../../src/index.js'
 import { scratchFolder } from '../support/cli.js'
@@ -12,11 +11,8 @@ import { GENERATIONS, recording } from '../support/recordings.js'
 const folder = scratchFolder()
 const SOURCES = [['sample', { network: 'sample' }], ...GENERATIONS.map((name) => [name, recording(name).options])]
 
-/** rapper's reading of a file. It has no JSON-LD parser, so it checks what jsonld.js makes of that format. */
-async function readWithRapper(content, format) {
-  const input =
-    format === 'jsonld' ? await jsonld.toRDF(JSON.parse(content), { format: 'application/n-quads' }) : content
-  const args = ['--quiet', '--input', format === 'jsonld' ? 'nquads' : format, '--output', 'nquads', '-', 'urn:base:']
+function readWithRapper(input, format) {
+  const args = ['--quiet', '--input', format, '--output', 'nquads', '-', 'urn:base:']
   return rdf.parseRdf(execFileSync('rapper', args, { input, encoding: 'utf8', maxBuffer: 2 ** 29 }), 'nquads')
 }
 
@@ -50,9 +46,11 @@ describe.each(SOURCES)('the export of %s', (_name, options) => {
     async (format, extension) => {
       const content = await rdf.exported(source.graph, format)
       const expected = rdf.statements(source.quads, format)
-      expect(rdf.statements(await rdf.parseRdf(content, format), format)).toEqual(expected)
+      // Neither parser reads JSON-LD, so they check what jsonld.js makes of that format.
+      const readable = format === 'jsonld' ? [await rdf.jsonLdAsNQuads(content), 'nquads'] : [content, format]
+      expect(rdf.statements(await rdf.parseRdf(...readable), format)).toEqual(expected)
       // rapper cuts a literal at a NUL character, so its reading is compared by count.
-      expect(rdf.statements(await readWithRapper(content, format), format).length).toBe(expected.length)
+      expect(rdf.statements(await readWithRapper(...readable), format).length).toBe(expected.length)
 
       const file = join(folder(), `export.${extension}`)
       writeFileSync(file, content)

@@ -11,7 +11,6 @@ import {
 import { onTestFinished } from 'vitest'
 import { startLoopback } from './loopback.js'
 
-const schemas = new Map()
 const RULES = [...specifiedRules, NoSchemaIntrospectionCustomRule]
 const COMPARISONS = {
   _eq: (order) => order === 0,
@@ -60,6 +59,20 @@ function sorted(type, rows, orderBy = []) {
   })
 }
 
+function memoised(make) {
+  const made = new Map()
+  return (key) => made.get(key) ?? made.set(key, make(key)).get(key)
+}
+
+const apiOf = memoised((sdl) => {
+  const schema = buildSchema(sdl)
+  const check = memoised((query) => {
+    const document = parse(query)
+    return { document, invalid: validate(schema, document, RULES) }
+  })
+  return { schema, check }
+})
+
 function aggregate(rows) {
   // Postgres could not hold a malformed amount. Tests plant them all the same.
   const total = (column) => rows.reduce((sum, row) => sum + (/^\d+$/.test(row[column]) ? BigInt(row[column]) : 0n), 0n)
@@ -72,12 +85,10 @@ function aggregate(rows) {
  * may be changed at any time. It stops when the test ends.
  */
 export async function startHasura(sdl: string, tables, caps = {}) {
-  if (!schemas.has(sdl)) schemas.set(sdl, buildSchema(sdl))
-  const schema = schemas.get(sdl)
+  const { schema, check } = apiOf(sdl)
 
   async function answer({ query, variables }) {
-    const document = parse(query)
-    const invalid = validate(schema, document, RULES)
+    const { document, invalid } = check(query)
     if (invalid.length > 0)
       return { errors: [{ message: invalid[0].message, extensions: { code: 'validation-failed' } }] }
     const selections = new Map()

@@ -22,11 +22,15 @@ export const shapes = turtleFiles((name) => name.endsWith('shapes.ttl'))
 
 export const exported = (graph, format) => text(graph.export({ format }))
 
+export function jsonLdAsNQuads(content) {
+  const documentLoader = (url) => Promise.reject(new Error(`An export must not need ${url}`))
+  return jsonld.toRDF(JSON.parse(content), { format: 'application/n-quads', documentLoader })
+}
+
 /** Reads an export with N3.js, or with jsonld.js and then N3.js. */
 export async function parseRdf(content, format) {
   if (format !== 'jsonld') return new Parser({ format: N3_FORMATS[format] }).parse(content)
-  const documentLoader = (url) => Promise.reject(new Error(`An export must not need ${url}`))
-  return parseRdf(await jsonld.toRDF(JSON.parse(content), { format: 'application/n-quads', documentLoader }), 'nquads')
+  return parseRdf(await jsonLdAsNQuads(content), 'nquads')
 }
 
 /** The distinct statements as sorted text, with their graphs if the format has graphs. */
