@@ -1,8 +1,9 @@
-import { cpSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
+import { brotliDecompressSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 import { openGraph } from '../../src/index.js'
-import { scratchFolder } from '../support/cli.js'
+import { ROOT, scratchFolder } from '../support/cli.js'
 import { exportedLines, testGraph } from '../support/graphs.js'
 
 const folder = scratchFolder()
@@ -70,6 +71,34 @@ test('a name replaces whatever was imported under it, and nothing else does', as
   expect(await graph.suggestMappings()).toEqual([])
   await expect(graph.import(save(file, '<broken'), { name: 'june' })).rejects.toThrow(/cannot be read/)
   expect(await exportedLines(graph)).toHaveLength(3)
+})
+
+test("an old store's imports get names, by which they are replaced and removed", async () => {
+  const store = folder()
+  const fixture = readFileSync(join(ROOT, 'test/fixtures/format-1/imports.sqlite.br'))
+  writeFileSync(join(store, 'graph.sqlite'), brotliDecompressSync(fixture))
+  const graph = await testGraph({ store })
+  const [source, ...imports] = (await graph.status()).datasets
+  expect(imports.map(({ name, graphs }) => [name, ...graphs])).toEqual([
+    ['data.ttl', `${IMPORT}data.ttl`],
+    ['data.ttl-2', `${IMPORT}data.ttl:2`],
+    ['my people.csv', `${IMPORT}my%20people.csv`],
+    ['stdin', `${IMPORT}stdin`],
+    ['enrichment:wiki', 'urn:stakegraph:enrichment:wiki'],
+  ])
+  await expect(graph.import(turtle(join(store, 'x.ttl'), 'x'), { name: source.name })).rejects.toThrow(/of a source/)
+
+  const before = await exportedLines(graph)
+  const [{ atom }] = await graph.rows('SELECT ?atom { ?artifact sg:enriches ?atom }')
+  const newer = { artifact_type: 'page', data: { name: 'New' }, meta: { provider: 'wiki', fetchedAt: '2021-01-01' } }
+  await graph.import(save(join(store, 'newer.json'), JSON.stringify(newer)), { atom, name: 'newer' })
+  expect(await graph.rows('SELECT ?name { ?artifact a sg:Artifact; schema:name ?name }')).toEqual([{ name: 'New' }])
+  await graph.remove('newer')
+  expect(await exportedLines(graph)).toEqual(before)
+
+  await graph.import(turtle(join(store, 'x.ttl'), 'c'), { name: 'data.ttl-2' })
+  for (const { name } of [source, ...imports]) if (name !== 'data.ttl-2') await graph.remove(name)
+  expect(await exportedLines(graph)).toEqual([line('c', `${IMPORT}data.ttl:2`)])
 })
 
 test.each([
