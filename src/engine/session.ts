@@ -11,38 +11,38 @@ import { asksAboutReifiers } from './plan/reifier-use.js'
 import { asksAboutVocabulary } from './plan/vocabulary-use.js'
 import { type Prepared, prepare } from './prepare.js'
 import { Runner } from './runner.js'
-import { type Choices, execute } from './strategy.js'
+import { execute, type PlanChoices } from './strategy.js'
 import type { Guard } from './thread/guard.js'
 import type { Answer, EngineSetup, Part, QueryRequest } from './thread/messages.js'
-import type { Cutter } from './thread/parts.js'
+import type { Chunker } from './thread/parts.js'
 
-interface Known {
+interface CachedQuery {
   prepared: Prepared
   advice: Advice
   normalised: Normalised
   workload: Workload
   view: View
-  choices: Choices
+  choices: PlanChoices
   revision: number
 }
 
 /** Where an answer goes as it is worked out. */
-export interface Outlet {
+export interface AnswerSink {
   onLoad(loaded: number, total: number): void
-  cut: Cutter
+  cut: Chunker
   /** Takes each part but the last, and returns when there is room for another. */
   send(part: Answer): void
 }
 
-const MAX_KNOWN = 200
-const MAX_KNOWN_LENGTH = 100_000
+const MAX_CACHED = 200
+const MAX_CACHED_LENGTH = 100_000
 
 /** Answers queries in the worker, each from one snapshot of the store. */
 export class Session {
   readonly #sets: WorkingSets
   readonly #guard: Guard
   readonly #maxQuads: number
-  readonly #known = new Map<string, Known>()
+  readonly #cache = new Map<string, CachedQuery>()
 
   constructor({ directory, maxQuads }: EngineSetup, guard: Guard) {
     this.#sets = new WorkingSets(directory, guard, maxQuads)
@@ -51,16 +51,16 @@ export class Session {
   }
 
   /** Returns the answer's last part. */
-  answer(request: QueryRequest, { onLoad, cut, send }: Outlet): Answer {
+  answer(request: QueryRequest, { onLoad, cut, send }: AnswerSink): Answer {
     const trace = new Trace()
-    const known = this.#recall(request)
-    const { query, usesGraphs } = known.prepared
+    const cached = this.#lookUp(request)
+    const { query, usesGraphs } = cached.prepared
     const graphs = {
       default: query.dataset && new Set(query.dataset.default),
       named: query.dataset && new Set(query.dataset.named),
     }
     trace.enter('plan')
-    const setKey = { graphs, view: known.view, workload: request.load === 'all' ? 'all' : known.workload } as const
+    const setKey = { graphs, view: cached.view, workload: request.load === 'all' ? 'all' : cached.workload } as const
     let warnings: string[] = []
     let explain = request.explain
     const answerOf = (result: Part): Answer => {
@@ -73,14 +73,14 @@ export class Session {
     }
     const deliver = (result: RawResult | RowStream): Answer => answerOf(cut(result, (part) => send(answerOf(part))))
     const outcome = this.#sets.snapshot((revision) => {
-      if (known.revision !== revision) Object.assign(known, { revision, choices: {} })
+      if (cached.revision !== revision) Object.assign(cached, { revision, choices: {} })
       const [sets, guard, maxQuads] = [this.#sets, this.#guard, this.#maxQuads]
       const runner = new Runner({ sets, setKey, revision, usesGraphs, maxQuads, guard, trace, onLoad })
-      const result = run(known, request, runner)
+      const result = run(cached, request, runner)
       try {
         const { reader, oversized } = runner.set
-        const ofStore = sets.warnings(request.view, known.advice.readsData)
-        warnings = [...known.advice.warnings(reader), ...oversized.warnings(query), ...ofStore]
+        const ofStore = sets.warnings(request.view, cached.advice.readsData)
+        warnings = [...cached.advice.warnings(reader), ...oversized.warnings(query), ...ofStore]
         if (result.type !== 'rows') return result
         trace.enter('evaluate')
         return deliver(result)
@@ -96,32 +96,32 @@ export class Session {
     this.#sets.close()
   }
 
-  #recall(request: QueryRequest): Known {
+  #lookUp(request: QueryRequest): CachedQuery {
     const key = JSON.stringify([request.text, request.params, request.limit, request.view, request.dataset])
-    let known = this.#known.get(key)
-    if (!known) {
+    let cached = this.#cache.get(key)
+    if (!cached) {
       const prepared = prepare(request, this.#guard)
       const normalised = normalise(prepared.query)
       const workload = isSelective(normalised.query) ? 'selective' : 'main'
       const vocabulary = request.view.vocabulary ?? asksAboutVocabulary(prepared.query)
       const view = { ...request.view, vocabulary, reifiers: asksAboutReifiers(prepared.query) }
       const advice = new Advice(prepared.query, request.view)
-      known = { prepared, advice, normalised, workload, view, choices: {}, revision: -1 }
-      if (this.#known.size >= MAX_KNOWN) this.#known.delete(this.#known.keys().next().value!)
-      if (key.length <= MAX_KNOWN_LENGTH) this.#known.set(key, known)
+      cached = { prepared, advice, normalised, workload, view, choices: {}, revision: -1 }
+      if (this.#cache.size >= MAX_CACHED) this.#cache.delete(this.#cache.keys().next().value!)
+      if (key.length <= MAX_CACHED_LENGTH) this.#cache.set(key, cached)
     }
-    return known
+    return cached
   }
 }
 
-function run(known: Known, { load }: QueryRequest, runner: Runner): RawResult | RowStream {
-  const { prepared } = known
+function run(cached: CachedQuery, { load }: QueryRequest, runner: Runner): RawResult | RowStream {
+  const { prepared } = cached
   if (load === 'all') runner.loadAll(`the whole graph, which ${option('load', 'all')} reads`)
   else {
-    const { query, rewritable } = known.normalised
+    const { query, rewritable } = cached.normalised
     if (rewritable || query.form === 'DESCRIBE') {
       try {
-        return execute(query, runner, known.choices)
+        return execute(query, runner, cached.choices)
       } catch (error) {
         // If the query is at fault, Oxigraph says so again below, about the query as it was written.
         if (!(error instanceof StakegraphError) || error.code !== 'input' || query.form === 'DESCRIBE') throw error

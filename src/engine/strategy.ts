@@ -17,7 +17,7 @@ import { runSql } from './sql/run.js'
 import { type Translation, translate } from './sql/translate.js'
 
 /** What was learnt about a query at one revision of the store. It holds choices and bounds, never an answer. */
-export interface Choices extends Guess {
+export interface PlanChoices extends Guess {
   /** Set once it is known that Oxigraph runs the query in one piece. */
   direct?: { key: string }
   /** Set once it is known that SQLite does. */
@@ -32,7 +32,7 @@ const FEW_QUADS_WITH_PATHS = 500_000
 const SMALL_COST = 100_000
 
 /** Answers a normalised query. */
-export function execute(query: Query, runner: Runner, choices: Choices): RawResult | RowStream {
+export function execute(query: Query, runner: Runner, choices: PlanChoices): RawResult | RowStream {
   if (query.form === 'DESCRIBE') return describe(query, runner)
   const onQuads = (): RawResult => {
     const guessed = !choices.direct && fromFirstRows(query, runner, choices)

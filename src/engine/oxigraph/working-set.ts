@@ -4,7 +4,7 @@ import type { Query } from '../../sparql/ast.js'
 import { printQuery } from '../../sparql/print.js'
 import type { Pattern } from '../../store/quads/pattern.js'
 import type { QuadReader } from '../../store/quads/quad-reader.js'
-import { type Holdings, type Need, partitionOf } from '../plan/needs.js'
+import { type LoadedQuads, type Need, partitionOf } from '../plan/needs.js'
 import type { Graphs } from '../plan/planner.js'
 import { repair } from '../repairs/index.js'
 import { HeldKinds } from '../repairs/kinds.js'
@@ -28,7 +28,7 @@ export interface Plan {
 }
 
 /** The part of one dataset that Oxigraph holds. Every quad in it is in the store's current revision. */
-export class WorkingSet implements Holdings {
+export class WorkingSet implements LoadedQuads {
   readonly evaluator: Evaluator
   readonly graphs: Graphs
   readonly rankings: Rankings

@@ -9,7 +9,7 @@ import { isNullable, predicatesOf } from './paths.js'
 const CAPS = [100, 3000, 100_000, Number.POSITIVE_INFINITY]
 
 /** What the choice of the next pattern depends on. */
-export interface Situation {
+export interface JoinContext {
   needs: Needs
   domains: Domains
   scope: Scope
@@ -18,12 +18,12 @@ export interface Situation {
 }
 
 /** The element that matches the fewest quads, given what is bound, by the store's own counts. */
-export function cheapest(elements: readonly Element[], situation: Situation): Element {
+export function cheapest(elements: readonly Element[], context: JoinContext): Element {
   let best = { element: elements[0]!, cost: Number.POSITIVE_INFINITY }
   for (const cap of elements.length > 1 ? CAPS : []) {
     for (const element of elements) {
       const limit = Math.min(cap, best.cost)
-      const cost = estimate(element, situation, limit)
+      const cost = estimate(element, context, limit)
       if (cost < limit) best = { element, cost }
     }
     if (best.cost < cap) break
@@ -32,14 +32,14 @@ export function cheapest(elements: readonly Element[], situation: Situation): El
 }
 
 /** About how many rows the element gives; `cap` or more when it is at least that. */
-export function estimate(element: Element, situation: Situation, cap: number): number {
+export function estimate(element: Element, context: JoinContext, cap: number): number {
   const ofGroup = (group: Group): number => {
     const { joined } = partsOf(group)
-    return joined.length === 0 ? 1 : Math.min(...joined.map((inner) => estimate(inner, situation, cap)))
+    return joined.length === 0 ? 1 : Math.min(...joined.map((inner) => estimate(inner, context, cap)))
   }
   switch (element.type) {
     case 'triple':
-      return ofTriple(element, situation, cap)
+      return ofTriple(element, context, cap)
     case 'values':
       return element.rows.length
     case 'union':
@@ -51,7 +51,7 @@ export function estimate(element: Element, situation: Situation, cap: number): n
   }
 }
 
-function ofTriple(triple: TriplePattern, { needs, domains, scope, shared }: Situation, cap: number): number {
+function ofTriple(triple: TriplePattern, { needs, domains, scope, shared }: JoinContext, cap: number): number {
   const [s, o] = [lookUp(domains, triple.s), lookUp(domains, triple.o)]
   if (typeof triple.p !== 'string') {
     const isChoice = triple.p.path === '|' && triple.p.items.every((item) => typeof item === 'string')
@@ -76,20 +76,22 @@ function ofTriple(triple: TriplePattern, { needs, domains, scope, shared }: Situ
 export function connectedOrder(elements: readonly Element[], outer: ReadonlySet<Node>): Element[] {
   const touches = (element: Element, variables: ReadonlySet<Node>): boolean =>
     [...inScope([element])].some((variable) => variables.has(variable))
-  let strands = [{ elements: [] as Element[], variables: new Set(outer), weight: Number.POSITIVE_INFINITY }]
+  let components = [{ elements: [] as Element[], variables: new Set(outer), weight: Number.POSITIVE_INFINITY }]
   for (const element of elements) {
-    const met = strands.filter(({ variables }) => touches(element, variables)).sort((a, b) => b.weight - a.weight)
+    const met = components.filter(({ variables }) => touches(element, variables)).sort((a, b) => b.weight - a.weight)
     const [lead, ...others] = met
     const merged = {
-      elements: [...(lead?.elements ?? []), element, ...others.flatMap((strand) => strand.elements.toReversed())],
+      elements: [...(lead?.elements ?? []), element, ...others.flatMap((component) => component.elements.toReversed())],
       variables: new Set([...met.flatMap(({ variables }) => [...variables]), ...inScope([element])]),
       weight: met.reduce((sum, { weight }) => sum + weight, 1),
     }
-    strands = lead
-      ? strands.filter((strand) => !others.includes(strand)).map((strand) => (strand === lead ? merged : strand))
-      : [...strands, merged]
+    components = lead
+      ? components
+          .filter((component) => !others.includes(component))
+          .map((component) => (component === lead ? merged : component))
+      : [...components, merged]
   }
-  const pending = strands.flatMap((strand) => strand.elements)
+  const pending = components.flatMap((component) => component.elements)
   const bound = new Set(outer)
   return elements.map(() => {
     const [next] = pending.splice(

@@ -31,7 +31,7 @@ export interface Need {
 }
 
 /** What planning may ask of the engine's current contents. */
-export interface Holdings {
+export interface LoadedQuads {
   reader: QuadReader
   has(partition: string): boolean
   /** The size of a whole partition, at least roughly, or `cap` if that is less. */
@@ -63,17 +63,17 @@ export function partitionOf(named: boolean, predicate = '', type = ''): string {
 /** Finds, counts and lists the quads of each pattern of one query, without loading any. */
 export class Needs {
   readonly list: Need[] = []
-  readonly #holdings: Holdings
+  readonly #loaded: LoadedQuads
   readonly #guard: Guard
   readonly #maxQuads: number
   readonly #maxCount: number
   #total = 0
   #kept = 0
 
-  /** With `hasty`, a refusal is not for the user, so nothing is counted past `maxQuads`. */
-  constructor(holdings: Holdings, guard: Guard, maxQuads: number, hasty: boolean) {
-    this.#maxCount = hasty ? maxQuads + 1 : Number.POSITIVE_INFINITY
-    this.#holdings = holdings
+  /** With `failFast`, a refusal is not for the user, so nothing is counted past `maxQuads`. */
+  constructor(loaded: LoadedQuads, guard: Guard, maxQuads: number, failFast: boolean) {
+    this.#maxCount = failFast ? maxQuads + 1 : Number.POSITIVE_INFINITY
+    this.#loaded = loaded
     this.#guard = guard
     this.#maxQuads = maxQuads
   }
@@ -95,8 +95,8 @@ export class Needs {
     const count = tooManyKeys
       ? limit
       : partition
-        ? this.#holdings.sizeOf(partition, pattern, limit)
-        : this.#holdings.reader.count(pattern, limit)
+        ? this.#loaded.sizeOf(partition, pattern, limit)
+        : this.#loaded.reader.count(pattern, limit)
     return s.keys && count >= limit ? bySubject : { pattern: { ...pattern, contains: o.contains }, count }
   }
 
@@ -107,7 +107,7 @@ export class Needs {
     if (!filtered && access.count >= this.#maxCount) throw new TooManyQuads('')
     const read = (): Iterable<Quad> => this.#matches(access.pattern, bindings)
     const whole = this.#promotion(access, scope, filtered)
-    const held = whole !== undefined && this.#holdings.has(whole.partition)
+    const held = whole !== undefined && this.#loaded.has(whole.partition)
 
     let count = access.count
     let rows: Quad[] | undefined
@@ -137,7 +137,7 @@ export class Needs {
             partition: whole.partition,
             count: whole.count,
             narrowed: count,
-            quads: () => this.#holdings.reader.scan(whole.pattern),
+            quads: () => this.#loaded.reader.scan(whole.pattern),
           }
         : { label, scope, partition: undefined, count, quads: () => rows ?? read() },
     )
@@ -149,7 +149,7 @@ export class Needs {
   }
 
   reifiesEdgesOnly(predicate: Term): boolean {
-    return this.#holdings.reader.reifiesEdgesOnly(predicate)
+    return this.#loaded.reader.reifiesEdgesOnly(predicate)
   }
 
   addAll(label: string, scope: Scope): void {
@@ -163,10 +163,10 @@ export class Needs {
       this.#guard.check()
       const key = new Set([term])
       for (const g of scope.named
-        ? [...(scope.graphs ?? this.#holdings.reader.graphs())].map((graph) => new Set([graph]))
+        ? [...(scope.graphs ?? this.#loaded.reader.graphs())].map((graph) => new Set([graph]))
         : [scope.graphs]) {
-        const [asSubject] = isIri(term) ? this.#holdings.reader.scan({ s: key, g }) : []
-        const [quad] = asSubject ? [asSubject] : this.#holdings.reader.scan({ o: key, g })
+        const [asSubject] = isIri(term) ? this.#loaded.reader.scan({ s: key, g }) : []
+        const [quad] = asSubject ? [asSubject] : this.#loaded.reader.scan({ o: key, g })
         if (quad) rows.push(quad)
       }
     }
@@ -182,7 +182,7 @@ export class Needs {
 
   *#matches(pattern: Pattern, { s, p, o }: Bindings): Generator<Quad> {
     let seen = 0
-    for (const quad of this.#holdings.reader.scan(pattern)) {
+    for (const quad of this.#loaded.reader.scan(pattern)) {
       if (++seen % CHECK_EVERY === 0) this.#guard.check()
       if (admits(s, quad[0]) && admits(o, quad[2]) && admits(p, quad[1])) yield quad
     }
@@ -205,10 +205,10 @@ export class Needs {
     const whole = this.#wholePartition({ ...wide, o: pattern.o }, scope) ? { ...wide, o: pattern.o } : wide
     const partition = this.#wholePartition(whole, scope)
     if (!partition) return undefined
-    if (this.#holdings.has(partition))
-      return { partition, pattern: whole, count: this.#holdings.sizeOf(partition, whole, Number.POSITIVE_INFINITY) }
+    if (this.#loaded.has(partition))
+      return { partition, pattern: whole, count: this.#loaded.sizeOf(partition, whole, Number.POSITIVE_INFINITY) }
     if (filtered) return undefined
-    const size = this.#holdings.sizeOf(partition, whole, 2 * count + 1)
+    const size = this.#loaded.sizeOf(partition, whole, 2 * count + 1)
     // A pattern with no keys is its partition; with keys, the partition must not be what makes the query too large.
     const fits = size === count || this.#total + size <= this.#maxQuads / 2
     return size <= 2 * count && fits ? { partition, pattern: whole, count: size } : undefined

@@ -6,7 +6,7 @@ import type { Guard } from './guard.js'
 import type { Part, WrittenRequest } from './messages.js'
 
 /** Cuts an answer into parts. It gives all but the last to `send`, and returns the last. */
-export type Cutter = (result: RawResult | RowStream, send: (part: Part) => void) => Part
+export type Chunker = (result: RawResult | RowStream, send: (part: Part) => void) => Part
 
 // An answer of one part is sent whole or not at all, and frees its worker at once. So the first part may be large.
 const FIRST_BYTES = 4 << 20
@@ -15,7 +15,7 @@ const PART_BYTES = 256 << 10
 const WAIT_MS = 250
 const LEAST_FIRST_BYTES = 64 << 10
 
-export const inRows: Cutter = (result, send) => {
+export const inRows: Chunker = (result, send) => {
   if (result.type !== 'rows') return result
   const { type, form, variables } = result
   const groups = batches(result.rows)
@@ -26,7 +26,7 @@ export const inRows: Cutter = (result, send) => {
   }
 }
 
-export async function inBytes({ format, width }: WrittenRequest, guard: Guard): Promise<Cutter> {
+export async function inBytes({ format, width }: WrittenRequest, guard: Guard): Promise<Chunker> {
   const write =
     format === 'rdfxml'
       ? (await import('../oxigraph/rdfxml.js')).rdfXmlFormatter(guard)
