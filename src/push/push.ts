@@ -1,4 +1,4 @@
-import { refuse, StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import { connect } from '../graph/snapshot.js'
 import { type ViewOptions, viewOf } from '../graph/view.js'
 import { option } from '../option-names.js'
