@@ -41,12 +41,6 @@ function printed(given: unknown): unknown {
 const isRecord = (given: unknown): given is Record<string, unknown> =>
   /^\[object (Object|Module)\]$/.test(Object.prototype.toString.call(given))
 
-/** As in `{ onProgress: verbose && log }`. */
-const none = v.pipe(
-  v.literal(false),
-  v.transform(() => undefined),
-)
-
 export const text: Rule<string> = rule('text', v.string())
 export const secretText: Rule<string> = after(printed, rule('text', v.string(), true))
 
@@ -79,19 +73,26 @@ export const scalar: Rule<string | number | bigint> = after(
 
 export const date: Rule<Date> = rule('a date', v.date())
 
-export const abortSignal: Rule<AbortSignal | undefined> = rule(
-  'an AbortSignal',
-  v.union([v.custom<AbortSignal>((given) => typeof Object(given).throwIfAborted === 'function'), none]),
+/** Takes false as no value, as in `{ onProgress: verbose && log }`. */
+export function orFalse<Value>(next: Rule<Value>): Rule<Value | undefined> {
+  return { ...next, parse: (given) => (given === false ? { value: undefined } : next.parse(given)) }
+}
+
+export const abortSignal = orFalse(
+  rule(
+    'an AbortSignal',
+    v.custom<AbortSignal>((given) => typeof Object(given).throwIfAborted === 'function'),
+  ),
 )
 
-export const callback: Rule<((...args: unknown[]) => unknown) | undefined> = rule(
-  'a function',
-  v.union([v.function(), none]),
-)
+export const callback = orFalse(rule('a function', v.function()))
 
 /** Its contents are checked by the part that reads them. */
 export function record<Value>(takes: string): Rule<Value> {
-  return rule(takes, v.custom<Value>(isRecord))
+  return after(
+    (given) => (Array.isArray(given) && given.length === 0 ? {} : given),
+    rule(takes, v.custom<Value>(isRecord)),
+  )
 }
 
 export function oneOf<const Value extends string | boolean>(...values: Value[]): Rule<Value> {

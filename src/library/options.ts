@@ -9,6 +9,7 @@ import {
   list,
   numeric,
   oneOf,
+  orFalse,
   path,
   type Rule,
   type Rules,
@@ -51,7 +52,8 @@ export interface GraphOptions extends Warned {
 
 const seconds = numeric(within('seconds, above 0 and up to a day', Number.MIN_VALUE, 86_400))
 const urls = list(url)
-const headers = list(secretText, '"Name: value", or a list of such lines')
+const user = orFalse(secretText)
+const headers = orFalse(list(secretText, '"Name: value", or a list of such lines'))
 const graphs = list(text, 'an IRI or a list of them')
 const matching = (first: Rule<string>, takes: string, pattern: RegExp): Rule<string> =>
   refined(first, takes, (given) => (pattern.test(given) ? given : undefined))
@@ -71,11 +73,11 @@ const VIEW = {
 
 const QUERY = {
   limit: whole(0),
-  params: record<QueryOptions['params']>('an object of names and values'),
+  params: orFalse(record<QueryOptions['params']>('an object of names and values')),
   load: oneOf('all', 'demand'),
   timeout: numeric(within('a number of seconds above 0', Number.MIN_VALUE)),
   endpoint: secretText,
-  user: secretText,
+  user,
   header: headers,
   onExplain: callback,
   ...VIEW,
@@ -84,7 +86,7 @@ const QUERY = {
 
 const FORMATTED = {
   format: text as Rule<AnswerFormat>,
-  width: numeric(within('a number of columns', 0)),
+  width: orFalse(numeric(within('a number of columns', 0))),
   ...QUERY,
 } satisfies Rules<QueryOptions & FormatOptions & { format: AnswerFormat }>
 
@@ -179,11 +181,11 @@ const METHODS = {
     graph: text,
     format: text as Rule<ImportOptions['format']>,
     skipInvalid: flag,
-    context: either(record<ContextFiles>('{ [url]: file }'), list(text, 'URL=FILE')),
-    atom: refined(scalar, "an atom's id, IRI or label", String),
-    space: text,
+    context: orFalse(either(record<ContextFiles>('{ [url]: file }'), list(text, 'URL=FILE'))),
+    atom: orFalse(refined(scalar, "an atom's id, IRI or label", String)),
+    space: orFalse(text),
     strict: flag,
-    ipfsGateway: urls,
+    ipfsGateway: orFalse(urls),
     ...LONG_CALL,
   } satisfies Rules<ImportOptions>,
   addMapping: { name: text, ...WARNED } satisfies Rules<MappingOptions>,
@@ -198,7 +200,7 @@ const METHODS = {
     batchSize: whole(1),
     follow: flag,
     pollInterval: seconds,
-    user: secretText,
+    user,
     header: headers,
     onPushed: callback,
     ...VIEW,

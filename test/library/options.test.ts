@@ -127,6 +127,7 @@ test('takes what callers have to hand', () => {
     logs: file,
     reconcile: true,
   })
+  expect(checkOptions('query', { params: [], width: false, user: false })).toEqual({ params: {} })
   const inherited = Object.create({ timeout: '2.5', minSupport: { toString: () => '0.1' }, trust: ACCOUNT })
   expect(checkOptions('query', inherited)).toEqual({ timeout: 2.5, minSupport: '0.1', trust: [ACCOUNT] })
 })

@@ -240,7 +240,7 @@ describe('a filter', () => {
     await verax.attest(first.custom, account(7), ['Eve', []])
     await graph.sync({ ipfs: false })
     expect(await givenNames(graph)).toEqual(['Ada 1', 'Cyd 1'])
-    expect((await graph.status()).sources[0].notes.join()).toContain(`--schema ${first.person}`)
+    expect((await graph.status()).sources[0].notes.join()).toContain(`\`schema\` ${first.person}`)
     expect((await graph.verify({ all: true })).ok).toBe(true)
 
     await expect(graph.sync({ schema: [first.person, first.custom], ipfs: false })).rejects.toThrow('`reconcile`')
@@ -286,7 +286,7 @@ test.each([
   [() => ({ rpc: undefined, logs: 'logs.json', chainId: 1 }), /only the ids.*`rpc` or `graphql`/],
   [() => ({ contract: verax.addresses.Router }), /does not answer as a Verax attestation registry/],
   [() => ({ schemaRegistry: account(1) }), /no contract at .* `schemaRegistry`/],
-  [() => ({ protocol: undefined, subject: account(1) }), /--subject is only for verax/],
+  [() => ({ protocol: undefined, subject: account(1) }), /`subject` is only for verax/],
   [() => ({ schema: '0x12' }), /64 hex digits/],
   [() => ({ subject: [] }), /is empty/],
   [() => ({ network: 'verax-linea', contract: undefined }), /31337, not 59144/],
