@@ -1,4 +1,5 @@
 import { refuse } from '../errors.js'
+import { option } from '../option-names.js'
 import { iriOf, type Term } from '../rdf/terms.js'
 import type { Connection } from '../store/connection.js'
 import { ownerOf } from '../store/datasets.js'
@@ -12,7 +13,7 @@ export function graphGuard(connection: Connection, file: string): (graph: Term) 
     if (!owner) return
     const keeper = KEEPERS[owner.kind] ?? `a ${owner.kind}`
     refuse(
-      `${file} would write to ${graph}, which ${keeper} keeps ("${owner.name}"). Choose another --graph or --store.`,
+      `${file} would write to ${graph}, which ${keeper} keeps ("${owner.name}"). Choose another ${option('graph')} or ${option('store')}.`,
     )
   }
 }

@@ -267,7 +267,7 @@ export class LocalGraph {
 
   /** Copies one snapshot into a new or empty folder, which then opens as a store. It holds no keys or local paths. */
   async backup(folder: string, options: BackupOptions = {}): Promise<BackupReport> {
-    checkArgument('backup', path, folder)
+    folder = checkArgument('backup', path, folder)
     options = checkOptions('backup', options)
     this.#checkOpen()
     const call = { ...options, signal: this.#orClosing(options.signal) }

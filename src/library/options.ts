@@ -32,6 +32,7 @@ import type { AnswerFormat, FormatOptions } from '../results/format.js'
 import type { RowOptions } from '../results/rows.js'
 import { didYouMean } from '../spelling.js'
 import type { SyncOptions } from '../sync/options.js'
+import type { BackupOptions } from './backup.js'
 import type { ImportOptions } from './import.js'
 import type { MappingOptions } from './map.js'
 import type { QueryOptions } from './query.js'
@@ -213,7 +214,7 @@ const METHODS = {
     header: headers,
     ...LONG_CALL,
   } satisfies Rules<VerifyOptions>,
-  backup: LONG_CALL,
+  backup: { ...LONG_CALL } satisfies Rules<BackupOptions>,
   serve: SERVE,
 }
 

@@ -36,6 +36,7 @@ const CALLS = {
   import: (options) => graph.import(file, options),
   addMapping: (options) => graph.addMapping('intuition', options),
   remove: (options) => graph.remove('nothing', options),
+  backup: (options) => graph.backup(join(dirname(file), 'copy'), options),
   push: (options) => graph.push('no URL', options),
   verify: (options) => graph.verify(options),
   serve: async (options) => (await graph.serve(options)).close(),
@@ -107,7 +108,7 @@ test.each([
   await expect(CALLS[method](options)).rejects.toMatchObject(refused(message))
 })
 
-test.each(['query', 'rows', 'import', 'addMapping', 'removeMapping', 'remove', 'exportFolder', 'push'])(
+test.each(['query', 'rows', 'import', 'addMapping', 'removeMapping', 'remove', 'backup', 'exportFolder', 'push'])(
   '%s refuses a first argument of the wrong type',
   async (method) => {
     for (const wrong of [undefined, null, 5, () => {}])
