@@ -11,14 +11,14 @@ import { restate } from '../rdf/restate.js'
 import { applyOp } from './apply-edit.js'
 import { Problems } from './problems.js'
 import { Records } from './records.js'
-import { ensureSpace, listSpaces, type Space } from './spaces.js'
+import { findSpace, listSpaces, type Space } from './spaces.js'
 
 const STATE = ['entity', 'value', 'relation', 'ref']
 
 /** Removes a space, and the data types and property names that other spaces and mappings took from it. */
 export async function removeSpace(writer: Writer, key: Id): Promise<void> {
   const { connection } = writer
-  const space = ensureSpace(connection, key)
+  const space = findSpace(connection, key)!
   const retyped = await redeclare(connection, space)
   clear(writer, space, [...STATE, 'edit', 'strict_edit'])
   connection.run('DELETE FROM grc20_space WHERE id = ?', space.id)
