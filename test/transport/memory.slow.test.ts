@@ -6,8 +6,8 @@ import { CONTRACT, startNode } from '../support/node.js'
 const FOLLOWER = `
 import { getEventListeners } from 'node:events'
 import { setTimeout } from 'node:timers/promises'
-import { readLogRanges } from './dist/transport/log-ranges.js'
-import { RpcClient } from './dist/transport/rpc.js'
+import { readLogRanges } from './dist/transport/rpc/log-ranges.js'
+import { RpcClient } from './dist/transport/rpc/client.js'
 
 const { signal } = new AbortController()
 const client = new RpcClient([process.argv[1]], { signal })
