@@ -148,6 +148,7 @@ test('templates, members of enumerations and parameters are checked too', async 
 
 test('the store decides about terms, addresses and dates that are not ours, each time that it changes', async () => {
   const graph = await testGraph()
+  await graph.import(save('other.ttl', '<urn:other> <urn:p> 1 .'))
   const warned = async (pattern) => (await ask(`SELECT * { ${pattern} }`, {}, graph)).warnings.length
   const patterns = ['?s schema:twitter ?o', `?s <urn:by> ${STRING}`, `?s <urn:on> ?on FILTER (?on > ${DATE})`]
   const counts = () => Promise.all(patterns.map(warned))
