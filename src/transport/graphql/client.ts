@@ -1,4 +1,4 @@
-import { HttpClient, HttpFailure } from '../http/client.js'
+import { HttpClient, HttpFailure, type HttpLimits } from '../http/client.js'
 import { POLICIES } from '../http/policies.js'
 import { jsonOf, NOT_JSON, textOf } from '../http/read-body.js'
 import { MAX_RETRY_AFTER_MS, pause } from '../http/retry.js'
@@ -7,19 +7,11 @@ import { diagnoseAnswer, GraphqlError, type GraphqlFailure, type GraphqlFailureK
 import { Pace } from './pace.js'
 import { Quota, rateLeft } from './quota.js'
 
-export interface GraphqlOptions {
+export interface GraphqlOptions extends HttpLimits {
   signal?: AbortSignal | undefined
   headers?: Record<string, string> | undefined
   /** Default 75, which is what Intuition's gateway allows one address. */
   requestsPerMinute?: number | undefined
-  /** The first pause after a failure; later ones are multiples of it. Default 500 ms. */
-  retryDelayMs?: number | undefined
-  /** Per request. Default 8, which outlasts a rate limit counted by the minute. */
-  retries?: number | undefined
-  /** For one request. Default 60 s. */
-  timeoutMs?: number | undefined
-  /** Default 64 MiB. */
-  maxResponseBytes?: number | undefined
 }
 
 const HEADERS = { 'content-type': 'application/json', accept: 'application/graphql-response+json, application/json' }
@@ -41,8 +33,7 @@ export class GraphqlClient {
   #spent: { error: GraphqlError; until: number } | undefined
 
   constructor(url: string, options: GraphqlOptions = {}) {
-    const limits = { ...options, maxBytes: options.maxResponseBytes }
-    this.#http = new HttpClient(new ServiceUrl(url, 'The GraphQL URL', options.headers), POLICIES.graphql, limits)
+    this.#http = new HttpClient(new ServiceUrl(url, 'The GraphQL URL', options.headers), POLICIES.graphql, options)
     this.#signal = options.signal
     this.quota = new Quota(this.#http.url.target().url.hostname)
     this.#pace = new Pace(options.requestsPerMinute ?? 75)

@@ -97,7 +97,12 @@ export class HttpClient {
     const { retries, firstContactRetries } = this.policy
     const allowed = reached ? retries : Math.min(retries, firstContactRetries)
     if (failures > allowed || waitMs > MAX_RETRY_AFTER_MS) return undefined
-    return Math.max(waitMs, backoff(failures, this.#firstRetryMs))
+    return Math.max(waitMs, this.backoff(failures))
+  }
+
+  /** The pause after the nth failure in a row, however many there were. */
+  backoff(failures: number): number {
+    return backoff(failures, this.#firstRetryMs)
   }
 
   async #follow(request: HttpRequest, signal: AbortSignal): Promise<{ response: Response; withheld: boolean }> {

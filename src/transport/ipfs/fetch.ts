@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events'
 import { messageOf, StakegraphError } from '../../errors.js'
 import { option } from '../../option-names.js'
+import type { HttpLimits } from '../http/client.js'
 import { linkAbort } from '../http/linked-abort.js'
 import { POLICIES } from '../http/policies.js'
 import { ContentError, parseIpfsPath, readContent } from './content.js'
@@ -8,18 +9,13 @@ import { Gateway, Unavailable } from './gateway.js'
 
 export const DEFAULT_GATEWAYS: readonly string[] = ['https://ipfs.filebase.io', 'https://gateway.pinata.cloud']
 
-export interface FetchOptions {
+/** `maxBytes` is of one document. */
+export interface FetchOptions extends HttpLimits {
   gateways: readonly string[]
   /** Documents in flight. Default 16. */
   concurrency?: number | undefined
-  /** For one request. Default 10 s. */
-  timeoutMs?: number | undefined
-  /** Of one document. Default 2 MiB. */
-  maxBytes?: number | undefined
   /** How much longer documents that fail may make the run. Past it, the rest get no result. Default 5 minutes. */
   patienceMs?: number | undefined
-  /** The first pause after a failure; later ones are multiples of it. Default 500 ms. */
-  retryDelayMs?: number | undefined
   signal?: AbortSignal | undefined
   onWarning?: ((text: string) => void) | undefined
 }
@@ -43,7 +39,7 @@ const MISSES_BEFORE_DEMOTION = 3
  * before last: when failures have used up `patienceMs`, the CIDs not yet tried are left for another run.
  */
 export async function* fetchDocuments(cids: Iterable<string>, options: FetchOptions): AsyncGenerator<FetchedDocument> {
-  const { concurrency = 16, timeoutMs, retryDelayMs, maxBytes = POLICIES.ipfs.maxBytes, patienceMs = 300_000 } = options
+  const { concurrency = 16, maxBytes = POLICIES.ipfs.maxBytes, patienceMs = 300_000 } = options
   if (options.gateways.length === 0) {
     throw new StakegraphError(
       'input',
@@ -53,7 +49,7 @@ export async function* fetchDocuments(cids: Iterable<string>, options: FetchOpti
   const { controller: finished, release } = linkAbort(options.signal)
   const { signal } = finished
   setMaxListeners(2 * concurrency, signal)
-  const gateways = options.gateways.map((url) => new Gateway(url, { timeoutMs, maxBytes, retryDelayMs }, signal))
+  const gateways = options.gateways.map((url) => new Gateway(url, options, signal))
 
   const done: FetchedDocument[] = []
   let running = 0

@@ -1,6 +1,6 @@
 import { HttpClient, HttpFailure, type HttpLimits, type HttpReply } from '../http/client.js'
 import { POLICIES } from '../http/policies.js'
-import { backoff, firstRetryMs, MAX_RETRY_AFTER_MS, pause } from '../http/retry.js'
+import { MAX_RETRY_AFTER_MS, pause } from '../http/retry.js'
 import { ServiceUrl } from '../http/service-url.js'
 import { BlocksOnly } from './content.js'
 
@@ -35,12 +35,10 @@ export class Gateway {
   /** Why we stopped asking it. */
   #down: string | undefined
   readonly #http: HttpClient
-  readonly #retryDelayMs: number
   readonly #signal: AbortSignal
 
   constructor(url: string, limits: HttpLimits, signal: AbortSignal) {
     this.#http = new HttpClient(new ServiceUrl(url, 'The IPFS gateway'), POLICIES.ipfs, limits)
-    this.#retryDelayMs = limits.retryDelayMs ?? firstRetryMs()
     this.#signal = signal
     this.name = this.#http.url.name
   }
@@ -83,7 +81,7 @@ export class Gateway {
     // Requests that were in flight together count as one refusal.
     if (!this.paused) this.#ratePauses++
     if (this.#ratePauses > MAX_RATE_PAUSES || waitMs > MAX_RETRY_AFTER_MS) this.#down = message
-    const wait = Math.max(waitMs, backoff(this.#ratePauses, this.#retryDelayMs))
+    const wait = Math.max(waitMs, this.#http.backoff(this.#ratePauses))
     this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + wait)
   }
 

@@ -1,5 +1,5 @@
 import { messageOf, StakegraphError } from '../../errors.js'
-import { backoff, pause } from '../http/retry.js'
+import { pause } from '../http/retry.js'
 import type { Log } from '../logs/log.js'
 import { parseLogList } from '../logs/parse-log.js'
 import { type RpcCall, RpcFailure, type RpcNode } from './node.js'
@@ -114,7 +114,7 @@ export class RpcClient {
 
   /** Waits as after the nth failure of a request. */
   rest(failures: number, signal?: AbortSignal): Promise<void> {
-    return pause(backoff(failures, this.#pool.firstDelayMs), signal)
+    return pause(this.#pool.backoff(failures), signal)
   }
 
   // Many nodes answer a range past their head with the logs they have and no error. Behind a load balancer only a

@@ -1,22 +1,15 @@
 import { StakegraphError } from '../../errors.js'
 import { option } from '../../option-names.js'
+import type { HttpLimits } from '../http/client.js'
 import { linkAbort } from '../http/linked-abort.js'
-import { firstRetryMs, pause } from '../http/retry.js'
+import { pause } from '../http/retry.js'
 import { RpcFailure, RpcNode } from './node.js'
 import type { FailureKind } from './provider-errors.js'
 
-export interface RpcOptions {
+export interface RpcOptions extends HttpLimits {
   signal?: AbortSignal | undefined
   /** Sent to every URL. No error shows their values. */
   headers?: Readonly<Record<string, string>> | undefined
-  /** For one request. Default 30 s. */
-  timeoutMs?: number | undefined
-  /** Per URL and request. Default 8, which outlasts a rate limit counted by the minute. */
-  retries?: number | undefined
-  /** The first pause after a failure; later ones are multiples of it. Default `STAKEGRAPH_RETRY_MS`, or 500 ms. */
-  retryDelayMs?: number | undefined
-  /** Default 64 MiB. */
-  maxResponseBytes?: number | undefined
 }
 
 export interface Task<T> {
@@ -44,7 +37,6 @@ const CHECK_URL = `Check the URL and the connection and run the command again, o
 
 /** Runs a request against a list of nodes: retries, pauses, and falls over to the next node of the same chain. */
 export class RpcPool {
-  readonly firstDelayMs: number
   /** How many requests have failed in a way that a lighter load may cure. */
   setbacks = 0
   readonly #nodes: RpcNode[]
@@ -55,10 +47,12 @@ export class RpcPool {
   constructor(urls: readonly string[], options: RpcOptions) {
     if (urls.length === 0)
       throw new StakegraphError('input', `There is no RPC URL to sync from. Give one with ${option('rpc')}.`)
-    this.firstDelayMs = options.retryDelayMs ?? firstRetryMs()
-    const limits = { ...options, maxBytes: options.maxResponseBytes }
-    this.#nodes = urls.map((url) => new RpcNode(url, limits, options.headers))
+    this.#nodes = urls.map((url) => new RpcNode(url, options, options.headers))
     this.#signal = options.signal
+  }
+
+  backoff(failures: number): number {
+    return this.#nodes[0]!.http.backoff(failures)
   }
 
   async run<T>(task: Task<T>): Promise<T> {

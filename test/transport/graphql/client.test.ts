@@ -59,7 +59,7 @@ describe('a failure that will not pass is reported at once', () => {
     [reply(429, LIMITED, { 'retry-after': '3600' }), /rate limit exceeded.*wait 3600 s/],
     [reply(200, { data: { n: 'x'.repeat(2000) } }), /larger than 1000 bytes/],
   ])('%#', async (fault, message) => {
-    const { client, requests } = await scripted([fault], { maxResponseBytes: 1000 })
+    const { client, requests } = await scripted([fault], { maxBytes: 1000 })
     await expect(client.request('{ n }')).rejects.toThrow(message)
     expect(requests).toHaveLength(1)
   })

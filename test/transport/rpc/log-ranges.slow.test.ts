@@ -114,7 +114,7 @@ describe('range limits', () => {
 
   it('cuts a range whose answer is too large or too slow for us', async () => {
     const node = await start({ head: 299, logBlocks: spread(300, 1) })
-    expect(await read(node, {}, { maxResponseBytes: 20_000 })).toEqual(expected(spread(300, 1)))
+    expect(await read(node, {}, { maxBytes: 20_000 })).toEqual(expected(spread(300, 1)))
     node.onRequest = (body) => [body].flat().some((call) => call.method === 'eth_getLogs' && spanOf(call).blocks > 100)
     expect(await read(node, {}, { timeoutMs: 300 })).toEqual(expected(spread(300, 1)))
   })
