@@ -71,7 +71,7 @@ export class IntuitionApiReader implements ApiReader {
     } finally {
       // When the API fails or the caller stops the sync, every whole batch is kept too.
       if (records.whole && this.#writer.connection.inTransaction) {
-        this.#index()
+        createReadIndexes(this.#writer.connection)
         this.#commit()
       }
     }
@@ -129,7 +129,7 @@ export class IntuitionApiReader implements ApiReader {
     state.head = pass.head
     state.pass = undefined
     this.#quiet = records.changed === before ? fingerprint : undefined
-    if (since === undefined) this.#index()
+    if (since === undefined) createReadIndexes(this.#writer.connection)
     return true
   }
 
@@ -190,10 +190,6 @@ export class IntuitionApiReader implements ApiReader {
       this.#commitIfDue()
     }
     if (rows.table.name === 'positions') records.closeOthers(held, seen)
-  }
-
-  #index(): void {
-    createReadIndexes(this.#writer.connection)
   }
 
   #commitIfDue(): void {

@@ -15,17 +15,14 @@ function shorten(label: string): string {
   return label.length <= MAX_PART ? label : `${label.slice(0, MAX_PART - 1).replace(/[\ud800-\udbff]$/, '')}…`
 }
 
-/** "subject predicate object", with a nested triple in parentheses. */
-export function tripleLabel(parts: readonly Part[]): string {
-  return parts.map(({ kind, label }) => (kind === TermKind.triple ? `(${shorten(label)})` : shorten(label))).join(' ')
-}
-
 export function counterLabel(label: string): string {
   return `not (${label})`
 }
 
+/** "subject predicate object", with a nested triple in parentheses. */
 export function readTripleLabel({ connection }: Writer, ids: readonly number[]): string {
-  return tripleLabel(ids.map((id) => connection.get<Part>('SELECT kind, label FROM term WHERE id = ?', id)!))
+  const parts = ids.map((id) => connection.get<Part>('SELECT kind, label FROM term WHERE id = ?', id)!)
+  return parts.map(({ kind, label }) => (kind === TermKind.triple ? `(${shorten(label)})` : shorten(label))).join(' ')
 }
 
 /** Brings up to date the label of every triple that uses this term, however deeply. */

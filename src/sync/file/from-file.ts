@@ -7,11 +7,10 @@ import type { Protocol, ProtocolWriting, SyncInput } from '../../protocol.js'
 import { isStoreFailure } from '../../store/failure.js'
 import { END_OF_BLOCK, listSources } from '../../store/sources.js'
 import { cancelRemoved, compareLogs, type Log } from '../../transport/logs/log.js'
-import { readLogFile } from '../../transport/logs/log-file.js'
 import { logSource } from '../node/source.js'
 import { isAfter, Recording } from '../recording.js'
 import { type Run, reportOn } from '../run.js'
-import { type FileRequest, readInOrder } from './reading.js'
+import { type FileRequest, readInOrder, scanFile } from './reading.js'
 import { firstStored, readRemovals, refuseRemoval, undoRemoved } from './removals.js'
 
 export interface FileTarget {
@@ -135,14 +134,8 @@ function startRecording(run: Run, target: FileTarget, writing: ProtocolWriting, 
     warn: run.warn,
     async *scan(topics, from) {
       const found: Log[] = []
-      try {
-        for await (const logs of readLogFile(target.file, { topics: new Set(topics), signal: run.options.signal })) {
-          found.push(...logs.filter((log) => log.address === contract && log.block >= from))
-        }
-      } catch (error) {
-        // The main pass reports a bad line when it gets there.
-        if (!(error instanceof StakegraphError)) throw error
-      }
+      for await (const logs of scanFile({ file: target.file, topics: new Set(topics), contract }, run.options.signal))
+        found.push(...logs.filter((log) => log.block >= from))
       yield cancelRemoved(found)
         .filter((log) => !log.removed)
         .sort(compareLogs)

@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises'
 import { availableParallelism } from 'node:os'
 import { PassThrough } from 'node:stream'
 import { setImmediate } from 'node:timers/promises'
-import { refuse } from '../../errors.js'
+import { refuse, StakegraphError } from '../../errors.js'
 import type { LongCall, Progress } from '../../progress.js'
 import { Thread } from '../../threads/thread.js'
 import { ConflictingLogs, type Log, logId } from '../../transport/logs/log.js'
@@ -47,6 +47,15 @@ export async function* readHere(
   } catch (error) {
     if (!(error instanceof ConflictingLogs)) throw error
     refuse(`${file} has ${error.conflict}. Fetch that block's logs again and put them in place of these.`)
+  }
+}
+
+/** The contract's logs in file order, for a side pass. It ends at a bad line, which the main pass reports. */
+export async function* scanFile({ file, topics, contract }: FileRequest, signal?: AbortSignal): AsyncGenerator<Log[]> {
+  try {
+    for await (const logs of readLogFile(file, { topics, signal })) yield logs.filter((log) => log.address === contract)
+  } catch (error) {
+    if (!(error instanceof StakegraphError)) throw error
   }
 }
 

@@ -1,13 +1,12 @@
 import { stat } from 'node:fs/promises'
-import { refuse, StakegraphError } from '../../errors.js'
+import { refuse } from '../../errors.js'
 import { option } from '../../option-names.js'
 import { checkpointsAfter, checkpointsUpTo } from '../../store/checkpoints.js'
 import { type Cursor, sourceName } from '../../store/sources.js'
 import { type Log, logId } from '../../transport/logs/log.js'
-import { readLogFile } from '../../transport/logs/log-file.js'
 import { isAfter, type Recording } from '../recording.js'
 import type { Run } from '../run.js'
-import type { FileRequest } from './reading.js'
+import { type FileRequest, scanFile } from './reading.js'
 
 /** What a whole file says about reorgs. */
 export interface Removals {
@@ -22,27 +21,22 @@ export interface Removals {
 const placeOf = (log: Log): string => logId({ ...log, blockHash: undefined })
 
 /** A pass of its own, for the rare file whose removals come after their logs were stored. */
-export async function readRemovals({ file, topics, contract }: FileRequest, signal?: AbortSignal): Promise<Removals> {
+export async function readRemovals(request: FileRequest, signal?: AbortSignal): Promise<Removals> {
   const found: Removals = { removed: new Map(), remined: [], blocks: new Set() }
   const places = new Set<string>()
   // A pipe cannot be read twice.
-  if (!(await stat(file)).isFile()) return found
-  try {
-    for await (const logs of readLogFile(file, { topics, signal })) {
-      for (const log of logs.filter(({ address }) => address === contract)) {
-        found.blocks.add(log.block)
-        if (log.removed) {
-          found.removed.set(logId(log), log)
-          places.add(placeOf(log))
-        } else if (places.size > 0 && places.has(placeOf(log))) {
-          found.removed.delete(logId(log))
-          found.remined.push(log)
-        }
+  if (!(await stat(request.file)).isFile()) return found
+  for await (const logs of scanFile(request, signal)) {
+    for (const log of logs) {
+      found.blocks.add(log.block)
+      if (log.removed) {
+        found.removed.set(logId(log), log)
+        places.add(placeOf(log))
+      } else if (places.size > 0 && places.has(placeOf(log))) {
+        found.removed.delete(logId(log))
+        found.remined.push(log)
       }
     }
-  } catch (error) {
-    // The main pass reports a bad line when it gets there.
-    if (!(error instanceof StakegraphError)) throw error
   }
   return found
 }

@@ -7,6 +7,7 @@ import { protocolNamed } from '../../protocols.js'
 import { noteHead } from '../../store/contacts.js'
 import { isStoreFailure } from '../../store/failure.js'
 import { END_OF_BLOCK, type Source, sourceName } from '../../store/sources.js'
+import { UNSETTLED_BLOCKS } from '../../transport/rpc/block-times.js'
 import { type Block, RpcClient } from '../../transport/rpc/client.js'
 import { type LogRange, readLogRanges } from '../../transport/rpc/log-ranges.js'
 import { isAfter, Recording } from '../recording.js'
@@ -16,8 +17,6 @@ import { compareChains, type Standing } from './fork.js'
 import { connectSource, type NodeTarget } from './source.js'
 
 const COMMIT_MS = 1000
-/** Blocks this close to the head may be replaced while we read them. */
-const UNSETTLED_BLOCKS = 1000
 const CHECK_MS = 250
 const MAX_ATTEMPTS = 10
 /** A first sync that has waited this long for its node, and more than half of its time, has time to keep up the read indexes. */

@@ -3,7 +3,7 @@ import { type JsonObject, JsonRecords } from '../../files/json-records.js'
 import { streamText } from '../../files/text.js'
 import type { LongCall } from '../../progress.js'
 import type { Log } from './log.js'
-import { parseLogOrRemoval } from './parse-log.js'
+import { parseLog } from './parse-log.js'
 
 export interface LogFileOptions extends LongCall {
   /** Keep only the logs whose first topic is one of these, in lower case. */
@@ -38,7 +38,7 @@ export async function* readLogFile(path: string, options: LogFileOptions = {}): 
     // A response with no logs in it arrives whole.
     if (record.topics === undefined && isEmptyPage(record)) return
     try {
-      logs.push(parseLogOrRemoval(record))
+      logs.push(parseLog(record))
     } catch (error) {
       const message = `${records.place} is not a log: ${messageOf(error)}. Fix or remove it and run the command again.`
       throw new StakegraphError('input', message, { cause: error })

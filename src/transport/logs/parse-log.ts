@@ -20,18 +20,13 @@ function repeating(field: string, bytes: number): (value: unknown) => string {
   }
 }
 
-/** Checks and normalises one `eth_getLogs` object. Gives `undefined` for a log that a reorg removed. */
-export function parseLog(raw: unknown): Log | undefined {
-  const log = parseLogOrRemoval(raw)
-  return log.removed ? undefined : log
-}
-
 /** One answer to `eth_getLogs`, without the logs that it marks removed. */
 export function parseLogList(raw: readonly unknown[]): Log[] {
-  return cancelRemoved(raw.map(parseLogOrRemoval)).filter((log) => !log.removed)
+  return cancelRemoved(raw.map(parseLog)).filter((log) => !log.removed)
 }
 
-export function parseLogOrRemoval(raw: unknown): Log {
+/** Checks and normalises one `eth_getLogs` object. */
+export function parseLog(raw: unknown): Log {
   if (typeof raw !== 'object' || raw === null || Array.isArray(raw)) throw invalid('a log', 'an object', raw)
   const log = raw as Record<string, unknown>
   return {

@@ -5,7 +5,7 @@ import { RangeWindow } from './range-window.js'
 /** What most nodes take in one request. The client cuts it smaller for the others. */
 const BATCH_BLOCKS = 50
 /** The newest blocks may be replaced while we read them, so each of them is compared with its logs. */
-const UNSETTLED_BLOCKS = 1000
+export const UNSETTLED_BLOCKS = 1000
 
 /** Reads the times that a node leaves out of its logs, as Arbitrum Nitro does. All ranges of a sync share one. */
 export class BlockTimes {

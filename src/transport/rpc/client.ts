@@ -1,4 +1,4 @@
-import { messageOf, StakegraphError } from '../../errors.js'
+import { messageOf } from '../../errors.js'
 import { pause } from '../http/retry.js'
 import type { Log } from '../logs/log.js'
 import { parseLogList } from '../logs/parse-log.js'
@@ -80,15 +80,6 @@ export class RpcClient {
   /** Blocks that are known to exist: a node without one is lagging, and is asked again. */
   minedBlocks(numbers: readonly number[], signal?: AbortSignal): Promise<Block[]> {
     return this.#each(`read the blocks from ${numbers[0]} on`, numbers.map(blockCall), parseBlock, signal)
-  }
-
-  async call(to: string, data: string, block?: number): Promise<string> {
-    const [result] = await this.calls([{ to, data }], block)
-    if (result !== undefined) return result
-    throw new StakegraphError(
-      'input',
-      `The contract at ${to} reverted the call ${data.slice(0, 10)}. Check that the address and the protocol are right.`,
-    )
   }
 
   /** Undefined for a call that reverted. */

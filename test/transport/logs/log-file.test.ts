@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest'
 import { JsonRecords } from '../../../src/files/json-records.js'
 import type { Progress } from '../../../src/progress.js'
 import { readLogFile } from '../../../src/transport/logs/log-file.js'
-import { parseLog } from '../../../src/transport/logs/parse-log.js'
+import { parseLog, parseLogList } from '../../../src/transport/logs/parse-log.js'
 import { collect, scratchFiles } from '../../support/scratch-files.js'
 
 const save = scratchFiles()
@@ -132,7 +132,7 @@ describe('parseLog', () => {
   })
 
   test('drops a removed log', () => {
-    expect(parseLog({ ...RAW[0], removed: true })).toBeUndefined()
+    expect(parseLogList([{ ...RAW[0], removed: true }])).toEqual([])
   })
 
   test.each([

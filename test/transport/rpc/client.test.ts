@@ -159,7 +159,7 @@ describe('batches', () => {
     const client = new RpcClient([node.url], QUICK)
     const calls = ['0x01', '0x02', '0x03'].map((data) => ({ to: CONTRACT, data }))
     expect(await client.calls(calls)).toEqual(['0x01', undefined, '0x03'])
-    await expect(client.call(CONTRACT, '0x02')).rejects.toThrow('reverted')
+    expect(await client.calls([{ to: CONTRACT, data: '0x02' }])).toEqual([undefined])
     await expect(client.calls(calls, 1)).rejects.toThrow(/at block 1 .*missing trie node/)
   })
 })
