@@ -1,3 +1,4 @@
+import { chunked } from '../chunked.js'
 import { StakegraphError } from '../errors.js'
 import { isIri, type Term } from '../rdf/terms.js'
 import { NOTHING } from '../rdf/vocabulary.js'
@@ -67,8 +68,8 @@ async function connected(starts: Term[], path: Path, ask: Ask): Promise<Term[][]
     if (next.size > MAX_PAIRS) throw tooMany()
     for (const step of stepsOf(path)) {
       const nodes = step.s === '?from' ? frontier.filter(isIri) : frontier
-      for (let i = 0; i < nodes.length; i += NODES_A_REQUEST) {
-        const rows = nodes.slice(i, i + NODES_A_REQUEST).map((node) => [node])
+      for (const chunk of chunked(nodes, NODES_A_REQUEST)) {
+        const rows = chunk.map((node) => [node])
         for (const [from, to] of await ask(['?from', '?to'], [{ type: 'values', variables: ['?from'], rows }, step]))
           next.get(from!)?.push(to!)
       }

@@ -1,4 +1,5 @@
 import { getAddress } from 'viem/utils'
+import { chunked } from '../../chunked.js'
 import type { Connection } from '../../store/connection.js'
 import type { Source } from '../../store/sources.js'
 import type { ApiTable } from './dialects.js'
@@ -24,13 +25,10 @@ export function movedSince(connection: Connection, source: Source, since: number
     since,
     since,
   )
-  return Array.from({ length: Math.ceil(pairs.length / GROUP) }, (_, i) => {
-    const group = pairs.slice(i * GROUP, (i + 1) * GROUP)
-    return {
-      terms: [...new Set(group.map(({ term }) => term))],
-      accounts: [...new Set(group.flatMap(({ account }) => account ?? []))],
-    }
-  })
+  return Array.from(chunked(pairs, GROUP), (group) => ({
+    terms: [...new Set(group.map(({ term }) => term))],
+    accounts: [...new Set(group.flatMap(({ account }) => account ?? []))],
+  }))
 }
 
 /** The API's vaults or positions for these holdings. An account's id is in lower or in checksum case, by version. */

@@ -1,3 +1,4 @@
+import { chunked } from '../../chunked.js'
 import { StakegraphError } from '../../errors.js'
 import { option } from '../../option-names.js'
 import type { LongCall } from '../../progress.js'
@@ -78,7 +79,7 @@ async function* judged(
   ask: (calls: readonly string[]) => Promise<(string | undefined)[]>,
 ): AsyncGenerator<Difference[]> {
   const pending: Promise<Difference[]>[] = []
-  for (const page of pagesOf(checks)) {
+  for (const page of chunked(checks, PAGE_CALLS)) {
     const differences = ask(page.map(({ data }) => data)).then((answers) =>
       page.flatMap((check, i) => check.judge(answers[i])),
     )
@@ -87,16 +88,6 @@ async function* judged(
     if (pending.push(differences) === PAGES_IN_FLIGHT) yield await pending.shift()!
   }
   for (const differences of pending) yield await differences
-}
-
-function* pagesOf(checks: Iterable<Check>): Generator<Check[]> {
-  let page: Check[] = []
-  for (const check of checks) {
-    if (page.push(check) < PAGE_CALLS) continue
-    yield page
-    page = []
-  }
-  yield page
 }
 
 function limits({ partly }: Checks): string[] {

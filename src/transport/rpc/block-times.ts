@@ -1,3 +1,4 @@
+import { chunked } from '../../chunked.js'
 import type { Log } from '../logs/log.js'
 import type { Block, RpcClient } from './client.js'
 import { RangeWindow } from './range-window.js'
@@ -56,11 +57,8 @@ export class BlockTimes {
   }
 
   async #read(numbers: readonly number[], into: Map<number, Block>): Promise<void> {
-    const batches = Array.from({ length: Math.ceil(numbers.length / BATCH_BLOCKS) }, (_, i) =>
-      numbers.slice(i * BATCH_BLOCKS, (i + 1) * BATCH_BLOCKS),
-    )
     await Promise.all(
-      batches.map(async (batch) => {
+      Array.from(chunked(numbers, BATCH_BLOCKS), async (batch) => {
         for (const [i, block] of (await this.#readBatch(batch)).entries()) into.set(batch[i]!, block)
       }),
     )

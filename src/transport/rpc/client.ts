@@ -1,3 +1,4 @@
+import { chunked } from '../../chunked.js'
 import { messageOf } from '../../errors.js'
 import { pause } from '../http/retry.js'
 import type { Log } from '../logs/log.js'
@@ -141,7 +142,7 @@ export class RpcClient {
     const open = new Set(calls.keys())
     const attempt = async (node: RpcNode, signal: AbortSignal | undefined): Promise<void> => {
       const size = open.size > 1 && (await node.takesBatches(signal)) ? node.batchSize : 1
-      const batch = take(open, size)
+      const [batch = []] = chunked(open, size)
       const answers = await node.sendAll(
         batch.map((index) => calls[index]!),
         signal,
@@ -170,12 +171,6 @@ export class RpcClient {
     while (open.size > 0) await this.#pool.run({ purpose, attempt, signal })
     return results
   }
-}
-
-function take(items: Iterable<number>, count: number): number[] {
-  const taken: number[] = []
-  for (const item of items) if (taken.push(item) === count) break
-  return taken
 }
 
 function hex(number: number): string {

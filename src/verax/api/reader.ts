@@ -1,3 +1,4 @@
+import { chunked } from '../../chunked.js'
 import { StakegraphError } from '../../errors.js'
 import { option, withOptionsAs } from '../../option-names.js'
 import type { ApiInput, ApiReader, ProtocolApi } from '../../protocol.js'
@@ -141,9 +142,8 @@ class SubgraphReader implements ApiReader {
 
   async #byId(subgraph: Subgraph, ids: readonly string[], where: Where): Promise<Row[]> {
     const found: Row[] = []
-    for (let start = 0; start < ids.length; start += IDS_AT_ONCE) {
-      for await (const rows of subgraph.attestations({ ...where, id_in: ids.slice(start, start + IDS_AT_ONCE) }))
-        found.push(...rows)
+    for (const chunk of chunked(ids, IDS_AT_ONCE)) {
+      for await (const rows of subgraph.attestations({ ...where, id_in: chunk })) found.push(...rows)
     }
     return found
   }

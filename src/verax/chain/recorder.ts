@@ -1,3 +1,4 @@
+import { chunked } from '../../chunked.js'
 import { StakegraphError } from '../../errors.js'
 import { option } from '../../option-names.js'
 import type { Recorder } from '../../protocol.js'
@@ -46,8 +47,8 @@ export class VeraxRecorder implements Recorder {
   }
 
   async apply(logs: readonly Log[]): Promise<void> {
-    for (let start = 0; start < logs.length; start += CALLS_AT_ONCE) {
-      const events = logs.slice(start, start + CALLS_AT_ONCE).flatMap((log) => this.#event(log) ?? [])
+    for (const chunk of chunked(logs, CALLS_AT_ONCE)) {
+      const events = chunk.flatMap((log) => this.#event(log) ?? [])
       const registered = events.flatMap(({ name, values }) => (name === 'AttestationRegistered' && values) || [])
       const attestations = await this.#attestations(registered)
       for (const event of events) await this.#apply(event, attestations)

@@ -1,4 +1,5 @@
 import { toFunctionSelector } from 'viem/utils'
+import { chunked } from '../../chunked.js'
 import type { RpcClient } from '../../transport/rpc/client.js'
 import { type AbiValue, decodePayload } from '../payloads/payload.js'
 import { parseSchema } from '../payloads/schema-string.js'
@@ -114,8 +115,6 @@ export async function askEach<Result>(
   block?: number,
 ): Promise<(Result | undefined)[]> {
   const calls = keys.map((key) => ({ to, data: data(key) }))
-  const pages = Array.from({ length: Math.ceil(calls.length / PAGE_CALLS) }, (_, page) =>
-    rpc.calls(calls.slice(page * PAGE_CALLS, (page + 1) * PAGE_CALLS), block),
-  )
+  const pages = Array.from(chunked(calls, PAGE_CALLS), (page) => rpc.calls(page, block))
   return (await Promise.all(pages)).flat().map((answer, i) => read(answer, keys[i]))
 }
