@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse, StakegraphError } from '../errors.js'
 import { fromRdfJs } from '../rdf/rdfjs.js'
 import { PREFIXES } from '../rdf/vocabulary.js'
 import type { RawResult } from '../results/raw.js'
@@ -49,10 +49,7 @@ export async function readAnswer(
     return type === 'construct' ? await readTriples(reply.text) : readResults(reply.text, type)
   } catch {
     const start = url.quote(reply.text.slice(0, 2000))
-    throw new StakegraphError(
-      'input',
-      `${url.name} did not answer as a SPARQL endpoint. Check the URL. It said: ${start}`,
-    )
+    refuse(`${url.name} did not answer as a SPARQL endpoint. Check the URL. It said: ${start}`)
   }
 }
 

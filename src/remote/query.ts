@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse, StakegraphError } from '../errors.js'
 import type { View } from '../graph/snapshot.js'
 import { option } from '../option-names.js'
 import { afterSeconds } from '../progress.js'
@@ -73,8 +73,7 @@ async function run(request: QueryRequest, options: Options): Promise<RawResult> 
   const params = viewParams(request.view)
   const ours = /^stakegraph/i.test(server) || (params.length > 0 && !virtuoso && (await listsQueries(options)))
   if (params.length > 0 && !ours) {
-    throw new StakegraphError(
-      'input',
+    refuse(
       `Lenses, ${option('asOf')} and ${option('vocabulary')} need a Stakegraph endpoint, and ${service.url.name} is none. ` +
         'Give them to `stakegraph push`, or query the store.',
     )

@@ -1,4 +1,4 @@
-import { StakegraphError } from '../../errors.js'
+import { refuse } from '../../errors.js'
 import { option } from '../../option-names.js'
 import type { GraphqlClient } from '../../transport/graphql/client.js'
 import { GraphqlError } from '../../transport/graphql/failure.js'
@@ -22,13 +22,11 @@ export async function detectDialect(client: GraphqlClient, generation: Generatio
       continue
     }
     if (generation === undefined || (generation === 'v2') === (dialect.generation === 'v2')) return dialect
-    throw new StakegraphError(
-      'input',
+    refuse(
       `${client.name} is a ${dialect.name} API, but this source is a ${generation} contract. Give that contract's API.`,
     )
   }
-  throw new StakegraphError(
-    'input',
+  refuse(
     `${client.name} is not an Intuition API of version 1.0, 1.5 or 2.x (${refusals[0]}). ` +
       `Check the URL, which usually ends in /v1/graphql, or sync from a node with ${option('rpc')}.`,
   )

@@ -1,4 +1,4 @@
-import { StakegraphError } from '../../errors.js'
+import { refuse } from '../../errors.js'
 import { option } from '../../option-names.js'
 import { PRO_RATA } from '../chain/events.js'
 import type { ApiTable, Dialect, Field } from './dialects.js'
@@ -19,8 +19,7 @@ const LAST_TIME = 253_402_300_799
 export function cellText(value: unknown, column: string): string | undefined {
   if (typeof value !== 'number') return typeof value === 'string' ? value : undefined
   if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return String(value)
-  throw new StakegraphError(
-    'input',
+  refuse(
     `The API sends ${column} as a JSON number, which loses digits. ` +
       `Set HASURA_GRAPHQL_STRINGIFY_NUMERIC_TYPES=true on it, or sync from a node with ${option('rpc')}.`,
   )

@@ -1,5 +1,5 @@
 import { chunked } from '../../chunked.js'
-import { StakegraphError } from '../../errors.js'
+import { refuse } from '../../errors.js'
 import { option } from '../../option-names.js'
 import type { LongCall } from '../../progress.js'
 import type { Difference, Verification } from '../../protocol.js'
@@ -67,10 +67,7 @@ async function readCount(
     const count = wordOf((await ask([views.count()]))[0])
     if (count !== undefined) return { views, count: Number(count) }
   }
-  throw new StakegraphError(
-    'input',
-    `${source.contract} does not answer as a MultiVault at block ${source.cursor!.block}. Check ${option('rpc')}.`,
-  )
+  refuse(`${source.contract} does not answer as a MultiVault at block ${source.cursor!.block}. Check ${option('rpc')}.`)
 }
 
 /** The differences of each page of checks, in order, with a few pages in flight. */

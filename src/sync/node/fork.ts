@@ -1,4 +1,4 @@
-import { StakegraphError } from '../../errors.js'
+import { refuse } from '../../errors.js'
 import { option } from '../../option-names.js'
 import { type Checkpoint, checkpointsUpTo, MAX_REORG_DEPTH } from '../../store/checkpoints.js'
 import type { Connection } from '../../store/connection.js'
@@ -61,16 +61,15 @@ export async function compareChains(
         if (silent.push(last) === MAX_SILENT) return endAt(last)
         continue
       }
-      if (cursor.block - last.block > MAX_REORG_DEPTH) throw otherChain(source, last.block)
+      if (cursor.block - last.block > MAX_REORG_DEPTH) refuseOtherChain(source, last.block)
       forked = true
       silent = []
     }
   }
 }
 
-function otherChain(source: Source, block: number): StakegraphError {
-  return new StakegraphError(
-    'input',
+function refuseOtherChain(source: Source, block: number): never {
+  refuse(
     `The node's block ${block} is not the one that ${sourceName(source)} was synced from, and that is over ` +
       `${MAX_REORG_DEPTH} blocks back. It seems to serve another chain with the same id. The store was left as it ` +
       `is: check ${option('rpc')}, or sync into a new ${option('store')}.`,

@@ -1,4 +1,4 @@
-import { StakegraphError } from '../../errors.js'
+import { refuse } from '../../errors.js'
 import { option } from '../../option-names.js'
 
 const MAX_QUOTED = 300
@@ -20,7 +20,7 @@ export class ServiceUrl {
     const url = URL.canParse(text.trim()) ? new URL(text.trim()) : undefined
     if (url?.protocol !== 'http:' && url?.protocol !== 'https:') {
       const hint = url?.protocol.startsWith('ws') ? " WebSockets are not supported: use the provider's HTTP URL." : ''
-      throw new StakegraphError('input', `${role} must be a full URL that starts with http:// or https://.${hint}`)
+      refuse(`${role} must be a full URL that starts with http:// or https://.${hint}`)
     }
     const queryValues = url.search
       .slice(1)
@@ -78,8 +78,7 @@ function checkedHeaders(headers: Readonly<Record<string, string>>): Iterable<[st
     return new Headers(headers)
   } catch {
     // The cause quotes the value.
-    throw new StakegraphError(
-      'input',
+    refuse(
       `A ${option('header')} holds a character that HTTP does not allow, such as a line break or a typographic quote.`,
     )
   }

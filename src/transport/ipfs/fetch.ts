@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events'
-import { messageOf, StakegraphError } from '../../errors.js'
+import { messageOf, refuse } from '../../errors.js'
 import { option } from '../../option-names.js'
 import type { HttpLimits } from '../http/client.js'
 import { linkAbort } from '../http/linked-abort.js'
@@ -41,10 +41,7 @@ const MISSES_BEFORE_DEMOTION = 3
 export async function* fetchDocuments(cids: Iterable<string>, options: FetchOptions): AsyncGenerator<FetchedDocument> {
   const { concurrency = 16, maxBytes = POLICIES.ipfs.maxBytes, patienceMs = 300_000 } = options
   if (options.gateways.length === 0) {
-    throw new StakegraphError(
-      'input',
-      `There is no IPFS gateway. Give one with ${option('ipfsGateway')}, or use ${option('noIpfs')}.`,
-    )
+    refuse(`There is no IPFS gateway. Give one with ${option('ipfsGateway')}, or use ${option('noIpfs')}.`)
   }
   const { controller: finished, release } = linkAbort(options.signal)
   const { signal } = finished

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events'
 import { setImmediate } from 'node:timers/promises'
-import { StakegraphError } from '../../errors.js'
+import { refuse, StakegraphError } from '../../errors.js'
 import { option } from '../../option-names.js'
 import { linkAbort } from '../http/linked-abort.js'
 import { type Log, orderLogs } from '../logs/log.js'
@@ -46,10 +46,7 @@ const ROUND_COUNTS = new Set([1000, 5000, 10_000, 20_000, 50_000])
 export async function* readLogRanges(client: RpcClient, options: LogRangeOptions): AsyncGenerator<LogRange> {
   const { from, to, maxRange } = options
   if (maxRange !== undefined && !(Number.isSafeInteger(maxRange) && maxRange >= 1)) {
-    throw new StakegraphError(
-      'input',
-      `${option('maxRange')} must be a whole number of blocks, 1 or more, not ${maxRange}.`,
-    )
+    refuse(`${option('maxRange')} must be a whole number of blocks, 1 or more, not ${maxRange}.`)
   }
   const { controller, release } = linkAbort(options.signal)
   const { signal } = controller

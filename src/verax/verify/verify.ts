@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto'
-import { StakegraphError } from '../../errors.js'
+import { refuse } from '../../errors.js'
 import { option } from '../../option-names.js'
 import type { LongCall } from '../../progress.js'
 import type { Difference, Verification } from '../../protocol.js'
@@ -90,10 +90,7 @@ async function idsInScope(
   const { block } = source.cursor!
   const counter = await ask(rpc, contract, VIEWS.counter, undefined, block)
   if (counter === undefined) {
-    throw new StakegraphError(
-      'input',
-      `${contract} does not answer as a Verax registry at block ${block}. Check ${option('rpc')}.`,
-    )
+    refuse(`${contract} does not answer as a Verax registry at block ${block}. Check ${option('rpc')}.`)
   }
   // The first versions of the registry have no prefix.
   const prefix = (await ask(rpc, contract, VIEWS.chainPrefix, undefined, block)) ?? 0n
