@@ -61,9 +61,12 @@ describe('retries', () => {
 
   it('takes its first pause from STAKEGRAPH_RETRY_MS', () => {
     onTestFinished(() => void vi.unstubAllEnvs())
+    // With no jitter.
+    const random = vi.spyOn(Math, 'random').mockReturnValue(0)
+    onTestFinished(() => random.mockRestore())
     const pauses = ['7', '', 'soon', '-1'].map((value) => {
       vi.stubEnv('STAKEGRAPH_RETRY_MS', value)
-      return new RpcPool(['http://127.0.0.1'], {}).firstDelayMs
+      return new RpcPool(['http://127.0.0.1'], {}).backoff(1)
     })
     expect(pauses).toEqual([7, 500, 500, 500])
   })
