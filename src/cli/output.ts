@@ -10,7 +10,7 @@ export function print(content: string | Uint8Array): Promise<void> {
 }
 
 /** As `print`, at the pace of whoever reads stdout. */
-export async function printStream(content: Readable, signal: AbortSignal, beforeEach: () => void): Promise<void> {
+export async function printStream(content: Readable, signal: AbortSignal, beforeEach?: () => void): Promise<void> {
   const { pipeline } = await import('node:stream/promises')
   // A chunk may end inside a character, or between a CR and its LF, and a terminal must get neither half alone.
   if (process.stdout.isTTY) content.setEncoding('utf8')
@@ -18,7 +18,7 @@ export async function printStream(content: Readable, signal: AbortSignal, before
   const stdout = new Writable({
     decodeStrings: false,
     write(chunk: string | Uint8Array, _encoding, done) {
-      beforeEach()
+      beforeEach?.()
       let whole = chunk
       if (typeof chunk === 'string') {
         whole = held + chunk.replace(/\r$/, '')
@@ -33,6 +33,10 @@ export async function printStream(content: Readable, signal: AbortSignal, before
 /** Writes lines that are meant for a person. */
 export function printLines(lines: readonly string[]): Promise<void> {
   return print(lines.map((line) => `${sanitise(line)}\n`).join(''))
+}
+
+export function printJson(value: unknown): Promise<void> {
+  return print(`${JSON.stringify(value, null, 2)}\n`)
 }
 
 export function warn(text: string): void {

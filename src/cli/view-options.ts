@@ -2,14 +2,6 @@ import { Option } from 'commander'
 import { nonEmpty, repeatable } from './options.js'
 
 /** The flags that choose what `query` and `export` see. The library checks their values. */
-export interface ViewFlags {
-  asOf?: string
-  supported?: boolean
-  minSupport?: string
-  trust?: string[]
-  vocabulary?: boolean
-}
-
 export function viewOptions(): Option[] {
   return [
     new Option('--as-of <block|date>', 'the graph as it stood then; a date alone is the end of that UTC day').argParser(

@@ -2,20 +2,13 @@ import { existsSync, statSync } from 'node:fs'
 import { extname } from 'node:path'
 import { type Command, Option } from 'commander'
 import { refuse } from '../../errors.js'
-import { type ExportFormat, isParted } from '../../export/options.js'
+import { type ExportFormat, type ExportOptions, isParted } from '../../export/options.js'
 import { examples, nonEmpty, repeatable, wholeNumber } from '../options.js'
-import { print, printLines } from '../output.js'
-import { type ViewFlags, viewOptions } from '../view-options.js'
+import { printLines, printStream } from '../output.js'
+import { viewOptions } from '../view-options.js'
 import { withGraph } from '../with-graph.js'
 
-interface Flags extends ViewFlags {
-  format?: ExportFormat
-  output?: string
-  graph?: string[]
-  rdf12?: boolean
-  maxEditBytes?: number
-  compress?: boolean
-}
+type Flags = ExportOptions<ExportFormat> & { output?: string }
 
 const EXTENSIONS: Record<ExportFormat, string[]> = {
   nquads: ['.nq', '.nquads'],
@@ -82,15 +75,9 @@ async function exportGraph({ output: named, ...flags }: Flags, command: Command)
       onWarning,
       onProgress: quiet ? undefined : onProgress,
     })
-    if (output !== undefined) {
-      const { writeOutputFile } = await import('../output-file.js')
-      await writeOutputFile(output, content, signal)
-    } else if (process.stdout.isTTY) {
-      for await (const text of content.setEncoding('utf8')) await print(text)
-    } else {
-      const { pipeline } = await import('node:stream/promises')
-      await pipeline(content, process.stdout, { signal, end: false })
-    }
+    if (output === undefined) return printStream(content, signal)
+    const { writeOutputFile } = await import('../output-file.js')
+    await writeOutputFile(output, content, signal)
   })
 }
 

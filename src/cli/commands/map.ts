@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import type { MappingOptions, MappingReport } from '../../index.js'
 import { examples, nonEmpty } from '../options.js'
-import { print, printLines, warn } from '../output.js'
+import { printJson, printLines, warn } from '../output.js'
 import { counted } from '../quantities.js'
 import { withGraph } from '../with-graph.js'
 
@@ -36,7 +36,7 @@ export function addMap(program: Command): void {
     .option('--json', 'print them whole, as JSON')
     .action(async ({ json }: { json?: boolean }, command: Command) => {
       const mappings = await withGraph(command, { create: false }, (graph) => graph.listMappings())
-      if (json) await print(`${JSON.stringify(mappings, null, 2)}\n`)
+      if (json) await printJson(mappings)
       else await (mappings.length > 0 ? show(mappings) : printLines(['The store has no mappings.']))
     })
   map
@@ -52,7 +52,7 @@ export function addMap(program: Command): void {
     .action(async (_flags: object, command: Command) => {
       const drafts = await withGraph(command, { create: false }, (graph) => graph.suggestMappings())
       if (drafts.length === 0) warn('The store has no unmapped fields or predicates.')
-      await print(`${JSON.stringify(drafts.length === 1 ? drafts[0] : drafts, null, 2)}\n`)
+      await printJson(drafts.length === 1 ? drafts[0] : drafts)
     })
 }
 

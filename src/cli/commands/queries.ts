@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import { type ShippedQuery, shippedQueries, shippedQuery } from '../../queries/shipped.js'
 import { examples } from '../options.js'
-import { print, printLines } from '../output.js'
+import { print, printJson, printLines } from '../output.js'
 import { unknownQuery } from '../unknown-query.js'
 
 export function addQueries(program: Command): void {
@@ -24,7 +24,7 @@ export function addQueries(program: Command): void {
 async function queries(name: string | undefined, { json }: { json?: true }): Promise<void> {
   const found = name === undefined ? shippedQueries() : shippedQuery(name)
   if (!found) throw unknownQuery(name!)
-  if (json) await print(`${JSON.stringify(found, null, 2)}\n`)
+  if (json) await printJson(found)
   else if (Array.isArray(found)) await printLines(listing(found))
   else await print(found.text)
 }

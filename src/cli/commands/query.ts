@@ -1,29 +1,19 @@
 import { Command, InvalidArgumentError, Option } from 'commander'
 import { StakegraphError } from '../../errors.js'
+import type { StreamOptions } from '../../library/graph.js'
 import type { ParamTerm } from '../../queries/param-text.js'
 import { readParamTexts } from '../../queries/params.js'
-import { type AnswerFormat, RESULT_FORMATS } from '../../results/format.js'
+import { RESULT_FORMATS } from '../../results/format.js'
 import { examples, nonEmpty, seconds, wholeNumber } from '../options.js'
 import { printStream } from '../output.js'
 import { findQuery, type QuerySource } from '../query-source.js'
-import { type ViewFlags, viewOptions } from '../view-options.js'
+import { viewOptions } from '../view-options.js'
 import { withGraph } from '../with-graph.js'
 import { accessOptions } from './push.js'
 
 type Assignment = [name: string, value: string]
 
-interface Flags extends ViewFlags {
-  format: AnswerFormat
-  param?: Assignment[]
-  limit?: number
-  load?: 'all' | 'demand'
-  timeout?: number
-  explain?: boolean
-  maxQuads?: number
-  endpoint?: string
-  user?: string
-  header?: string[]
-}
+type Flags = StreamOptions & { param?: Assignment[]; explain?: boolean; maxQuads?: number }
 
 export function addQuery(program: Command): void {
   const command = program

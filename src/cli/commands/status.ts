@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import type { Status } from '../../index.js'
 import { examples } from '../options.js'
-import { print, printLines } from '../output.js'
+import { printJson, printLines } from '../output.js'
 import { bytes, count, counted, duration } from '../quantities.js'
 import { withGraph } from '../with-graph.js'
 
@@ -25,7 +25,7 @@ export function addStatus(program: Command): void {
 
 async function status({ json }: { json?: true }, command: Command): Promise<void> {
   const held = await withGraph(command, { create: false }, (graph) => graph.status())
-  await (json ? print(`${JSON.stringify(held, null, 2)}\n`) : printLines(statusLines(held)))
+  await (json ? printJson(held) : printLines(statusLines(held)))
 }
 
 export function statusLines({

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander'
 import type { VerifyOptions, VerifyReport } from '../../index.js'
 import { examples, repeatable, wholeNumber } from '../options.js'
-import { print, printLines } from '../output.js'
+import { printJson, printLines } from '../output.js'
 import { count, counted } from '../quantities.js'
 import { withGraph } from '../with-graph.js'
 
@@ -36,7 +36,7 @@ async function verify({ json, ...flags }: VerifyOptions & { json?: true }, comma
     graph.verify({ ...flags, ...call }),
   )
   // A reader that leaves early, such as `head`, must not turn differences into a success.
-  await (json ? print(`${JSON.stringify(report, null, 2)}\n`) : printLines(lines(report))).catch((error) => {
+  await (json ? printJson(report) : printLines(lines(report))).catch((error) => {
     if (report.ok || error.code !== 'EPIPE') throw error
   })
   if (!report.ok) process.exitCode = DIFFERS
