@@ -8,8 +8,6 @@ export interface Snapshot {
   connection: Connection
   reader: QuadReader
   isPast: boolean
-  /** SQL that is true for the statements `r` that are in the view. */
-  statementFilter(): string
   /** Undefined for all of them. */
   graphs: ReadonlySet<Term> | undefined
 }

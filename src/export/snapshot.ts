@@ -1,6 +1,6 @@
 import { refuse } from '../errors.js'
 import type { Snapshot } from '../exporter.js'
-import { connect, readQuads, statementFilter, viewWarnings } from '../graph/snapshot.js'
+import { connect, readQuads, viewWarnings } from '../graph/snapshot.js'
 import { viewOf } from '../graph/view.js'
 import { graphIri } from '../rdf/graph-iri.js'
 import { iri, iriOf, type Term } from '../rdf/terms.js'
@@ -21,13 +21,7 @@ export async function* fromSnapshot<Item>(
     const reader = readQuads(connection, view)
     for (const warning of viewWarnings(connection, view)) options.onWarning?.(warning)
     const graphs = chosenGraphs(reader, options.graph)
-    yield* write({
-      connection,
-      reader,
-      graphs,
-      isPast: Boolean(view.asOf),
-      statementFilter: () => statementFilter(connection, view),
-    })
+    yield* write({ connection, reader, graphs, isPast: Boolean(view.asOf) })
   } catch (error) {
     throw explainFailure(error, connection.file)
   } finally {

@@ -12,12 +12,9 @@ const AMOUNTS = new Set([sg('support'), sg('opposition')])
  * What RDF 1.2 adds to `reader.all(graphs, merged)`: each claim as the reifier of its edges, in the edge's graph. Its
  * amounts come along only when their own graph is left out, since a second copy would double a sum over all graphs.
  */
-export function* annotations(
-  { connection, reader, graphs, statementFilter }: Snapshot,
-  merged: boolean,
-): Generator<Quad> {
+export function* annotations({ connection, reader, graphs }: Snapshot, merged: boolean): Generator<Quad> {
   const sources = listSources(connection)
-  for (const [claim, edges] of claimedEdges(connection, statementFilter())) {
+  for (const [claim, edges] of claimedEdges(connection, reader.statementFilter)) {
     const chosen = edges.filter((edge) => allows(graphs, edge[3]))
     const written = new Set<string>()
     for (const [s, p, o, g] of chosen) {

@@ -54,8 +54,7 @@ export function readQuads(connection: Connection, view: View = {}): QuadReader {
 }
 
 /** SQL that is true for the statements `r` that are in the view. */
-export function statementFilter(connection: Connection, view: View, moments = sourcesAt(connection, view)): string {
-  const { asOf, lens } = view
+function statementFilter(connection: Connection, { asOf, lens }: View, moments: ReturnType<typeof sourcesAt>): string {
   const bySource = (sql: (source: Source, block: number | undefined) => string | number | undefined): string =>
     `CASE r.source WHEN 0 THEN NULL ${moments.map(([source, block]) => `WHEN ${source.id} THEN (${sql(source, block) ?? 1})`).join(' ')} END`
   const cutoff = bySource((_, block) => block)

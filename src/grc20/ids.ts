@@ -28,10 +28,8 @@ export function typedId(text: string): Id | undefined {
 
 export function spaceId(given: string): Id {
   return (
-    typedId(String(given)) ??
-    refuse(
-      `${option('space')} takes a space's id, as a UUID or in base58, not ${JSON.stringify(String(given).slice(0, 80))}.`,
-    )
+    typedId(given) ??
+    refuse(`${option('space')} takes a space's id, as a UUID or in base58, not ${JSON.stringify(given.slice(0, 80))}.`)
   )
 }
 

@@ -41,20 +41,13 @@ export function remapRows(writer: Writer, rule: Rule, change: 'added' | 'removed
   }
 }
 
-/** The columns that have no meaning without a mapping. Files with the same such columns count together. */
+/** For each file, the columns that have no meaning without a mapping. */
 export function rowUsage(connection: Connection): FieldUsage[] {
-  const groups = new Map<string, { jsonKeys: string[]; records: number; fields: Map<string, number> }>()
-  for (const { rows, spare } of listSheets(connection)) {
-    if (rows === 0 || spare.length === 0) continue
-    const jsonKeys = spare.map(([column]) => column).sort()
-    const group = groups.get(JSON.stringify(jsonKeys)) ?? { jsonKeys, records: 0, fields: new Map() }
-    groups.set(JSON.stringify(jsonKeys), group)
-    group.records += rows
-    for (const [column, filled] of spare) group.fields.set(column, (group.fields.get(column) ?? 0) + filled)
-  }
-  return [...groups.values()].map(({ jsonKeys, records, fields }) => ({
-    applies: { jsonKeys },
-    records,
-    fields: Object.fromEntries(fields),
-  }))
+  return listSheets(connection)
+    .filter(({ rows, spare }) => rows > 0 && spare.length > 0)
+    .map(({ rows, spare }) => ({
+      applies: { jsonKeys: spare.map(([column]) => column).sort() },
+      records: rows,
+      fields: Object.fromEntries(spare),
+    }))
 }

@@ -1,4 +1,5 @@
 import type { Connection } from '../store/connection.js'
+import { isIpfs } from '../store/imports.js'
 import type { SourceSettings } from '../store/sources.js'
 import { isPlainUrl } from '../transport/http/plain-url.js'
 
@@ -17,7 +18,7 @@ interface PrivateColumn {
 const PRIVATE_COLUMNS: readonly PrivateColumn[] = [
   { table: 'source', column: 'settings', shared: sharedSettings },
   { table: 'grc20_space', column: 'api', shared: (url, keeps) => (keeps(url) ? url : '') },
-  { table: 'import', column: 'path', shared: (path) => (/^ipfs:\/\//i.test(path) ? path : '') },
+  { table: 'import', column: 'path', shared: (path) => (isIpfs(path) ? path : '') },
   // These name the gateways that were tried, private ones too.
   { table: 'document', column: 'error', shared: () => null },
   { table: 'document_setting', column: 'json', where: "name = 'lastGateways'", shared: () => 'null' },

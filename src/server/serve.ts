@@ -8,6 +8,7 @@ import { missingDataWarnings, reading } from '../graph/snapshot.js'
 import type { LocalGraph, SharedStore } from '../library/graph.js'
 import { option } from '../option-names.js'
 import { shippedQueries } from '../queries/shipped.js'
+import { linkAbort } from '../transport/http/linked-abort.js'
 import { GraphStore } from './graph-store.js'
 import { type News, startGraphThread } from './graph-thread.js'
 import { type ServeOptions, type Settings, settingsOf } from './options.js'
@@ -49,15 +50,16 @@ export async function startServer(
 ): Promise<Server> {
   const settings = settingsOf(options)
   const { follow, onWarning } = options
-  const signals = options.signal ? [closing, options.signal] : [closing]
   const missing = follow ? [] : await reading(directory, async (connection) => missingDataWarnings(connection))
   const http = await listen(settings)
-  const early = signals.find(({ aborted }) => aborted)
-  if (early) {
+  const { controller: stopping, release } = linkAbort(closing, options.signal)
+  if (stopping.signal.aborted) {
+    release()
     http.close()
-    throw early.reason
+    throw stopping.signal.reason
   }
 
+  const aborted = once(stopping.signal, 'abort')
   for (const warning of missing) onWarning?.(warning)
   const pool = new Pool({ directory, maxQuads, workers: settings.workers, maxQueue: settings.maxQueue })
   const store = new GraphStore(graph, directory)
@@ -82,11 +84,9 @@ export async function startServer(
     })
   })
 
-  const stopping = new AbortController()
-  const stop = (): void => stopping.abort()
   let failure: unknown
-  const stopped = once(stopping.signal, 'abort').then(async () => {
-    for (const signal of signals) signal.removeEventListener('abort', stop)
+  const stopped = aborted.then(async () => {
+    release()
     const parts = [once(http.close(), 'close'), pool.close(), follower?.stop()]
     // The queries that were stopped say so first.
     await setImmediate()
@@ -96,7 +96,6 @@ export async function startServer(
   const closed = stopped.then(() => (failure ? Promise.reject(failure) : undefined))
   // A caller need not watch it.
   closed.catch(() => {})
-  for (const signal of signals) signal.addEventListener('abort', stop)
   const relay = ({ listener, argument }: News): void => options[listener]?.(argument as never)
   follower?.call({ follow: typeof follow === 'object' ? follow : {} }, relay).then(
     () => {
@@ -105,7 +104,7 @@ export async function startServer(
     (error) => {
       // Going on would pass off a stale graph as a live one.
       if (!stopping.signal.aborted) failure = error
-      stop()
+      stopping.abort()
     },
   )
 
@@ -115,7 +114,7 @@ export async function startServer(
     endpoint: `${url}/sparql`,
     closed,
     close() {
-      stop()
+      stopping.abort()
       return stopped
     },
   }

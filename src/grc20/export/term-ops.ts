@@ -35,7 +35,7 @@ function relation(id: Id, from: Id, type: Id, to: Id, entity?: Id): Op {
 }
 
 /** Each synced term as an entity, and each direct edge as a relation whose entity is the triple that claims it. */
-export function* termOps({ connection, reader, graphs, statementFilter }: Snapshot): Generator<Op> {
+export function* termOps({ connection, reader, graphs }: Snapshot): Generator<Op> {
   const sources = listSources(connection)
   const own = new Set(reader.graphs().filter((graph) => belongsToSource(graph, sources)))
   const defined = new Set<Term>()
@@ -79,7 +79,7 @@ export function* termOps({ connection, reader, graphs, statementFilter }: Snapsh
   }
   if (terms.size > 0) yield* entities(terms)
 
-  for (const [claim, edges] of claimedEdges(connection, statementFilter())) {
+  for (const [claim, edges] of claimedEdges(connection, reader.statementFilter)) {
     const chosen = edges.filter((edge) => allows(graphs, edge[3]))
     for (const [p, [s, , o]] of new Map(chosen.map((edge) => [edge[1], edge]))) {
       if (p !== RDF_TYPE && !belongsToSource(p, sources)) yield* define(p, PROPERTY)
