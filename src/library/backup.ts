@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { messageOf, refuse, StakegraphError } from '../errors.js'
 import type { LongCall, Warned } from '../progress.js'
 import { removeEmptyFolders } from '../store/discard.js'
-import { explainFailure } from '../store/failure.js'
+import { codeOf, explainFailure } from '../store/failure.js'
 import { lockFile, lockWriter, openReader, storeFile } from '../store/open.js'
 import type { CopyOutcome } from './backup-process.js'
 
@@ -104,19 +104,15 @@ async function copyStore(directory: string, copy: string, { signal, onProgress }
 }
 
 function usedBytes(directory: string): number {
-  const connection = openReader(directory)
-  try {
+  return openReader(directory).closeAfter((connection) => {
     return connection.value<number>(
       'SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size',
     )!
-  } finally {
-    connection.close()
-  }
+  })
 }
 
 function explain(error: unknown, directory: string, target: string): unknown {
-  const cause = error instanceof StakegraphError ? error.cause : error
-  const code = String((cause as { code?: unknown } | undefined)?.code)
+  const code = codeOf(error instanceof StakegraphError ? error.cause : error)
   const failed = (why: string): StakegraphError =>
     new StakegraphError('store', `No backup was made in ${target}: ${why}. The store is unchanged.`, { cause: error })
   if (/^(ENOSPC|EDQUOT|SQLITE_FULL|SQLITE_IOERR)/.test(code))

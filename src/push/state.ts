@@ -4,7 +4,7 @@ import { StakegraphError } from '../errors.js'
 import { option } from '../option-names.js'
 import type { Term } from '../rdf/terms.js'
 import { Connection } from '../store/connection.js'
-import { explainFailure } from '../store/failure.js'
+import { codeOf, explainFailure } from '../store/failure.js'
 import { MODULUS } from './fingerprint.js'
 
 const SCHEMA = `
@@ -216,7 +216,7 @@ export class PushState {
 }
 
 function explain(error: unknown, file: string): unknown {
-  const code = String((error as { code?: unknown }).code)
+  const code = codeOf(error)
   if (code.startsWith('SQLITE_BUSY'))
     return new StakegraphError('locked', 'Another push from this store to that URL is running. Wait for it or stop it.')
   if (!/^SQLITE_(NOTADB|CORRUPT)/.test(code)) return explainFailure(error, file)

@@ -55,15 +55,12 @@ export class GraphStore {
   /** Fails while a status can still be sent, and gives the warnings. */
   #check(graph: string | undefined, options: ViewOptions): string[] {
     const view = withOptionsAs('parameters', () => viewOf(options))
-    const connection = connect(this.#directory)
-    try {
+    return connect(this.#directory).closeAfter((connection) => {
       const reader = readQuads(connection, view)
       if (graph !== undefined && !reader.graphs().includes(iri(graph))) {
         throw new Refusal(404, `The store has no graph ${quoted(graph)}. The description at /sparql lists them.`)
       }
       return viewWarnings(connection, view)
-    } finally {
-      connection.close()
-    }
+    })
   }
 }

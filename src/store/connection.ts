@@ -111,6 +111,18 @@ export class Connection {
     return statement.iterate(...values) as IterableIterator<Row>
   }
 
+  /** The rows of `from`, which is the SQL after `FROM`, summed over each list of parameters, up to `cap`. */
+  count(from: string, runs: Iterable<SqlValue[]>, cap: number): number {
+    let total = 0
+    for (const values of runs) {
+      if (total >= cap) break
+      total += Number.isFinite(cap)
+        ? this.value<number>(`SELECT count(*) FROM (SELECT 1 FROM ${from} LIMIT ?)`, ...values, Math.ceil(cap - total))!
+        : this.value<number>(`SELECT count(*) FROM ${from}`, ...values)!
+    }
+    return total
+  }
+
   hasTable(name: string): boolean {
     return this.value("SELECT 1 FROM sqlite_schema WHERE type = 'table' AND name = ?", name) !== undefined
   }
@@ -121,6 +133,14 @@ export class Connection {
 
   close(): void {
     this.#db.close()
+  }
+
+  closeAfter<Result>(work: (connection: Connection) => Result): Result {
+    try {
+      return work(this)
+    } finally {
+      this.close()
+    }
   }
 
   #prepare(sql: string): Driver.Statement {

@@ -34,5 +34,5 @@ export function noteSuccess(connection: Connection, iri: string): void {
 
 export function readContact(connection: Connection, source: number): Contact | undefined {
   const sql = 'SELECT head, checked_at AS checkedAt, failing_since AS failingSince FROM contact WHERE source = ?'
-  return connection.all<Contact>(sql, source)[0]
+  return connection.get<Contact>(sql, source)
 }

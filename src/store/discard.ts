@@ -24,16 +24,13 @@ export function discardIfEmpty(directory: string, outermost: string): void {
 }
 
 function holdsAnything(file: string): boolean {
-  const connection = new Connection(file, { readonly: true })
-  try {
+  return new Connection(file, { readonly: true }).closeAfter((connection) => {
     const tables = connection.values<string>(
       "SELECT name FROM pragma_table_list WHERE schema = 'main' AND type = 'table'",
     )
     const kept = tables.filter((name) => !BOOKKEEPING.includes(name) && !name.startsWith('sqlite_'))
     return [...kept, 'source WHERE block IS NOT NULL'].some((rows) => connection.value(`SELECT 1 FROM ${rows} LIMIT 1`))
-  } finally {
-    connection.close()
-  }
+  })
 }
 
 /** From `directory` outwards, as far as `outermost` or the first that holds something. */

@@ -17,14 +17,19 @@ const MEANINGS: readonly (readonly [code: RegExp, meaning: string])[] = [
   [/^SQLITE_BUSY/, 'is locked by another program. Close that program and run the command again'],
 ]
 
+/** SQLite's or the system's code for a failure, such as `SQLITE_FULL` or `ENOSPC`. */
+export function codeOf(error: unknown): string {
+  return String((error as { code?: unknown } | undefined)?.code)
+}
+
 /** Turns a failure of the file into an error that names it. Any other error comes back as it is. */
 export function explainFailure(error: unknown, file: string): unknown {
-  const code = String((error as { code?: unknown } | undefined)?.code)
+  const code = codeOf(error)
   const meaning = MEANINGS.find(([pattern]) => pattern.test(code))?.[1]
   return meaning ? new StakegraphError('store', `${file} ${meaning}. (${code})`, { cause: error }) : error
 }
 
 /** Whether SQLite itself failed, as on a full disk. */
 export function isStoreFailure(error: unknown): boolean {
-  return String((error as { code?: unknown } | undefined)?.code).startsWith('SQLITE_')
+  return codeOf(error).startsWith('SQLITE_')
 }

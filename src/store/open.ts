@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { messageOf, StakegraphError } from '../errors.js'
 import { option } from '../option-names.js'
 import { Connection } from './connection.js'
-import { explainFailure } from './failure.js'
+import { codeOf, explainFailure } from './failure.js'
 import { formatVersion, MIGRATIONS, type Migration, type Restatement, restatementsAfter } from './migrations.js'
 import { APPLICATION_ID, SCHEMA } from './schema.js'
 import { standInForMissing } from './stand-ins.js'
@@ -64,7 +64,7 @@ export function lockWriter(directory: string): () => void {
     return () => lock?.close()
   } catch (error) {
     lock?.close()
-    if ((error as { code?: string }).code !== 'SQLITE_BUSY') throw explainFailure(error, file)
+    if (codeOf(error) !== 'SQLITE_BUSY') throw explainFailure(error, file)
     throw new StakegraphError(
       'locked',
       `Another process is writing to ${directory}. Wait for it or stop it; queries and exports work meanwhile.`,
@@ -111,8 +111,7 @@ function makeDirectory(directory: string): void {
 
 /** 0 for a file that holds nothing yet. Reads only, so that a file we refuse stays as it is. */
 function readFormat(file: string, migrations: readonly Migration[]): number {
-  const connection = new Connection(file, { readonly: true })
-  try {
+  return new Connection(file, { readonly: true }).closeAfter((connection) => {
     if (connection.value('SELECT count(*) FROM sqlite_schema') === 0) return 0
     if (connection.value('PRAGMA application_id') !== APPLICATION_ID) {
       throw new StakegraphError('store', `${file} is another program's database. It was left untouched.`)
@@ -126,9 +125,7 @@ function readFormat(file: string, migrations: readonly Migration[]): number {
       )
     }
     return format
-  } finally {
-    connection.close()
-  }
+  })
 }
 
 function upgrade(directory: string, migrations: readonly Migration[]): void {

@@ -10,14 +10,11 @@ export function standInForMissing(connection: Connection, schema: string): void 
   const present = new Set(connection.values<string>('SELECT name FROM sqlite_schema'))
   const missing = [...schema.matchAll(CREATED)].filter(([, , name]) => !present.has(name!))
   if (missing.length === 0) return
-  const model = new Connection(':memory:', { readonly: false })
-  try {
+  new Connection(':memory:', { readonly: false }).closeAfter((model) => {
     model.exec(schema)
     for (const [, type, name] of missing) {
       if (type === 'INDEX') connection.doWithoutIndex(name!)
       else connection.defineEmptyTable(name!, model.values('SELECT name FROM pragma_table_xinfo(?)', name!))
     }
-  } finally {
-    model.close()
-  }
+  })
 }

@@ -58,22 +58,15 @@ export class ColumnReader {
     // A volatile value is costly to compute, too costly for an estimate.
     const lookup = this.#lookup(this.object.volatile ? { g: pattern.g } : { ...pattern, s: undefined })
     if (!lookup) return 0
-    const count = (where: string, values: SqlValue[], limit: number): number =>
-      Number.isFinite(limit)
-        ? this.#db.value<number>(
-            `SELECT count(*) FROM (SELECT 1 FROM ${this.table.from} WHERE ${where} LIMIT ?)`,
-            ...values,
-            Math.ceil(limit),
-          )!
-        : this.#db.value<number>(`SELECT count(*) FROM ${this.table.from} WHERE ${where}`, ...values)!
+    const { from, scope } = this.table
     const affordable = cap * TESTS_PER_READ
-    if (lookup.searches && Number.isFinite(cap) && count(this.table.scope, [], affordable) >= affordable) return cap
-    let total = 0
-    for (const values of lookup.runs) {
-      total += count(lookup.where, values, cap - total)
-      if (total >= cap) break
-    }
-    return total
+    if (
+      lookup.searches &&
+      Number.isFinite(cap) &&
+      this.#db.count(`${from} WHERE ${scope}`, [[]], affordable) >= affordable
+    )
+      return cap
+    return this.#db.count(`${from} WHERE ${lookup.where}`, lookup.runs, cap)
   }
 
   /** The `limit` subjects whose objects sort first, each with its object as a number. */

@@ -70,8 +70,7 @@ export class QuadReader {
     if (!pattern.p && !pattern.o && !pattern.range && !pattern.triple) {
       // One count a table, not one a column. Rare flags are left out, and other optional values counted as present.
       for (const table of this.tables.filter(({ graph }) => allows(pattern.g, graph))) {
-        const limit = Number.isFinite(cap) ? Math.max(Math.ceil(cap - total), 0) : -1
-        const rows = this.db.value<number>(`SELECT count(*) FROM (SELECT 1 ${rowsOf(table)} LIMIT ?)`, limit)!
+        const rows = this.db.count(rowsOf(table), [[]], cap - total)
         total += rows * table.columns.filter(([, { constant, present }]) => !(constant && present)).length
       }
       return Math.min(total, cap)
@@ -136,7 +135,7 @@ export class QuadReader {
 
   /** The named graphs that hold anything. */
   graphs(): Term[] {
-    const filled = this.tables.filter((table) => this.db.value(`SELECT 1 ${rowsOf(table)} LIMIT 1`))
+    const filled = this.tables.filter((table) => this.db.value(`SELECT 1 FROM ${rowsOf(table)} LIMIT 1`))
     return [
       ...new Set([
         ...filled.map((table) => table.graph),
@@ -165,7 +164,7 @@ export class QuadReader {
 }
 
 function rowsOf(table: Table): string {
-  return `FROM ${table.from} WHERE ${table.scope} AND ${table.filter ?? 1}`
+  return `${table.from} WHERE ${table.scope} AND ${table.filter ?? 1}`
 }
 
 /** SQL for each row's subject `s` and objects `o0`, `o1` and so on, NULL where it has none. */
@@ -173,5 +172,5 @@ function termsOf(table: Table): string {
   const objects = table.columns.map(
     ([, { term, present }], i) => `${present ? `iif(${present}, ${term}, NULL)` : term} AS o${i}`,
   )
-  return `SELECT ${table.subject.term} AS s, ${objects.join(', ')} ${rowsOf(table)}`
+  return `SELECT ${table.subject.term} AS s, ${objects.join(', ')} FROM ${rowsOf(table)}`
 }

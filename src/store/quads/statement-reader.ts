@@ -60,13 +60,7 @@ export class StatementReader {
   /** At least the number of matches, or `cap` when that is more. Ignores subjects. */
   count(pattern: Pattern, cap: number): number {
     const { from, runs } = this.#lookup({ ...pattern, s: undefined })
-    let total = 0
-    for (const values of runs) {
-      const limit = Number.isFinite(cap) ? Math.ceil(cap - total) : -1
-      total += this.#db.value<number>(`SELECT count(*) FROM (SELECT 1 FROM ${from} LIMIT ?)`, ...values, limit)!
-      if (total >= cap) break
-    }
-    return total
+    return this.#db.count(from, runs, cap)
   }
 
   /** Each quad once, grouped by graph and subject; with `merged`, each triple once, grouped by subject. */
