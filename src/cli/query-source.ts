@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs'
-import { StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import { parseHeader, type QueryParam } from '../queries/header.js'
 import { shippedQuery } from '../queries/shipped.js'
 import { warn } from './output.js'
@@ -21,7 +21,7 @@ export async function findQuery(argument: string): Promise<QuerySource> {
   if (argument === '-') return declared('on stdin', await readStdin())
   const shipped = shippedQuery(argument)
   if (shipped) return shipped
-  if (argument.trim() === '') throw new StakegraphError('input', 'The query is empty. Give SPARQL, a file or a name.')
+  if (argument.trim() === '') refuse('The query is empty. Give SPARQL, a file or a name.')
   if (existsSync(argument) || (!SPARQL.test(argument) && /[./\\]/.test(argument))) {
     const { readTextFile } = await import('../files/text.js')
     return declared(argument, await readTextFile(argument, { maxBytes: MAX_QUERY_BYTES, onWarning: warn }))
@@ -39,7 +39,7 @@ async function readStdin(): Promise<string> {
   const { joinText } = await import('../files/text.js')
   const text = await joinText('The query on stdin', process.stdin.setEncoding('utf8'), MAX_QUERY_BYTES)
   if (/[\0\uFFFD]/.test(text)) {
-    throw new StakegraphError('input', 'The query on stdin is not UTF-8. Pass the name of its file instead.')
+    refuse('The query on stdin is not UTF-8. Pass the name of its file instead.')
   }
   return text.replace(/^\uFEFF/, '')
 }

@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import { option } from '../option-names.js'
 
 /** A block number, a `Date`, or text with either. A date alone means the end of that day in UTC. */
@@ -17,8 +17,7 @@ export function momentOf(given: AsOf | undefined): Moment | undefined {
   const ms = Date.parse(`${day}T${time}${zone.toUpperCase()}`)
   // Date.parse reads 30 February as a day in March.
   if (!Number.isNaN(ms) && new Date(day!).toISOString().startsWith(day!)) return { time: Math.floor(ms / 1000) }
-  throw new StakegraphError(
-    'input',
+  refuse(
     `${option('asOf')} takes a block number, or a date such as 2026-03-01 or 2026-03-01T12:00:00Z, not ${JSON.stringify(text.slice(0, 60))}.`,
   )
 }

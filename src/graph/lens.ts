@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse, StakegraphError } from '../errors.js'
 import { option } from '../option-names.js'
 import type { Lens } from '../protocol.js'
 
@@ -30,8 +30,7 @@ function tokens(given: string | number | bigint): string {
       ? given.toLocaleString('en-US', { useGrouping: false, maximumFractionDigits: 18 })
       : String(given).trim()
   if (/^(\d{1,30}(\.\d{0,18})?|\.\d{1,18})$/.test(text)) return text
-  throw new StakegraphError(
-    'input',
+  refuse(
     `${option('minSupport')} takes whole tokens with up to 18 decimals, such as 0.5, not ${JSON.stringify(text.slice(0, 60))}.`,
   )
 }
@@ -44,10 +43,7 @@ function accounts(given: string | readonly string[]): string[] {
   const addresses = list.map((text) => {
     const address = /^(?:ethereum:)?(0x[\da-f]{40})$/i.exec(text)?.[1]
     if (!address)
-      throw new StakegraphError(
-        'input',
-        `${option('trust')} takes addresses, 0x and 40 hex digits, not ${JSON.stringify(text.slice(0, 60))}.`,
-      )
+      refuse(`${option('trust')} takes addresses, 0x and 40 hex digits, not ${JSON.stringify(text.slice(0, 60))}.`)
     return address.toLowerCase()
   })
   if (addresses.length > MAX_TRUSTED)

@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse, StakegraphError } from '../errors.js'
 import { canonicalLiteral } from '../rdf/canonical.js'
 import { quoted } from '../rdf/jsonld/diagnostics.js'
 import { describeDocument } from '../rdf/jsonld/document.js'
@@ -57,7 +57,7 @@ function fetchedAt({ envelope, place }: FoundEnvelope, warn: (text: string) => v
   const time = Date.parse(/T[\d:.]+$/.test(lexical) ? `${lexical}Z` : lexical)
   if (/^\d{4}-\d\d-\d\d/.test(lexical) && !Number.isNaN(time)) return time
   const problem = `has the meta.fetchedAt ${quoted(written)}. Write it as in 2026-02-25T22:47:30Z.`
-  throw new StakegraphError('input', `${place} ${problem}`)
+  refuse(`${place} ${problem}`)
 }
 
 function confidence({ envelope, place }: FoundEnvelope, warn: (text: string) => void): Term | undefined {
@@ -112,8 +112,8 @@ export async function describeArtifact(
   const plugin = textAt(envelope, 'meta', 'pluginId')
   const provider = (textAt(envelope, 'meta', 'provider') ?? plugin)?.toLowerCase()
   const data = member(envelope, 'data')
-  if (!provider) throw new StakegraphError('input', `${place} has no meta.provider. Add it, or remove the envelope.`)
-  if (!isObject(data)) throw new StakegraphError('input', `${place} has no "data" object. Fix or remove it.`)
+  if (!provider) refuse(`${place} has no meta.provider. Add it, or remove the envelope.`)
+  if (!isObject(data)) refuse(`${place} has no "data" object. Fix or remove it.`)
   const subject = iri(contentIri('artifact', [atom, provider, type]))
   const time = fetchedAt(found, warn)
   const source = textAt(envelope, 'meta', 'sourceUrl')

@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import type { Imported, ImportJob } from '../importer.js'
 import { option } from '../option-names.js'
 import { quoted } from '../rdf/jsonld/diagnostics.js'
@@ -65,7 +65,7 @@ function atomChooser(find: AtomFinder, chosen: string | undefined): (found: Foun
     firstNamed ??= named
     if (chosen !== undefined && named !== undefined && named !== firstNamed) {
       const problem = `is for ${quoted(named)} and an earlier one for ${quoted(firstNamed!)}, so ${option('atom')} cannot fit both`
-      throw new StakegraphError('input', `${place} ${problem}. Leave it out, or split the file.`)
+      refuse(`${place} ${problem}. Leave it out, or split the file.`)
     }
     const given = chosen ?? atom
     const names = given === undefined ? hints : [given]
@@ -74,8 +74,7 @@ function atomChooser(find: AtomFinder, chosen: string | undefined): (found: Foun
       if (term) return term
     }
     const advice = `give its id, IRI or label with ${option('atom')}.`
-    throw new StakegraphError(
-      'input',
+    refuse(
       names.length === 0
         ? `${place} does not say which atom it enriches: ${advice}`
         : `${place} is for ${names.map(quoted).join(' or ')}, and the store has no such atom. Sync first, or ${advice}`,

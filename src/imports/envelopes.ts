@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import { JsonRecords } from '../files/json-records.js'
 import { streamText, type TextOptions } from '../files/text.js'
 import { asArray, isObject, type Json, type JsonObject, parseJson } from '../rdf/jsonld/json.js'
@@ -50,10 +50,7 @@ function envelopesIn(record: JsonObject, place: string): FoundEnvelope[] {
   const found = (envelope: Json, at: string, hints: string[]): FoundEnvelope => {
     if (isObject(envelope) && textAt(envelope, 'artifact_type'))
       return { envelope, place: at, atom: namedAtom(envelope, member(envelope, 'meta'), record), hints }
-    throw new StakegraphError(
-      'input',
-      `${at} is not an enrichment envelope: "artifact_type" is missing. Fix or remove it.`,
-    )
+    refuse(`${at} is not an enrichment envelope: "artifact_type" is missing. Fix or remove it.`)
   }
   const list = member(record, 'artifacts') ?? member(record, 'enrichment', 'artifacts')
   if (!Array.isArray(list)) return [found(record, place, [])]

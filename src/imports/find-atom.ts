@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import { readQuads } from '../graph/snapshot.js'
 import { option } from '../option-names.js'
 import { PROTOCOLS } from '../protocols.js'
@@ -33,8 +33,7 @@ export function atomFinder(connection: Connection): AtomFinder {
     const found = byName.length > 0 ? byName : atoms(having(sg('data'), text(name)))
     if (found.length <= 1) return found[0]
     const shown = found.sort().slice(0, MAX_SHOWN).map(iriOf).join(', ')
-    throw new StakegraphError(
-      'input',
+    refuse(
       `${found.length} atoms answer to ${quoted(name)}: ${shown}${found.length > MAX_SHOWN ? ', …' : ''}. ` +
         `Give the IRI of one with ${option('atom')}.`,
     )

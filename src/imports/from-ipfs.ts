@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse, StakegraphError } from '../errors.js'
 import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import type { Connection } from '../store/connection.js'
@@ -24,10 +24,7 @@ export async function* ipfsBytes(
   const given = [ipfsGateway ?? []].flat()
   const gateways = given.length > 0 ? given : (readDocumentSetting(connection, 'ownGateways') ?? DEFAULT_GATEWAYS)
   if (gateways.length === 0) {
-    throw new StakegraphError(
-      'input',
-      `The URL of this store's gateway may hold a key, so it was not saved. Give ${option('ipfsGateway')}.`,
-    )
+    refuse(`The URL of this store's gateway may hold a key, so it was not saved. Give ${option('ipfsGateway')}.`)
   }
   for await (const fetched of fetchDocuments([path], {
     gateways,

@@ -1,5 +1,5 @@
 import { extname } from 'node:path'
-import { refuse, StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import { previewText } from '../files/text.js'
 import type { FileKind, Head, Importer, ImportJob } from '../importer.js'
 import { CONTRACTLESS } from '../protocols.js'
@@ -47,5 +47,5 @@ export async function importerFor({ file, format, space }: ImportJob, bytes: Buf
     return other ? refuse(`${file} ${other}`) : kind.importer()
   }
   const choices = kinds.flatMap((kind) => kind.formats).join(', ')
-  throw new StakegraphError('input', `"${format}" is not an import format. Use one of: ${choices}.`)
+  refuse(`"${format}" is not an import format. Use one of: ${choices}.`)
 }

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises'
 import type * as RDF from '@rdfjs/types'
-import { StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import { viewWarnings } from '../graph/snapshot.js'
 import { SnapshotPool } from '../graph/snapshot-pool.js'
 import { type ViewOptions, viewOf } from '../graph/view.js'
@@ -112,7 +112,7 @@ function patternOf(terms: QuadPattern): Pattern | undefined {
     if (term === null || term === undefined || term.termType === 'Variable') continue
     if (typeof term.termType !== 'string' || typeof term.value !== 'string') {
       const example = "{ termType: 'NamedNode', value: 'http://schema.org/name' }"
-      throw new StakegraphError('input', `The ${place} to match must be null or an RDF/JS term, such as ${example}.`)
+      refuse(`The ${place} to match must be null or an RDF/JS term, such as ${example}.`)
     }
     if (place === 'graph' && term.termType === 'DefaultGraph') continue
     if (place !== 'object' && term.termType !== 'NamedNode') return undefined

@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import { readQuads, viewWarnings } from '../graph/snapshot.js'
 import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
@@ -115,8 +115,7 @@ export class Mirror {
     if (this.#shown === undefined) await confirmLoads(state, this.#remote, ours, this.#reset)
     for (const graph of this.#reset ? [] : ours.filter((term) => state.idOf(term) === undefined)) {
       if (!(await this.#remote.holds(graph))) continue
-      throw new StakegraphError(
-        'input',
+      refuse(
         `${this.#remote.name} already has a graph ${iriOf(graph)}, which this store did not push to this URL. ` +
           `Choose other graphs with ${option('graph')}, or add ${option('reset')} to delete what it holds and push afresh.`,
       )

@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse, StakegraphError } from '../errors.js'
 import { canonicalLiteral } from '../rdf/canonical.js'
 import { isValidIri, isValidLanguageTag } from '../rdf/iris.js'
 import { iri, type Term, tagged, text, XSD_STRING } from '../rdf/terms.js'
@@ -51,7 +51,7 @@ export function readParamTexts(given: Record<string, string>, query?: Declaratio
 function variableName(written: string): string {
   const name = written.replace(/^[$?]/, '')
   if (VARIABLE_NAME.test(name)) return name
-  throw new StakegraphError('input', `${text(written)} cannot name a parameter. Use letters, digits and "_".`)
+  refuse(`${text(written)} cannot name a parameter. Use letters, digits and "_".`)
 }
 
 function declaredTerms(values: Map<string, ParamValue>, query: Declaration): [string, ParamTerm][] {
@@ -78,7 +78,7 @@ function declaredTerm(param: QueryParam, value: ParamValue): ParamTerm {
   const written = termOf(param.name, value).value
   const term = read(written)
   if (term) return term
-  throw new StakegraphError('input', `The parameter "${param.name}" must be ${expected}, not ${text(written)}.`)
+  refuse(`The parameter "${param.name}" must be ${expected}, not ${text(written)}.`)
 }
 
 function termOf(name: string, value: ParamValue): ParamTerm {
@@ -92,8 +92,7 @@ function termOf(name: string, value: ParamValue): ParamTerm {
   } else if ((value?.termType === 'NamedNode' || value?.termType === 'Literal') && typeof value.value === 'string') {
     return value
   }
-  throw new StakegraphError(
-    'input',
+  refuse(
     `The parameter "${name}" must be a string, a finite number, a bigint, a boolean, a valid Date, or an RDF/JS named node or literal.`,
   )
 }
@@ -102,13 +101,12 @@ function serialise(name: string, term: ParamTerm): Term {
   if (term.termType === 'NamedNode') return iri(checkedIri(name, term.value))
   if (!term.language) return canonicalLiteral(term.value, checkedIri(name, term.datatype?.value ?? XSD_STRING))
   if (isValidLanguageTag(term.language)) return tagged(term.value, term.language)
-  throw new StakegraphError('input', `The parameter "${name}" has ${text(term.language)}, which is no language tag.`)
+  refuse(`The parameter "${name}" has ${text(term.language)}, which is no language tag.`)
 }
 
 function checkedIri(name: string, value: string): string {
   if (isValidIri(value)) return normaliseIri(value)
-  throw new StakegraphError(
-    'input',
+  refuse(
     `The parameter "${name}" has ${text(value)}, which is not an absolute IRI. To pass text, put it in double quotes.`,
   )
 }

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { messageOf, StakegraphError } from '../errors.js'
+import { messageOf, refuse, StakegraphError } from '../errors.js'
 import { option } from '../option-names.js'
 import { Connection } from './connection.js'
 import { codeOf, explainFailure } from './failure.js'
@@ -84,8 +84,7 @@ export function prepareStore(
   const file = storeFile(directory)
   if (!existsSync(file)) {
     if (!create) {
-      throw new StakegraphError(
-        'input',
+      refuse(
         `There is no store in ${directory}. Run \`stakegraph sync NETWORK\` first, or name another with ${option('store')}.`,
       )
     }

@@ -1,4 +1,4 @@
-import { StakegraphError } from '../errors.js'
+import { refuse } from '../errors.js'
 import { option } from '../option-names.js'
 import type { Term } from '../rdf/terms.js'
 import { OWN_IRIS } from '../rdf/vocabulary.js'
@@ -88,8 +88,7 @@ export function ensureSource(connection: Connection, { protocol, chainId, contra
   const source = listSources(connection).find((other) => other.iri === iri)!
   registerSource(connection, source)
   if (source.protocol === protocol) return source
-  throw new StakegraphError(
-    'input',
+  refuse(
     `${sourceName(source)} is in this store under the protocol ${source.protocol}, not ${protocol}. Check ${option('protocol')}, ` +
       `or sync into a new ${option('store')}.`,
   )

@@ -1,5 +1,5 @@
 import { Command, InvalidArgumentError, Option } from 'commander'
-import { StakegraphError } from '../../errors.js'
+import { refuse } from '../../errors.js'
 import type { StreamOptions } from '../../library/graph.js'
 import type { ParamTerm } from '../../queries/param-text.js'
 import { readParamTexts } from '../../queries/params.js'
@@ -60,9 +60,9 @@ async function query(
   command: Command,
 ): Promise<void> {
   if (flags.endpoint === undefined && (flags.user ?? flags.header))
-    throw new StakegraphError('input', '--user and --header sign in to an endpoint. Add --endpoint URL.')
+    refuse('--user and --header sign in to an endpoint. Add --endpoint URL.')
   if (flags.format === 'parquet' && process.stdout.isTTY)
-    throw new StakegraphError('input', 'Parquet is binary. Send it to a file: add > answer.parquet to the command.')
+    refuse('Parquet is binary. Send it to a file: add > answer.parquet to the command.')
   const source = await findQuery(argument)
   const params = paramsOf(param, source)
   const width = process.stdout.isTTY ? process.stdout.columns : undefined
@@ -83,6 +83,6 @@ async function query(
 
 function paramsOf(given: Assignment[], { name, params }: QuerySource): Record<string, ParamTerm> {
   const repeated = given.find(([key], i) => given.findIndex(([other]) => other === key) < i)
-  if (repeated) throw new StakegraphError('input', `--param ${repeated[0]} is given twice. A parameter has one value.`)
+  if (repeated) refuse(`--param ${repeated[0]} is given twice. A parameter has one value.`)
   return readParamTexts(Object.fromEntries(given), params && { name, params })
 }

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander'
-import { StakegraphError } from '../../errors.js'
+import { refuse } from '../../errors.js'
 import type { FollowOptions, ServeOptions } from '../../server/options.js'
 import { feedOptions } from '../feed-options.js'
 import { examples, nonEmpty, repeatable, seconds, wholeNumber } from '../options.js'
@@ -43,7 +43,7 @@ async function serve(flags: Flags, command: Command): Promise<void> {
   const { rpc, graphql, header, pollInterval, confirmations, ipfsGateway, ipfs, maxQuads, follow, ...options } = flags
   const syncing = { rpc, graphql, header, pollInterval, confirmations, ipfsGateway }
   if (!follow && Object.values(syncing).some((value) => value !== undefined)) {
-    throw new StakegraphError('input', 'The flags of sync, such as --rpc, do nothing here without --follow. Add it.')
+    refuse('The flags of sync, such as --rpc, do nothing here without --follow. Add it.')
   }
   await withGraph(command, { create: false, maxQuads }, async (graph, { onNews, ...call }) => {
     const server = await graph.serve({
