@@ -33,8 +33,9 @@ export async function withGraph<T>(
   work: (graph: Graph, call: CallOptions, clearProgress: () => void) => Promise<T>,
 ): Promise<T> {
   const { openGraph } = await import('../index.js')
-  const store = resolve(command.optsWithGlobals().store)
-  const made = create ? outermostMissing(store) : undefined
+  // A query to an endpoint has none.
+  const { store } = command.optsWithGlobals<{ store?: string }>()
+  const made = create && store ? outermostMissing(resolve(store)) : undefined
   const graph = await openGraph({ store, create, maxQuads })
   const display = new ProgressDisplay(process.stderr)
   const controller = new AbortController()
@@ -72,7 +73,7 @@ export async function withGraph<T>(
     release()
     display.clear()
     await graph.close()
-    if (failed && made) (await import('../store/discard.js')).discardIfEmpty(store, made)
+    if (failed && made) (await import('../store/discard.js')).discardIfEmpty(resolve(store!), made)
   }
 }
 
