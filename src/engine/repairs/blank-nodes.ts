@@ -1,5 +1,4 @@
-import type { Element, Expression, Group, Node, Query, Select } from '../../sparql/ast.js'
-import { isCall } from '../../sparql/ast.js'
+import { type Expression, type Group, isCall, mapNode, type Node, type Query, type Select } from '../../sparql/ast.js'
 import { rewriteGroup, rewriteSelect } from '../../sparql/rewrite.js'
 import { isGrouped, projected } from '../../sparql/variables.js'
 import { call, firstOf } from './build.js'
@@ -7,8 +6,6 @@ import { call, firstOf } from './build.js'
 const UUID = call('STRUUID')
 // The parser gives names in upper case, so this spelling tells our calls from the query's own.
 const DRAW = call('strUUID')
-// Literals and IRIs are matched only to be passed over, inside a triple term.
-const LABEL = /"(?:[^"\\]|\\.)*"|<[^<> ]*>|(?<![^ ])(_:[^ ]+)/g
 
 /**
  * `BNODE("a")` is one node within a solution, and another in the next. Oxigraph takes the text for the node's label,
@@ -51,12 +48,9 @@ export function repairBnode(query: Query): Query {
   }
 
   return rewriteSelect(drawn, {
-    element(element): Element {
-      if ('groups' in element) return { ...element, groups: element.groups.map(inBinds) }
-      return 'group' in element ? { ...element, group: inBinds(element.group) } : element
-    },
+    group: inBinds,
     select<S extends Select>(select: S): S {
-      const where = inBinds(select.where)
+      const where = [...select.where]
       const ofGroup = (): Expression => firstOf({ aggregate: 'SAMPLE', distinct: false, arg: UUID }, '""')
       const salt = isGrouped(select) ? ofGroup : saltIn(where)
       let projection = select.projection?.map(({ variable, expression }) => ({
@@ -84,7 +78,7 @@ export function relabelCopies(query: Query): Query {
     expression(expression) {
       if (typeof expression === 'string' || !('exists' in expression)) return expression
       const suffix = `·${copies++}`
-      const relabel = (node: Node): Node => node.replace(LABEL, (match, label) => (label ? label + suffix : match))
+      const relabel = (node: Node): Node => mapNode(node, (leaf) => (leaf[0] === '_' ? leaf + suffix : leaf))
       const exists = rewriteGroup(expression.exists, {
         element: (element) =>
           element.type === 'triple' ? { ...element, s: relabel(element.s), o: relabel(element.o) } : element,

@@ -133,6 +133,11 @@ describe.each(['demand', 'all'])('load: %s', (load) => {
     expect(await ask(graph, query)).toBe(expected)
   })
 
+  test('BNODE of one text is one node inside EXISTS too', async () => {
+    const query = 'ASK { FILTER EXISTS { BIND(BNODE("x") AS ?b) BIND(BNODE("x") AS ?c) FILTER(sameTerm(?b, ?c)) } }'
+    expect(await ask(graph, query)).toBe('true')
+  })
+
   test('BNODE adds no column', async () => {
     const query = 'SELECT * { { SELECT * { BIND(isBLANK(BNODE("x")) AS ?b) } } }'
     expect(await ask(graph, query)).toBe('true')
