@@ -1,3 +1,4 @@
+import { ONE_TOKEN, toTokens } from './amount.js'
 import { type Term, typed } from './terms.js'
 import { PREFIXES } from './vocabulary.js'
 
@@ -7,9 +8,8 @@ type Canonicaliser = (value: string) => string | undefined
 // Oxigraph's integers have 64 bits; its decimals have 128, counted in units of 10^-18.
 export const INTEGER_LIMIT: bigint = 2n ** 63n
 export const DECIMAL_LIMIT: bigint = 2n ** 127n
-const UNIT = 10n ** 18n
 
-const within = (value: bigint, limit: bigint): boolean => value >= -limit && value < limit
+export const within = (value: bigint, limit: bigint): boolean => value >= -limit && value < limit
 
 function withoutTrailingZeros(digits: string): string {
   let end = digits.length
@@ -31,15 +31,9 @@ function toUnits(value: string): bigint | undefined {
   return within(units, DECIMAL_LIMIT) ? units : undefined
 }
 
-function fromUnits(units: bigint): string {
-  if (units < 0n) return `-${fromUnits(-units)}`
-  const fraction = withoutTrailingZeros(String(units % UNIT).padStart(18, '0'))
-  return `${units / UNIT}${fraction && '.'}${fraction}`
-}
-
 function decimal(value: string): string | undefined {
   const units = toUnits(value)
-  return units === undefined ? undefined : fromUnits(units)
+  return units === undefined ? undefined : toTokens(units)
 }
 
 /** Oxigraph prints the shortest digits that read back as the same number, and never an exponent. */
@@ -114,13 +108,14 @@ const duration =
     const count = (index: number): bigint => BigInt(parts[index] ?? 0)
     const months = count(2) * 12n + count(3)
     const wholeMinutes = (count(4) * 24n + count(5)) * 60n + count(6)
-    const minutes = wholeMinutes + units / (60n * UNIT)
-    const seconds = units % (60n * UNIT)
-    if (!within(months, INTEGER_LIMIT) || !within(wholeMinutes * 60n * UNIT + units, DECIMAL_LIMIT)) return undefined
+    const minutes = wholeMinutes + units / (60n * ONE_TOKEN)
+    const seconds = units % (60n * ONE_TOKEN)
+    if (!within(months, INTEGER_LIMIT) || !within(wholeMinutes * 60n * ONE_TOKEN + units, DECIMAL_LIMIT))
+      return undefined
     const field = (amount: bigint, letter: string): string => (amount ? `${amount}${letter}` : '')
     const date = field(months / 12n, 'Y') + field(months % 12n, 'M') + field(minutes / 1440n, 'D')
     const time =
-      field((minutes / 60n) % 24n, 'H') + field(minutes % 60n, 'M') + (seconds ? `${fromUnits(seconds)}S` : '')
+      field((minutes / 60n) % 24n, 'H') + field(minutes % 60n, 'M') + (seconds ? `${toTokens(seconds)}S` : '')
     return date || time ? `${parts[1]}P${date}${time && 'T'}${time}` : zero
   }
 

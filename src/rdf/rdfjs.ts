@@ -1,7 +1,16 @@
 import type * as RDF from '@rdfjs/types'
 import { StakegraphError } from '../errors.js'
-import { iri, literalParts, RDF_LANG_STRING, type Term, tagged, tripleTerm, typed, XSD_STRING } from './terms.js'
-import { PREFIXES } from './vocabulary.js'
+import {
+  iri,
+  literalParts,
+  RDF_DIR_LANG_STRING,
+  RDF_LANG_STRING,
+  type Term,
+  tagged,
+  tripleTerm,
+  typed,
+  XSD_STRING,
+} from './terms.js'
 
 // These few classes stand in for an RDF/JS factory package, whose import would slow the start of every query.
 class Node<Type extends string, Value extends string = string> {
@@ -20,7 +29,7 @@ class Node<Type extends string, Value extends string = string> {
 
 const STRING = new Node('NamedNode', XSD_STRING)
 const LANG_STRING = new Node('NamedNode', RDF_LANG_STRING)
-const DIR_LANG_STRING = new Node('NamedNode', `${PREFIXES.rdf}dirLangString`)
+const DIR_LANG_STRING = new Node('NamedNode', RDF_DIR_LANG_STRING)
 const DEFAULT_GRAPH: RDF.DefaultGraph = new Node('DefaultGraph', '')
 
 class Literal implements RDF.Literal {
@@ -126,7 +135,7 @@ export function fromRdfJs(term: RDF.Term): Term {
       return `_:${term.value}`
     case 'Literal':
       if (!term.language) return typed(term.value, term.datatype.value)
-      return tagged(term.value, term.direction ? `${term.language}--${term.direction}` : term.language)
+      return tagged(term.value, term.language, term.direction)
     case 'Quad':
       return tripleTerm(fromRdfJs(term.subject), fromRdfJs(term.predicate), fromRdfJs(term.object))
     case 'DefaultGraph':

@@ -20,6 +20,7 @@ export interface LiteralParts {
 
 export const XSD_STRING = `${PREFIXES.xsd}string`
 export const RDF_LANG_STRING = `${PREFIXES.rdf}langString`
+export const RDF_DIR_LANG_STRING = `${PREFIXES.rdf}dirLangString`
 
 /** Wraps an IRI that is known to be valid. Text from outside goes through `isValidIri` first. */
 export function iri(value: string): Term {
@@ -31,8 +32,8 @@ export function text(value: string): Term {
   return JSON.stringify(value.toWellFormed())
 }
 
-export function tagged(value: string, language: string): Term {
-  return `${text(value)}@${language.toLowerCase()}`
+export function tagged(value: string, language: string, direction?: string | null): Term {
+  return `${text(value)}@${(direction ? `${language}--${direction}` : language).toLowerCase()}`
 }
 
 /** A literal of the datatype with this bare IRI, as written. See `canonicalLiteral` for values from outside. */
@@ -86,4 +87,10 @@ export function literalParts(term: Term): LiteralParts {
   if (end === term.length - 1) return { value, language: '', datatype: XSD_STRING }
   if (term[end + 1] === '@') return { value, language: term.slice(end + 2), datatype: RDF_LANG_STRING }
   return { value, language: '', datatype: term.slice(end + 4, -1) }
+}
+
+/** A literal's text or a bare IRI, as CSV writes them. Any other term stays as it is. */
+export function plainText(term: Term): string {
+  if (term[0] === '"') return literalParts(term).value
+  return isIri(term) ? iriOf(term) : term
 }

@@ -1,4 +1,4 @@
-import { iriOf, isIri, literalParts, type Term } from '../rdf/terms.js'
+import { literalParts, plainText, type Term } from '../rdf/terms.js'
 import { bareValue } from '../rdf/write/turtle.js'
 import { kindOfLiteral } from './numbers.js'
 import type { ResultWriter } from './raw.js'
@@ -50,20 +50,15 @@ export function createDelimitedWriter(variables: string[], format: keyof typeof 
 }
 
 function csvCell(term: Term): string {
-  const text = plain(term)
+  const text = plainText(term)
   return NEEDS_QUOTES.test(text) ? quoted(text) : text
 }
 
 function spreadsheetCell(term: Term): string {
   const literal = term[0] === '"' ? literalParts(term) : undefined
-  const text = literal?.value ?? plain(term)
+  const text = literal?.value ?? plainText(term)
   if (literal && kindOfLiteral(text, literal.datatype) && !text.endsWith('INF')) return text
   return quoted((FORMULA_START.test(text) ? "'" : '') + text.replace(INNER_FORMULA_START, "$1'"))
-}
-
-function plain(term: Term): string {
-  if (term[0] === '"') return literalParts(term).value
-  return isIri(term) ? iriOf(term) : term
 }
 
 function turtle(term: Term): string {

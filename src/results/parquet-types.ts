@@ -1,5 +1,5 @@
 import type { SchemaElement } from 'hyparquet-writer'
-import { iriOf, isIri, literalParts, type Term } from '../rdf/terms.js'
+import { plainText, type Term } from '../rdf/terms.js'
 import { PREFIXES } from '../rdf/vocabulary.js'
 
 /** A value of a physical type. */
@@ -125,7 +125,7 @@ const DATE: ParquetType = {
 export const TEXT: ParquetType = {
   name: 'VARCHAR',
   element: { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } },
-  encode: (term) => Buffer.from(isIri(term) ? iriOf(term) : term.startsWith('"') ? literalParts(term).value : term),
+  encode: (term) => Buffer.from(plainText(term)),
 }
 
 /** A column takes the first of these that holds all its values. */

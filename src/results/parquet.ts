@@ -3,16 +3,11 @@ import { snappyCompressor } from 'hysnappy'
 import { refuse } from '../errors.js'
 import type { Term } from '../rdf/terms.js'
 import { declaredType, PARQUET_TYPES, type ParquetType, type ParquetValue, TEXT } from './parquet-types.js'
+import type { ResultWriter } from './raw.js'
 
 /** A row group is written when it has this many rows, or this many characters in its terms. */
 export const GROUP_ROWS = 100_000
 const GROUP_CHARACTERS = 32 * 2 ** 20
-
-export interface ParquetRowWriter {
-  /** The bytes of the row groups that these rows filled, often none. Types are chosen from all the rows given so far. */
-  write(rows: (Term | null)[][]): Uint8Array
-  end(): Uint8Array
-}
 
 interface Column {
   name: string
@@ -22,8 +17,11 @@ interface Column {
   pending: (Term | null)[]
 }
 
-/** Writes rows as one Parquet file, piece by piece. `types` are those of a `RowStream`. */
-export function createParquetWriter(variables: string[], types: (string | undefined)[] = []): ParquetRowWriter {
+/**
+ * Writes rows as one Parquet file. Each `write` gives the row groups that its rows filled, often none. `types` are those
+ * of a `RowStream`; beyond them, a column's type is chosen from all the rows given so far.
+ */
+export function createParquetWriter(variables: string[], types: (string | undefined)[] = []): ResultWriter<Uint8Array> {
   if (variables.length === 0) refuse('Parquet cannot hold an answer with no variables. Select one, or use ASK.')
   const columns = variables.map((name, i): Column => ({ name, declared: types[i], pending: [] }))
   const bytes = new ByteWriter()

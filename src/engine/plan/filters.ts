@@ -1,5 +1,5 @@
 import { magnitude, nudge } from '../../rdf/magnitude.js'
-import { iriOf, isIri, isTripleTerm, literalParts, type Term, tripleParts } from '../../rdf/terms.js'
+import { isIri, isTripleTerm, literalParts, plainText, type Term, tripleParts } from '../../rdf/terms.js'
 import { rdf } from '../../rdf/vocabulary.js'
 import { type Element, type Expression, isCall, isVariable, type Node, type Path } from '../../sparql/ast.js'
 import { ANY, type Domain, domainOf, unite } from './domain.js'
@@ -113,7 +113,7 @@ function search({ variable, read }: Text, part: string, test: (text: string) => 
   const keep = (term: Term): boolean => {
     // Oxigraph may spell a typed literal differently, and may know the case of newer letters than Node does.
     if (!isIri(term) && term.endsWith('>')) return true
-    const text = isIri(term) ? iriOf(term) : literalParts(term).value
+    const text = plainText(term)
     return test(read(text)) || /[^\0-\x7f]/.test(text.replace(/[\xc0-\xff\u2010-\u2027]/g, ''))
   }
   return [variable, { ...ANY, keep, searched: true, contains: /^[\w ./:-]{1,200}$/.test(part) ? part : undefined }]

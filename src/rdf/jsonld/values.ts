@@ -1,7 +1,7 @@
 import { canonicalLiteral, wellTypedLiteral } from '../canonical.js'
 import { isValidIri, isValidLanguageTag } from '../iris.js'
 import { DATE_VALUED, SCHEMA_IRIS } from '../schemaorg/terms.js'
-import { iri, RDF_LANG_STRING, type Term, tagged, text, typed } from '../terms.js'
+import { iri, RDF_DIR_LANG_STRING, RDF_LANG_STRING, type Term, tagged, text, typed } from '../terms.js'
 import { accountTerm, normaliseIri, OWN_IRIS, PREFIXES } from '../vocabulary.js'
 import { type Diagnostic, quoted, report } from './diagnostics.js'
 import { canonicalJson, type JsonObject } from './json.js'
@@ -9,7 +9,7 @@ import { canonicalJson, type JsonObject } from './json.js'
 const KNOWN_IRIS = new Set(SCHEMA_IRIS.values())
 const HOLDS_DATES = new Set([...DATE_VALUED].map((name) => PREFIXES.schema + name))
 const SCHEMA_DATES = new Set([`${PREFIXES.schema}Date`, `${PREFIXES.schema}DateTime`])
-const NEEDS_LANGUAGE = new Set([RDF_LANG_STRING, `${PREFIXES.rdf}dirLangString`])
+const NEEDS_LANGUAGE = new Set([RDF_LANG_STRING, RDF_DIR_LANG_STRING])
 const DATE_TYPES = ['date', 'dateTime', 'gYearMonth', 'gYear'].map((name) => PREFIXES.xsd + name)
 const LOOSE_DATE_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?(?:(Z)|([+-]\d\d):?(\d\d)?)?$/
 const ACCOUNT = /^ethereum:(0x[0-9a-f]{40})$/i

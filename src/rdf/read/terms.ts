@@ -3,7 +3,7 @@ import { messageOf, StakegraphError } from '../../errors.js'
 import { canonicalLiteral, isOversizedNumber } from '../canonical.js'
 import { isValidIri, isValidLanguageTag } from '../iris.js'
 import { blankNode } from '../rdfjs.js'
-import { iri, iriOf, RDF_LANG_STRING, type Term, tagged, tripleTerm } from '../terms.js'
+import { iri, iriOf, RDF_DIR_LANG_STRING, RDF_LANG_STRING, type Term, tagged, tripleTerm } from '../terms.js'
 import { normaliseIri, PREFIXES } from '../vocabulary.js'
 
 /** The graph is `undefined` when the file names none. */
@@ -15,7 +15,7 @@ export const PLACEHOLDER_BASE = 'http://relative.invalid/'
 const MAX_REMEMBERED = 4096
 const MAX_VALUE_CHARACTERS = 64 * 2 ** 20
 const MAX_TRIPLE_DEPTH = 32
-const LANGUAGE_TYPES = new Set([RDF_LANG_STRING, `${PREFIXES.rdf}dirLangString`])
+const LANGUAGE_TYPES = new Set([RDF_LANG_STRING, RDF_DIR_LANG_STRING])
 
 /** Turns what a parser read into the terms that the store keeps: valid, canonical, and without blank nodes. */
 export class ImportedTerms {
@@ -79,7 +79,7 @@ export class ImportedTerms {
 
   literal(value: string, language: string, datatype: string, direction?: string | null): Term {
     if (language) {
-      if (isValidLanguageTag(language)) return tagged(value, direction ? `${language}--${direction}` : language)
+      if (isValidLanguageTag(language)) return tagged(value, language, direction)
       throw new Error(`${quote(language)} is not a language tag such as en or pt-BR`)
     }
     if (LANGUAGE_TYPES.has(datatype))

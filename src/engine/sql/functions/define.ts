@@ -1,11 +1,11 @@
-import { iriOf, isIri, isTripleTerm, literalParts, type Term } from '../../../rdf/terms.js'
+import { isTripleTerm, plainText, type Term } from '../../../rdf/terms.js'
 import type { Connection } from '../../../store/connection.js'
 import { hashOf } from '../../../store/statements.js'
 import type { Guard } from '../../thread/guard.js'
 import * as numbers from './numbers.js'
 import { numberKey, sortKey } from './sort-key.js'
 
-type Extreme = { key: Buffer; term: Term } | undefined
+type Extreme = { key: Buffer; term: Term }
 
 /** Defines the SQL functions that translated queries call. `onTerm` sees each term that they compute with. */
 export function defineFunctions(db: Connection, guard: Guard, onTerm: (term: Term) => void): void {
@@ -27,8 +27,7 @@ export function defineFunctions(db: Connection, guard: Guard, onTerm: (term: Ter
     if (number === undefined) throw new numbers.OutOfRange()
     return number
   }
-  const textOf = (term: Term): string | null =>
-    isIri(term) ? iriOf(term) : isTripleTerm(term) ? null : literalParts(term).value
+  const textOf = (term: Term): string | null => (isTripleTerm(term) ? null : plainText(term))
 
   db.define('running', running, { deterministic: false })
   db.define('term_hash', orNull(hashOf))

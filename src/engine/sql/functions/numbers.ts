@@ -1,6 +1,6 @@
 // Oxigraph's arithmetic, as repaired, for the numbers of a SQL row. A property test holds the two together.
 import { ONE_TOKEN, toTokens, toWei } from '../../../rdf/amount.js'
-import { canonicalLiteral, DECIMAL_LIMIT, INTEGER_LIMIT, wellTypedLiteral } from '../../../rdf/canonical.js'
+import { canonicalLiteral, DECIMAL_LIMIT, INTEGER_LIMIT, wellTypedLiteral, within } from '../../../rdf/canonical.js'
 import { literalParts, type Term } from '../../../rdf/terms.js'
 import { PREFIXES } from '../../../rdf/vocabulary.js'
 
@@ -17,8 +17,7 @@ const POWERS = Array.from({ length: 19 }, (_, power) => Number(`1e${power}`))
 
 const isDouble = (value: Numeric): boolean => typeof value === 'number' || value === NAN
 const double = (value: number): Numeric => (Number.isNaN(value) ? NAN : value)
-const fits = (value: bigint, limit: bigint): boolean => value >= -limit && value < limit
-const decimal = (units: bigint): Numeric => (fits(units, DECIMAL_LIMIT) ? toTokens(units) : null)
+const decimal = (units: bigint): Numeric => (within(units, DECIMAL_LIMIT) ? toTokens(units) : null)
 const unitsOf = (value: Numeric): bigint => (typeof value === 'bigint' ? value * ONE_TOKEN : toWei(value as string))
 
 /** Oxigraph divides a decimal's digits by a power of ten, which is not always the nearest double. */
@@ -44,9 +43,9 @@ function quotient(a: NonNullable<Numeric>, b: NonNullable<Numeric>): Numeric {
   if (right === 0n) return null
   // Oxigraph shifts the dividend left as far as it fits and the divisor right, and needs 18 places between them.
   const needed = 18 - zeros(b)
-  if (needed > 0 && (left === 0n || !fits(left * 10n ** BigInt(needed), DECIMAL_LIMIT))) return null
+  if (needed > 0 && (left === 0n || !within(left * 10n ** BigInt(needed), DECIMAL_LIMIT))) return null
   const digits = left === 0n ? 39 : String(left < 0n ? -left : left).length
-  const room = 39 - digits - Number(!fits(left * 10n ** BigInt(39 - digits), DECIMAL_LIMIT))
+  const room = 39 - digits - Number(!within(left * 10n ** BigInt(39 - digits), DECIMAL_LIMIT))
   return room - needed > 38 ? null : decimal((left * ONE_TOKEN) / right)
 }
 
@@ -60,7 +59,7 @@ function operate(operator: string, a: Numeric, b: Numeric): Numeric {
   if (operator === '/') return quotient(a, b)
   if (typeof a === 'bigint' && typeof b === 'bigint') {
     const result = operator === '*' ? a * b : operator === '+' ? a + b : a - b
-    return fits(result, INTEGER_LIMIT) ? result : null
+    return within(result, INTEGER_LIMIT) ? result : null
   }
   // The price of most shares.
   if (operator === '*' && b === '1' && typeof a === 'string') return a
@@ -134,9 +133,9 @@ export class Sum {
   result(): Numeric {
     if (this.#failed) return null
     const [whole, text] = [this.#units / ONE_TOKEN, toTokens(this.#units)]
-    if (this.#double !== undefined || !fits(this.#units, DECIMAL_LIMIT))
+    if (this.#double !== undefined || !within(this.#units, DECIMAL_LIMIT))
       return double((this.#double ?? 0) + toDouble(text))
-    return this.#isDecimal || !fits(whole, INTEGER_LIMIT) ? text : whole
+    return this.#isDecimal || !within(whole, INTEGER_LIMIT) ? text : whole
   }
 }
 
@@ -151,7 +150,7 @@ export function average(sum: Numeric, count: bigint): Numeric {
 export function joinParts(whole: bigint | null, high: bigint, low: bigint, negative: string): Numeric {
   if (whole === null) return null
   // A cast gives the largest integer for any that is larger.
-  if (!fits(2n * whole, INTEGER_LIMIT)) throw new OutOfRange()
+  if (!within(2n * whole, INTEGER_LIMIT)) throw new OutOfRange()
   return toTokens(whole * ONE_TOKEN + high * 1_000_000_000n + low - 2n * toWei(negative))
 }
 
