@@ -98,10 +98,14 @@ export function mapNode(node: Node, replace: (leaf: Node) => Node): Node {
   return node.startsWith('<<(') ? node.replace(LEAF, (leaf) => replace(leaf)) : replace(node)
 }
 
+/** The node itself, or all the nodes inside a triple term, in order. */
+export function leavesOf(node: Node): Node[] {
+  return node.startsWith('<<(') ? [...node.match(LEAF)!] : [node]
+}
+
 /** The node if it is a variable, or the variables in a triple term. */
 export function variablesIn(node: Path): Node[] {
-  if (typeof node !== 'string') return []
-  return (node.startsWith('<<(') ? [...node.match(LEAF)!] : [node]).filter(isVariable)
+  return typeof node === 'string' ? leavesOf(node).filter(isVariable) : []
 }
 
 /** A `SELECT` with the query's base and dataset. */

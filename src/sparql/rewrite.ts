@@ -8,20 +8,30 @@ export interface Rewriter {
   select?<S extends Select>(select: S): S
 }
 
-/** A copy of `select`, rewritten from the leaves up. */
-export function rewriteSelect<S extends Select>(select: S, rewriter: Rewriter): S {
-  const expression = (value: Expression): Expression => rewriteExpression(value, rewriter)
-  const copy: S = {
+/** A copy of `select` with its pattern and each expression outside that replaced. `key` is for those of `GROUP BY`. */
+export function mapClauses<S extends Select>(
+  select: S,
+  where: (group: Group) => Group,
+  expression: (expression: Expression) => Expression,
+  key = expression,
+): S {
+  return {
     ...select,
     projection: select.projection?.map((item) => ({
       ...item,
       expression: item.expression && expression(item.expression),
     })),
-    where: rewriteGroup(select.where, rewriter),
-    groupBy: select.groupBy.map((key) => ({ ...key, expression: expression(key.expression) })),
+    where: where(select.where),
+    groupBy: select.groupBy.map((item) => ({ ...item, expression: key(item.expression) })),
     having: select.having.map(expression),
-    orderBy: select.orderBy.map((key) => ({ ...key, expression: expression(key.expression) })),
+    orderBy: select.orderBy.map((item) => ({ ...item, expression: expression(item.expression) })),
   }
+}
+
+/** A copy of `select`, rewritten from the leaves up. */
+export function rewriteSelect<S extends Select>(select: S, rewriter: Rewriter): S {
+  const expression = (value: Expression): Expression => rewriteExpression(value, rewriter)
+  const copy = mapClauses(select, (where) => rewriteGroup(where, rewriter), expression)
   return rewriter.select?.(copy) ?? copy
 }
 

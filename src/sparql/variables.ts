@@ -50,7 +50,6 @@ function alwaysBoundBy(element: Element): Node[] {
     }
     case 'group':
     case 'lateral':
-      return [...certain(element.group)]
     // Oxigraph leaves the graph's name unbound around a subquery, so the name is not counted.
     case 'graph':
       return [...certain(element.group)]

@@ -1,8 +1,8 @@
 import { CLASSES, MEMBERS, PROPERTIES } from '../../rdf/schemaorg/terms.js'
 import { isTripleTerm, type Term, tripleParts } from '../../rdf/terms.js'
 import { PREFIXES, rdf, rdfs } from '../../rdf/vocabulary.js'
-import type { Expression, Path, Query, Select, TriplePattern } from '../../sparql/ast.js'
-import { rewriteSelect } from '../../sparql/rewrite.js'
+import { type Expression, isCall, type Path, type Query, type TriplePattern } from '../../sparql/ast.js'
+import { visit } from '../../sparql/rewrite.js'
 import { nearest, squash } from '../../spelling.js'
 import type { QuadReader } from '../../store/quads/quad-reader.js'
 import { type Doubt, holds } from './doubt.js'
@@ -30,34 +30,28 @@ export function unknownTerms(query: Query): Doubt[] {
   return [...doubts.values()]
 }
 
-function eachTerm(query: Query, visit: (term: Term, role: Role) => void): void {
-  const any = (part: Expression | undefined): void => void (typeof part === 'string' && visit(part, 'term'))
+function eachTerm(query: Query, found: (term: Term, role: Role) => void): void {
+  const any = (part: Expression | undefined): void => void (typeof part === 'string' && found(part, 'term'))
   const triple = ({ s, p, o }: Omit<TriplePattern, 'type'>): void => {
     for (const inner of [s, o].filter(isTripleTerm).map(tripleParts)) triple({ s: inner[0], p: inner[1], o: inner[2] })
     any(s)
-    for (const step of stepsOf(p)) visit(step, 'property')
-    visit(
+    for (const step of stepsOf(p)) found(step, 'property')
+    found(
       o,
       stepsOf(p).every((step) => step === TYPE || step === rdfs('subClassOf')) && !isInverse(p) ? 'class' : 'term',
     )
   }
-  rewriteSelect(query, {
+  visit(query, {
     element(element) {
       if (element.type === 'triple') triple(element)
       if (element.type === 'values') element.rows.flat().forEach(any)
       if (element.type === 'bind') any(element.expression)
-      return element
     },
     expression(expression) {
       // Under `STR`, an IRI may be just the start of several terms.
-      if (typeof expression !== 'string' && 'call' in expression && expression.call !== 'STR')
-        expression.args.forEach(any)
-      return expression
+      if (isCall(expression) && expression.call !== 'STR') expression.args.forEach(any)
     },
-    select<S extends Select>(select: S): S {
-      select.values?.rows.flat().forEach(any)
-      return select
-    },
+    select: (select) => select.values?.rows.flat().forEach(any),
   })
   query.template.forEach(triple)
   query.targets.forEach(any)

@@ -1,6 +1,6 @@
 import { isTripleTerm } from '../../rdf/terms.js'
 import type { RawResult } from '../../results/raw.js'
-import { asSelect, type Element, type Group, isVariable, type Query } from '../../sparql/ast.js'
+import { asSelect, type Element, type Group, isVariable, leavesOf, type Query } from '../../sparql/ast.js'
 import { isRepeatable } from '../../sparql/nondeterministic.js'
 import { hasExists, isGrouped, projected } from '../../sparql/variables.js'
 import type { Top } from '../../store/quads/quad-reader.js'
@@ -12,7 +12,7 @@ import { cheapest } from './join-order.js'
 import { graphsNamed } from './needs.js'
 import { partsOf } from './normalise.js'
 import { beyond, coreSelect, dropTies, rankedPattern, type Split, splitForOrder } from './top-k.js'
-import { leavesOf, termsAt } from './triple-terms.js'
+import { termsAt } from './triple-terms.js'
 
 /** What was learnt about a ranking at one revision of the store. It holds a bound, never an answer. */
 export interface Guess {

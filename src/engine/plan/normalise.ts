@@ -4,6 +4,7 @@ import {
   type Element,
   type Expression,
   type Group,
+  isAggregate,
   isVariable,
   mapNode,
   type Node,
@@ -11,6 +12,7 @@ import {
   type Query,
   type Select,
   selectOf,
+  type TriplePattern,
   type Values,
 } from '../../sparql/ast.js'
 import { isNondeterministic } from '../../sparql/nondeterministic.js'
@@ -49,7 +51,7 @@ export function normalise(query: Query): Normalised {
   }
   const node = (value: Node): Node => mapNode(value, (leaf) => (leaf[0] === '_' ? variableFor(leaf) : canonical(leaf)))
   const flatten = (group: Group): Group =>
-    group.flatMap((element) => {
+    group.flatMap((element): Group => {
       if (element.type === 'triple') return stepsOf(node(element.s), element.p, node(element.o), () => `?p·${fresh++}`)
       const plain = element.type === 'group' && element.group.every(({ type }) => type === 'triple')
       return plain ? element.group : [element]
@@ -65,17 +67,14 @@ export function normalise(query: Query): Normalised {
   })
   const normalised = rewriteSelect(explicit, {
     expression(expression) {
-      if (typeof expression === 'string') return expression
-      if ('aggregate' in expression && expression.distinct && !expression.arg) rewritable = false
-      return 'exists' in expression ? { ...expression, exists: flatten(expression.exists) } : expression
+      if (isAggregate(expression) && expression.distinct && !expression.arg) rewritable = false
+      return expression
     },
-    element(element) {
-      if (element.type === 'values')
-        return { ...element, rows: element.rows.map((row) => row.map((term) => term && canonical(term))) }
-      if ('groups' in element) return { ...element, groups: element.groups.map(flatten) }
-      return 'group' in element ? { ...element, group: flatten(element.group) } : element
-    },
-    select: (select) => ({ ...select, where: flatten(select.where) }),
+    element: (element) =>
+      element.type === 'values'
+        ? { ...element, rows: element.rows.map((row) => row.map((term) => term && canonical(term))) }
+        : element,
+    group: flatten,
   })
   if (query.form === 'DESCRIBE' && query.targets.length === 0) normalised.targets = projected(query)
   return { query: normalised, rewritable }
@@ -95,7 +94,7 @@ function countingDistinctRows<S extends Select>(select: S): S {
 }
 
 /** A path as patterns with no sequence or inverse at their top. `fresh` gives a new variable. */
-export function stepsOf(s: Node, p: Path, o: Node, fresh: () => Node): Group {
+export function stepsOf(s: Node, p: Path, o: Node, fresh: () => Node): TriplePattern[] {
   if (typeof p !== 'string' && p.path === '^') return stepsOf(o, p.item, s, fresh)
   if (typeof p === 'string' || p.path !== '/') return [{ type: 'triple', s, p, o }]
   const ends = [s, ...p.items.slice(1).map(fresh), o]

@@ -13,7 +13,7 @@ import {
 } from '../../sparql/ast.js'
 import { isNondeterministic } from '../../sparql/nondeterministic.js'
 import { printPath } from '../../sparql/print.js'
-import { visit } from '../../sparql/rewrite.js'
+import { mapClauses, visit } from '../../sparql/rewrite.js'
 import { certain, inScope, isGrouped, passedThrough } from '../../sparql/variables.js'
 import type { Keys } from '../../store/quads/pattern.js'
 import { coveringPartitions } from './coverage.js'
@@ -83,17 +83,12 @@ export class Planner {
     const inner = { ...outer, domains, bound: certain(select.where) }
     // After grouping, a variable of the pattern may be unbound again.
     const after = isGrouped(select) ? { ...inner, domains: new Map() } : inner
-    const part: S = {
-      ...select,
-      where,
-      projection: select.projection?.map((item) => ({
-        ...item,
-        expression: item.expression && this.#tests(item.expression, after, inner),
-      })),
-      groupBy: select.groupBy.map((key) => ({ ...key, expression: this.#tests(key.expression, inner) })),
-      having: select.having.map((condition) => this.#tests(condition, after, inner)),
-      orderBy: select.orderBy.map((key) => ({ ...key, expression: this.#tests(key.expression, after, inner) })),
-    }
+    const part = mapClauses(
+      select,
+      () => where,
+      (expression) => this.#tests(expression, after, inner),
+      (key) => this.#tests(key, inner),
+    )
     return { part, domains: only(domains, passedThrough(select)) }
   }
 

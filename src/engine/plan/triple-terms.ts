@@ -1,10 +1,5 @@
 import { isTripleTerm, type Term, tripleParts } from '../../rdf/terms.js'
-import { isVariable, type Node } from '../../sparql/ast.js'
-
-/** The node itself, or all the nodes inside a triple term, in order. */
-export function leavesOf(node: Node): Node[] {
-  return isTripleTerm(node) ? tripleParts(node).flatMap(leavesOf) : [node]
-}
+import { isVariable, leavesOf, type Node } from '../../sparql/ast.js'
 
 /** What `term` has in the place of each of `leavesOf(node)`. Undefined when it has another shape. */
 export function termsAt(node: Node, term: Term): Term[] | undefined {

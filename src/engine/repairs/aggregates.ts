@@ -1,6 +1,5 @@
 import { OWN_IRIS } from '../../rdf/vocabulary.js'
-import type { Expression, Query } from '../../sparql/ast.js'
-import { type Aggregate, isAggregate } from '../../sparql/ast.js'
+import { type Aggregate, type Expression, isAggregate, type Query } from '../../sparql/ast.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
 import { call, firstOf, literal, ZERO } from './build.js'
 import type { KindsOf } from './infer-kinds.js'

@@ -1,7 +1,14 @@
-import type { Element, Expression, Group, Node, Query, Select } from '../../sparql/ast.js'
-import { isAggregate } from '../../sparql/ast.js'
+import {
+  type Element,
+  type Expression,
+  type Group,
+  isAggregate,
+  type Node,
+  type Query,
+  type Select,
+} from '../../sparql/ast.js'
 import { isNondeterministic } from '../../sparql/nondeterministic.js'
-import { someExpression } from '../../sparql/rewrite.js'
+import { mapClauses, someExpression } from '../../sparql/rewrite.js'
 import { inScope, isGrouped, modifierExpressions, projected } from '../../sparql/variables.js'
 
 /** Where a group stands in its query. */
@@ -27,17 +34,7 @@ export function rewriteGroups(query: Query, rewrite: (group: Group, context: Con
     const context = { ...around, counted: volatile || countsRows(select, around.counted) }
     const visible = new Set([...inScope(select.where), ...projected(select)])
     const tests = (expression: Expression): Expression => inExpression(expression, context, visible)
-    return {
-      ...select,
-      where: inGroup(select.where, context),
-      projection: select.projection?.map((item) => ({
-        ...item,
-        expression: item.expression && tests(item.expression),
-      })),
-      groupBy: select.groupBy.map((key) => ({ ...key, expression: tests(key.expression) })),
-      having: select.having.map(tests),
-      orderBy: select.orderBy.map((key) => ({ ...key, expression: tests(key.expression) })),
-    }
+    return mapClauses(select, (where) => inGroup(where, context), tests)
   }
 
   const inExpression = (expression: Expression, context: Context, visible: ReadonlySet<Node>): Expression => {

@@ -1,5 +1,6 @@
 import { type Expression, type Group, isVariable, type Node, type Query } from '../../sparql/ast.js'
 import { certain, inScope, mentioned } from '../../sparql/variables.js'
+import { call } from './build.js'
 import { rewriteGroups } from './context.js'
 import { freshVariables, renameInGroup } from './rename.js'
 
@@ -17,15 +18,14 @@ export function keepDisjointRows(query: Query): Query {
     const shared = [...inScope(right)].filter((variable) => mayBind.has(variable))
     if (shared.length === 0) return left
     const names = new Map([...mentioned(right)].filter((v) => mayBind.has(v)).map((v) => [v, fresh()]))
-    const both = (variable: Node): Expression => all('&&', [variable, names.get(variable)!].map(bound))
+    const both = (variable: Node): Expression =>
+      call('&&', call('BOUND', variable), call('BOUND', names.get(variable)!))
     const agrees = (variable: Node): Expression =>
-      all('||', [
-        { call: '!', args: [both(variable)] },
-        { call: 'sameTerm', args: [variable, names.get(variable)!] },
-      ])
+      call('||', call('!', both(variable)), call('sameTerm', variable, names.get(variable)!))
+    const overlap = shared.length === 1 ? both(shared[0]!) : call('||', ...shared.map(both))
     const exists: Group = [
       { type: 'group', group: renameInGroup(right, (variable) => names.get(variable) ?? variable) },
-      { type: 'filter', expression: all('&&', [all('||', shared.map(both)), ...shared.map(agrees)]) },
+      { type: 'filter', expression: call('&&', overlap, ...shared.map(agrees)) },
     ]
     return [{ type: 'group', group: [...left, { type: 'filter', expression: { exists, negated: true } }] }]
   }
@@ -40,12 +40,4 @@ export function keepDisjointRows(query: Query): Query {
     }
     return [...left, ...group.filter(({ type }) => type === 'filter')]
   })
-}
-
-function bound(variable: Node): Expression {
-  return { call: 'BOUND', args: [variable] }
-}
-
-function all(call: '&&' | '||', args: Expression[]): Expression {
-  return args.length === 1 ? args[0]! : { call, args }
 }

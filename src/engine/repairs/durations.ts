@@ -1,5 +1,4 @@
-import type { Expression, Query } from '../../sparql/ast.js'
-import { isCall } from '../../sparql/ast.js'
+import { type Expression, isCall, type Query } from '../../sparql/ast.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
 import { bounded, call, firstOf } from './build.js'
 import type { KindsOf } from './infer-kinds.js'

@@ -1,7 +1,7 @@
-import type { Node, Query, Select } from '../../sparql/ast.js'
+import type { Node, Query } from '../../sparql/ast.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
 import { projected } from '../../sparql/variables.js'
-import { freshVariables, renameInSelect } from './rename.js'
+import { freshVariables, occurrences, renameInSelect } from './rename.js'
 
 /**
  * Oxigraph moves a filter into a subquery, where it sees the variables that the subquery does not project. Those that
@@ -21,13 +21,4 @@ export function renameHiddenVariables(query: Query): Query {
       return { ...element, select: renameInSelect(element.select, (variable) => names.get(variable) ?? variable) }
     },
   })
-}
-
-function occurrences(select: Select): Map<Node, number> {
-  const counts = new Map<Node, number>()
-  renameInSelect(select, (variable) => {
-    counts.set(variable, (counts.get(variable) ?? 0) + 1)
-    return variable
-  })
-  return counts
 }

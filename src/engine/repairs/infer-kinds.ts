@@ -8,6 +8,7 @@ import {
   type Path,
   type Query,
   type Values,
+  variablesIn,
 } from '../../sparql/ast.js'
 import { visit } from '../../sparql/rewrite.js'
 import { ANY, DATATYPE_KINDS, EXACT, type HeldKinds, Kind, type Kinds, kindOf, NUMBER, only, TIME } from './kinds.js'
@@ -45,7 +46,7 @@ export function inferKinds(query: Query, held: HeldKinds | undefined): KindsOf {
   const sources: [Node, () => Kinds][] = []
   const bind = (node: Node | undefined, kinds: () => Kinds): void => {
     if (node && isVariable(node)) sources.push([node, kinds])
-    else if (node?.startsWith('<<')) for (const part of node.split(' ').filter(isVariable)) bind(part, () => ANY)
+    else for (const part of variablesIn(node ?? '')) bind(part, () => ANY)
   }
   const bindValues = ({ variables, rows }: Values): void => {
     for (const [i, variable] of variables.entries()) {

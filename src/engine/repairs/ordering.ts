@@ -19,8 +19,7 @@
 
 import { text } from '../../rdf/terms.js'
 import { xsd } from '../../rdf/vocabulary.js'
-import type { Expression, Query } from '../../sparql/ast.js'
-import { isAggregate } from '../../sparql/ast.js'
+import { type Expression, isAggregate, type Query } from '../../sparql/ast.js'
 import { rewriteSelect } from '../../sparql/rewrite.js'
 import { bounded, call, firstOf, literal, when } from './build.js'
 import { UTC } from './comparisons.js'

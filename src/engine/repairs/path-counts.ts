@@ -1,4 +1,13 @@
-import { type Element, type Group, isVariable, type Node, type Path, type Query } from '../../sparql/ast.js'
+import {
+  type Element,
+  type Group,
+  isVariable,
+  type Node,
+  type Path,
+  type Query,
+  type TriplePattern,
+} from '../../sparql/ast.js'
+import { stepsOf } from '../plan/normalise.js'
 import { isNullable } from '../plan/paths.js'
 import { rewriteGroups } from './context.js'
 import { freshVariables } from './rename.js'
@@ -17,24 +26,16 @@ export function expandPaths(query: Query): Query {
     return [{ type: 'triple', s, p, o }, ...(excluded.length > 0 ? test : [])]
   }
 
-  const expand = (s: Node, p: Path, o: Node): Group => {
-    if (typeof p === 'string') return [{ type: 'triple', s, p, o }]
-    switch (p.path) {
-      case '^':
-        return expand(o, p.item, s)
-      case '|':
-        return [{ type: 'union', groups: p.items.map((item) => expand(s, item, o)) }]
-      case '/': {
-        const ends = [s, ...p.items.slice(1).map(fresh), o]
-        return p.items.flatMap((item, i) => expand(ends[i]!, item, ends[i + 1]!))
-      }
-      case '!':
-        if (p.backward.length === 0) return [{ type: 'group', group: allBut(s, p.forward, o) }]
-        if (p.forward.length === 0) return [{ type: 'group', group: allBut(o, p.backward, s) }]
-        return [{ type: 'union', groups: [allBut(s, p.forward, o), allBut(o, p.backward, s)] }]
-      default:
-        return [{ type: 'triple', s, p, o }]
-    }
+  const expand = (s: Node, p: Path, o: Node): Group => stepsOf(s, p, o, fresh).map(expandStep)
+
+  const expandStep = (step: TriplePattern): Element => {
+    const { s, p, o } = step
+    if (typeof p === 'string') return step
+    if (p.path === '|') return { type: 'union', groups: p.items.map((item) => expand(s, item, o)) }
+    if (p.path !== '!') return step
+    if (p.backward.length === 0) return { type: 'group', group: allBut(s, p.forward, o) }
+    if (p.forward.length === 0) return { type: 'group', group: allBut(o, p.backward, s) }
+    return { type: 'union', groups: [allBut(s, p.forward, o), allBut(o, p.backward, s)] }
   }
 
   return rewriteGroups(query, (group, { counted }) =>

@@ -1,10 +1,15 @@
-import { type Expression, type Group, isVariable, type Node, type Select, type Values } from '../../sparql/ast.js'
+import {
+  type Expression,
+  type Group,
+  isVariable,
+  mapNode,
+  type Node,
+  type Select,
+  type Values,
+} from '../../sparql/ast.js'
 import { type Rewriter, rewriteGroup, rewriteSelect } from '../../sparql/rewrite.js'
 
 type Rename = (variable: Node) => Node
-
-// Literals and IRIs are matched too, so that a `?` inside one is passed over.
-const TOKEN = /"(?:[^"\\]|\\.)*"|<[^<>\s]*>|(?:\?|_:)\S+/g
 
 /** Gives variables that no query uses: the middle dot is legal in a name, and nobody types it. */
 export function freshVariables(purpose: string): () => Node {
@@ -21,9 +26,19 @@ export function renameInGroup(group: Group, rename: Rename): Group {
   return rewriteGroup(group, renamer(rename))
 }
 
+/** How often a query's pattern and modifiers name each variable. */
+export function occurrences(select: Select): Map<Node, number> {
+  const counts = new Map<Node, number>()
+  renameInSelect(select, (variable) => {
+    counts.set(variable, (counts.get(variable) ?? 0) + 1)
+    return variable
+  })
+  return counts
+}
+
 function renamer(rename: Rename): Rewriter {
   const plain = (value: Node): Node => (isVariable(value) ? rename(value) : value)
-  const node = (value: Node): Node => (value.startsWith('<<') ? value.replace(TOKEN, plain) : plain(value))
+  const node = (value: Node): Node => mapNode(value, plain)
   const values = (table: Values): Values => ({ ...table, variables: table.variables.map(node) })
   return {
     expression: (expression): Expression => (typeof expression === 'string' ? node(expression) : expression),

@@ -1,4 +1,4 @@
-import { type Aggregate, type Expression, isVariable, type Node, type Select } from '../../sparql/ast.js'
+import { type Aggregate, isVariable, type Node, type Select } from '../../sparql/ast.js'
 import { DECIMAL, INTEGER, STRING, TERM, UNSIGNED } from '../../store/encoding.js'
 import {
   type Branch,
@@ -14,7 +14,7 @@ import {
   withValues,
 } from './branch.js'
 import type { Context } from './context.js'
-import { evaluate } from './expressions.js'
+import { extend } from './expressions.js'
 import { operate, textOf } from './operators.js'
 import { Untranslatable } from './program.js'
 import { DOUBLE, isColumn, isNumeric, keyed, NUMBER, sortKeyOf, termOf, UNBOUND, type Value } from './value.js'
@@ -32,15 +32,11 @@ export function grouped(
   const keys = groupBy.map(
     ({ expression, variable }, i) => variable ?? (isVariable(expression) ? expression : `?key·${i}`),
   )
-  const withInputs = branches.map((branch) => {
-    const bind = (before: Branch, [variable, expression]: readonly [Node, Expression | undefined]): Branch =>
-      expression ? withValues(before, [[variable, evaluate(context, before, expression)]]) : before
-    const inputs = [
-      ...groupBy.map(({ expression }, i) => [keys[i]!, expression] as const),
-      ...[...aggregates].map(([variable, { arg }]) => [variable, arg] as const),
-    ]
-    return inputs.reduce(bind, branch)
-  })
+  const columns = [
+    ...groupBy.map(({ expression }, i) => ({ variable: keys[i]!, expression })),
+    ...[...aggregates].map(([variable, { arg }]) => ({ variable, expression: arg })),
+  ]
+  const withInputs = branches.map((branch) => extend(context, branch, columns))
   const countsRows = ([variable, { aggregate, arg, distinct }]: [Node, Aggregate]): boolean =>
     aggregate === 'COUNT' && !distinct && (!arg || withInputs.every((branch) => !valueIn(branch, variable).optional))
   const weighs = [...aggregates].every(countsRows)

@@ -1,7 +1,7 @@
 import type { Node } from '../../sparql/ast.js'
 import { TERM } from '../../store/encoding.js'
 import type { ProgramBuilder } from './program.js'
-import { alignedKeys, commonEncoding, compatible, keysIn, termOf, UNBOUND, type Value } from './value.js'
+import { alignedKeys, commonEncoding, compatible, firstBound, keysIn, termOf, UNBOUND, type Value } from './value.js'
 
 /** One SQL `SELECT` without its columns. The solutions of a pattern are those of its branches together. */
 export interface Branch {
@@ -97,6 +97,16 @@ export function reading(
   }
 }
 
+/** Reads the branch's rows from a step of their own. `ending` and `modifier` go in its `SELECT`; `index` is the table's. */
+export function asStep(
+  program: ProgramBuilder,
+  branch: Branch,
+  { modifier, ending = '', index }: { modifier?: string; ending?: string; index?: string } = {},
+): Branch & { alias: string } {
+  const table = program.table(selectSql(branch, named(keysOf(branch.values)), modifier) + ending, index)
+  return reading(program, table, branch.values, branch)
+}
+
 export const keysOf = (values: Iterable<readonly [Node, Value]>): string[] =>
   [...values].flatMap(([, { keys }]) => keys)
 
@@ -181,4 +191,12 @@ export function storeForLookup(program: ProgramBuilder, inner: Branch, outer: Br
       .map(([variable]) => compatible(outer.get(variable)!, values.get(variable)!)),
   ]
   return { table: `${table} ${alias}`, witness: `${alias}.found`, on, values }
+}
+
+/** The inner join of a branch with a table that was stored for it. */
+export function joinedWith(outer: Branch, { table, on, values }: Lookup): Branch {
+  return withValues(
+    { ...outer, from: [...outer.from, `CROSS JOIN ${table}`], where: [...outer.where, ...on] },
+    [...values].map(([variable, value]) => [variable, firstBound([valueIn(outer, variable), value])]),
+  )
 }

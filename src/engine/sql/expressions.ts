@@ -1,13 +1,13 @@
 // An expression becomes SQL where `operators.ts` has its calls. Oxigraph computes any other, once for each distinct input.
 import { isArithmetic, multiplies } from '../../sparql/arithmetic.js'
-import { type Expression, isCall, isVariable, type Node } from '../../sparql/ast.js'
+import { type Call, type Expression, isCall, isVariable, type Node, type Projection } from '../../sparql/ast.js'
 import { isNondeterministic } from '../../sparql/nondeterministic.js'
 import { hasAggregate, hasExists, mentioned } from '../../sparql/variables.js'
 import { TERM } from '../../store/encoding.js'
 import { canonical } from '../plan/normalise.js'
 import { call, literal } from '../repairs/build.js'
 import { askOxigraph } from './ask-oxigraph.js'
-import { type Branch, selectSql, valueIn } from './branch.js'
+import { type Branch, selectSql, valueIn, withValues } from './branch.js'
 import type { Context } from './context.js'
 import { arithmetic, operate, truthOf } from './operators.js'
 import { checked, Untranslatable } from './program.js'
@@ -18,8 +18,13 @@ type Mode = 'sql' | 'mixed'
 
 const [TRUE, FALSE] = [literal('true', 'boolean'), literal('false', 'boolean')]
 
-export function evaluate(context: Context, branch: Branch, expression: Expression): Value {
-  return translate(context, branch, expression, 'mixed')!
+/** Binds each column that has an expression, in turn. */
+export function extend(context: Context, branch: Branch, columns: readonly Projection[]): Branch {
+  return columns.reduce(
+    (before, { variable, expression }) =>
+      expression ? withValues(before, [[variable, translate(context, before, expression, 'mixed')!]]) : before,
+    branch,
+  )
 }
 
 /** Conditions that SQL has come first, and leave Oxigraph fewer inputs. */
@@ -79,12 +84,7 @@ function tested(
   return sql === undefined ? undefined : keyed(TRUTH, negated ? `(NOT ${sql})` : sql, false)
 }
 
-function called(
-  context: Context,
-  branch: Branch,
-  expression: Extract<Expression, { call: string }>,
-  mode: Mode,
-): Value | undefined {
+function called(context: Context, branch: Branch, expression: Call, mode: Mode): Value | undefined {
   const { call: name, args } = expression
   const all = (parts: readonly Expression[], read: typeof translate, how = mode): Value[] | undefined => {
     const values = parts.map((part) => read(context, branch, part, how))

@@ -1,6 +1,6 @@
 // Writes the scans of one branch as nested loops.
 import { isVariable } from '../../sparql/ast.js'
-import { type Branch, collapse, stoppable, storeForLookup, UNIT, withValues } from './branch.js'
+import { type Branch, collapse, joinedWith, stoppable, storeForLookup, UNIT } from './branch.js'
 import type { Context } from './context.js'
 import type { Loop } from './join-order.js'
 import { aliased, type Use } from './scans.js'
@@ -13,21 +13,8 @@ export function withLoop(context: Context, branch: Branch, loop: Loop): Branch {
     const constants = new Map([...branch.values].filter(([, { constant }]) => constant))
     const alone = withLoop(context, { ...UNIT, values: constants }, { ...loop, access: 'scan', by: undefined })
     const variables = scan.uses.map(({ node }) => node).filter((node) => !constants.has(node))
-    const { table, on, values, witness } = storeForLookup(
-      context.program,
-      collapse(context.program, [alone], variables),
-      branch.values,
-    )
-    const joined = {
-      ...estimated,
-      witness,
-      from: [...branch.from, `CROSS JOIN ${table}`],
-      where: [...branch.where, ...on],
-    }
-    return withValues(
-      joined,
-      [...values].map(([node, value]) => [node, firstBound([branch.values.get(node) ?? UNBOUND, value])]),
-    )
+    const lookup = storeForLookup(context.program, collapse(context.program, [alone], variables), branch.values)
+    return { ...joinedWith(estimated, lookup), witness: lookup.witness }
   }
 
   const alias = context.program.alias()

@@ -5,6 +5,7 @@ import { partsOf } from '../plan/normalise.js'
 import {
   type Branch,
   collapse,
+  joinedWith,
   type Loops,
   SEEK,
   selectSql,
@@ -59,19 +60,10 @@ export function optional(context: Context, outer: Branch, group: Group): Branch 
   const inner = context.once(group, () =>
     collapse(context.program, context.group(context, [...joined, ...tail], UNIT), variables),
   )
-  const { table, on, values, witness } = storeForLookup(context.program, inner, outer.values)
-  const both = withValues(
-    { ...outer, from: [...outer.from, `CROSS JOIN ${table}`], where: [...outer.where, ...on] },
-    [...values].map(([variable, value]) => [variable, firstBound([valueIn(outer, variable), value])]),
-  )
-  const { where } = added(
-    outer,
-    filtered(
-      context,
-      both,
-      filters.map(({ expression }) => expression),
-    ),
-  )
+  const lookup = storeForLookup(context.program, inner, outer.values)
+  const { table, values, witness } = lookup
+  const conditions = filters.map(({ expression }) => expression)
+  const { where } = added(outer, filtered(context, joinedWith(outer, lookup), conditions))
   return extended(leftJoin(table, where, outer.cost + inner.cost + SEEK * (outer.rows + inner.rows)), values, witness)
 }
 

@@ -1,4 +1,5 @@
 // Graph patterns as branches.
+
 import { isTripleTerm } from '../../rdf/terms.js'
 import { rdf } from '../../rdf/vocabulary.js'
 import {
@@ -7,6 +8,7 @@ import {
   type Group,
   isVariable,
   type Node,
+  selectOf,
   type TriplePattern,
 } from '../../sparql/ast.js'
 import { isNondeterministic } from '../../sparql/nondeterministic.js'
@@ -14,13 +16,13 @@ import { certain, hasExists, inScope, mentioned } from '../../sparql/variables.j
 import { TERM } from '../../store/encoding.js'
 import { restrictionsOf } from '../plan/filters.js'
 import { canonical, partsOf, stepsOf } from '../plan/normalise.js'
+import { occurrences } from '../repairs/rename.js'
 import { askOxigraph } from './ask-oxigraph.js'
 import { type Branch, collapse, reading, stoppable, total, UNIT, valueIn, withValues } from './branch.js'
 import type { Context } from './context.js'
-import { evaluate, filtered } from './expressions.js'
+import { extend, filtered } from './expressions.js'
 import { joinOrder, type Ranges } from './join-order.js'
 import { withLoop } from './loops.js'
-import { mentionsIn } from './mentions.js'
 import { minus, optional } from './outer-joins.js'
 import { Untranslatable } from './program.js'
 import { derivedScan, rowsBranch, type Scan, scansOf } from './scans.js'
@@ -75,8 +77,7 @@ export function translateGroup(context: Context, group: Group, outer: Branch): B
 }
 
 function applied(context: Context, branch: Branch, element: Element): Branch {
-  if (element.type === 'bind')
-    return withValues(branch, [[element.variable, evaluate(context, branch, element.expression)]])
+  if (element.type === 'bind') return extend(context, branch, [element])
   if (element.type === 'optional') return optional(context, branch, element.group)
   if (element.type === 'minus') return minus(context, branch, element.group)
   if (context.graph || isNondeterministic([element])) throw new Untranslatable()
@@ -134,7 +135,7 @@ function apart(context: Context, element: Element): Alternative {
   if (element.type === 'values') return ofBranch(rowsBranch(context, element.variables, element.rows))
   const groups = element.type === 'union' ? element.groups : element.type === 'group' ? [element.group] : [[element]]
   const branches = groups.flatMap((group) => translateGroup(context, group, UNIT))
-  const inside = mentionsIn([element])
+  const inside = occurrences(selectOf([element]))
   const used = [...inScope([element]), context.graph ?? ''].filter(
     (node) => (context.mentions.get(node) ?? 9) !== inside.get(node),
   )

@@ -1,6 +1,5 @@
 import { StakegraphError } from '../../errors.js'
-import type { Term } from '../../rdf/terms.js'
-import type { RawResult, RowStream } from '../../results/raw.js'
+import type { RawResult, RowStream, TermRow } from '../../results/raw.js'
 import { asSelect, type Query, selectOf } from '../../sparql/ast.js'
 import { hasExists } from '../../sparql/variables.js'
 import type { Connection, NamedValues } from '../../store/connection.js'
@@ -11,8 +10,6 @@ import { defineFunctions } from './functions/define.js'
 import { OutOfRange } from './functions/numbers.js'
 import type { SparqlStep } from './program.js'
 import type { Translation } from './translate.js'
-
-type TermRow = (Term | null)[]
 
 const BATCH = 5000
 

@@ -206,13 +206,8 @@ function extraScans(context: Context, { s, p, o }: QuadPattern, graphs: Keys): S
   const { catalog, graph } = context
   const nodes = [s, p, o, ...(graph ? [graph] : [])]
   const variables = [...new Set(nodes.filter(isVariable))]
-  const stored = `SELECT EXISTS (SELECT 1 FROM statement r WHERE r.s = ? AND r.p = ? AND r.o = ? ${inView(
-    { catalog, statementFilter: catalog.statementFilter },
-    graphs,
-    'r',
-  )
-    .map((sql) => `AND ${sql}`)
-    .join(' ')})`
+  const visible = inView({ catalog, statementFilter: catalog.statementFilter }, graphs, 'r')
+  const stored = `SELECT EXISTS (SELECT 1 FROM statement r WHERE ${['r.s = ? AND r.p = ? AND r.o = ?', ...visible].join(' AND ')})`
   const isStored = (subject: number | undefined, predicate: Term, object: Term): boolean =>
     subject !== undefined && catalog.figure(stored, subject, catalog.node(predicate) ?? 0, object) > 0
   const rows = catalog.extra

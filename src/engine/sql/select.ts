@@ -12,6 +12,7 @@ import {
 import { isGrouped, mentioned, projected } from '../../sparql/variables.js'
 import { grouped } from './aggregates.js'
 import {
+  asStep,
   type Branch,
   collapse,
   keysOf,
@@ -25,7 +26,7 @@ import {
   withValues,
 } from './branch.js'
 import type { Context } from './context.js'
-import { evaluate, filtered } from './expressions.js'
+import { extend, filtered } from './expressions.js'
 import { Untranslatable } from './program.js'
 import { sortKeyOf, UNBOUND, type Value } from './value.js'
 
@@ -102,12 +103,7 @@ export function translateSliced(context: Context, written: Select): Sliced {
     }
   }
   if (late.length === 0) return { branch, ending }
-  const few = reading(
-    program,
-    program.table(selectSql(branch, named(keysOf(branch.values))) + ending, ''),
-    branch.values,
-    branch,
-  )
+  const few = asStep(program, branch, { ending, index: '' })
   return { branch: collapse(program, [extend(context, few, late)], variables), ending: `\nORDER BY ${few.alias}.rowid` }
 }
 
@@ -127,15 +123,7 @@ function withoutLastBinds(where: Group): [Group, Projection[]] {
 }
 
 function stepOf({ program }: Context, branch: Branch, ending: string, modifier = ''): Branch {
-  const table = program.table(selectSql(branch, named(keysOf(branch.values)), modifier) + ending)
-  return reading(program, table, branch.values, { ...branch, cost: branch.cost + STORE * branch.rows })
-}
-
-function extend(context: Context, branch: Branch, columns: readonly Projection[]): Branch {
-  return columns.reduce(
-    (before, { variable, expression }) => withValues(before, [[variable, evaluate(context, before, expression!)]]),
-    branch,
-  )
+  return { ...asStep(program, branch, { modifier, ending }), cost: branch.cost + STORE * branch.rows }
 }
 
 /** Under DISTINCT, a branch that gives only constants needs one row. */

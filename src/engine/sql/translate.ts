@@ -4,9 +4,9 @@ import { isAggregate, isCall, isVariable, type Node, type Query, selectOf } from
 import { rewriteSelect } from '../../sparql/rewrite.js'
 import { inScope, isGrouped, projected } from '../../sparql/variables.js'
 import { canonical } from '../plan/normalise.js'
-import { type Branch, collapse, keysOf, named, reading, selectSql, valueIn } from './branch.js'
+import { occurrences } from '../repairs/rename.js'
+import { asStep, type Branch, collapse, selectSql, valueIn } from './branch.js'
 import type { Catalog, Context } from './context.js'
-import { mentionsIn } from './mentions.js'
 import { exists } from './outer-joins.js'
 import { translateGroup } from './patterns.js'
 import { type Program, ProgramBuilder, Untranslatable } from './program.js'
@@ -50,7 +50,7 @@ export function translate(written: Query, catalog: Catalog, now: Node): Translat
       if (!translated.has(part)) translated.set(part, make())
       return translated.get(part)!
     },
-    mentions: mentionsIn(query),
+    mentions: occurrences({ ...query, where: [...query.where, ...query.template] }),
     group: translateGroup,
     select: translateSelect,
     exists,
@@ -93,7 +93,7 @@ function constructed(context: Context, query: Query): Output {
   if (isGrouped(query) || nodes.some((node) => node[0] === '_' || isTripleTerm(node))) throw new Untranslatable()
   const projection = [...inScope(query.template)].map((variable) => ({ variable }))
   const inner = translateSelect(context, selectOf(query.where, { ...query, projection }))
-  const rows = reading(program, program.table(selectSql(inner, named(keysOf(inner.values)))), inner.values, inner)
+  const rows = asStep(program, inner)
   const variables = ['?s', '?p', '?o']
   const branches = query.template.flatMap(({ s, p, o }) => {
     const values = [s, p as Node, o].map((node) =>
@@ -105,6 +105,5 @@ function constructed(context: Context, query: Query): Output {
       : [{ ...rows, where, values: new Map(values.map((value, i) => [variables[i]!, value])) }]
   })
   const all = collapse(program, branches, variables)
-  const distinct = program.table(selectSql(all, named(keysOf(all.values)), 'DISTINCT '))
-  return { branch: reading(program, distinct, all.values, all), ending: '', variables }
+  return { branch: asStep(program, all, { modifier: 'DISTINCT ' }), ending: '', variables }
 }
