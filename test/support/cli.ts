@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdtempSync } from 'node:fs'
+import { rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -12,7 +13,8 @@ export const CLI = join(ROOT, 'dist/cli/main.js')
 /** Gives a function that makes a new empty folder. They are all removed after the test file. */
 export function scratchFolder() {
   const parent = mkdtempSync(join(tmpdir(), 'stakegraph-'))
-  afterAll(() => rmSync(parent, { recursive: true, force: true }))
+  // A whole install takes minutes to delete on a busy disk.
+  afterAll(() => rm(parent, { recursive: true, force: true }), 600_000)
   return () => mkdtempSync(join(parent, 'case-'))
 }
 
