@@ -1,4 +1,5 @@
-import type { SourceStatus, Status } from '../../src/library/status.js'
+import type { SourceStatus } from '../../src/datasets/sources.js'
+import type { Status } from '../../src/library/status.js'
 import { fetchStatus } from '../data/endpoint.js'
 import { formatBytes, formatCount, formatTime, inWords } from '../data/figures.js'
 import { card, facts, tiles } from '../ui/cards.js'
