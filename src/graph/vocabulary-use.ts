@@ -1,7 +1,7 @@
-import { OWN_IRIS, PREFIXES, rdf, rdfs } from '../../rdf/vocabulary.js'
-import { type Group, isVariable, type Query, type TriplePattern } from '../../sparql/ast.js'
-import { printExpression, printPath } from '../../sparql/print.js'
-import { someElement, visit } from '../../sparql/rewrite.js'
+import { OWN_IRIS, PREFIXES, rdf, rdfs } from '../rdf/vocabulary.js'
+import { type Group, isVariable, type Query, type TriplePattern } from '../sparql/ast.js'
+import { printExpression, printPath } from '../sparql/print.js'
+import { someElement, visit } from '../sparql/rewrite.js'
 
 const GRAPHS = `<${OWN_IRIS}vocabulary:`
 const PROPERTIES = ['subClassOf', 'subPropertyOf', 'domain', 'range', 'comment', 'isDefinedBy'].map(rdfs)
