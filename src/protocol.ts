@@ -1,6 +1,7 @@
 import type { Rule } from './mapping/mapping.js'
 import type { FieldUsage } from './mapping/usage.js'
 import type { LongCall } from './progress.js'
+import type { Term } from './rdf/terms.js'
 import type { Connection } from './store/connection.js'
 import type { Restatement } from './store/migrations.js'
 import type { Source } from './store/sources.js'
@@ -64,6 +65,7 @@ export interface Protocol {
   prepare(connection: Connection): void
   /** How a source's records read as quads: now, or as they stood after `block`. */
   tables(source: Source, block?: number): Table[]
+  derived?: Derived
   /** The last block with a record at or before this Unix time, or -1. Undefined when the records have no times. */
   blockAt(connection: Connection, source: Source, time: number): number | undefined
   /** SQL that is true where the lens lets the statement `r` through, for a protocol whose edges have a `claim`. */
@@ -77,6 +79,14 @@ export interface Protocol {
   verifier(): Promise<Verifier>
   documents?(): Promise<ProtocolDocuments>
   restatements?(): Promise<Restatements>
+}
+
+/** A protocol's values that are computed when they are read, and that only a view which asks for them has. */
+export interface Derived {
+  /** With no connection the same tables come, for their names alone. */
+  tables(source: Source, block?: number, connection?: Connection): Table[]
+  /** What their reader must know. `uses` tells whether the table with this property or class may be read. */
+  warnings(connection: Connection, source: Source, block: number | undefined, uses: (term: Term) => boolean): string[]
 }
 
 /** What a migration derives again, by its name in `MIGRATIONS`. None may commit or use the network. */

@@ -14,5 +14,6 @@ export function viewOptions(): Option[] {
       'only those of claims that one of these accounts holds (comma-separated)',
     ).argParser(repeatable),
     new Option('--vocabulary', "include the ontology and schema.org's class tree"),
+    new Option('--derived', 'include redeem values and profits, which are computed as they are read'),
   ]
 }

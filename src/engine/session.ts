@@ -1,14 +1,13 @@
 import { StakegraphError } from '../errors.js'
+import { derivedMatchedBy, viewForQuery } from '../graph/asked.js'
 import type { View } from '../graph/snapshot.js'
 import { option } from '../option-names.js'
 import type { RawResult, RowStream } from '../results/raw.js'
 import { Advice } from './advice/advice.js'
 import { Trace } from './explanation.js'
-import { WorkingSets, type Workload } from './oxigraph/working-sets.js'
+import { type WorkingSetKey, WorkingSets, type Workload } from './oxigraph/working-sets.js'
 import { isSelective } from './plan/first-rows.js'
 import { type Normalised, normalise } from './plan/normalise.js'
-import { asksAboutReifiers } from './plan/reifier-use.js'
-import { asksAboutVocabulary } from '../graph/vocabulary-use.js'
 import { type Prepared, prepare } from './prepare.js'
 import { Runner } from './runner.js'
 import { execute, type PlanChoices } from './strategy.js'
@@ -60,18 +59,33 @@ export class Session {
       named: query.dataset && new Set(query.dataset.named),
     }
     trace.enter('plan')
-    const setKey = { graphs, view: cached.view, workload: request.load === 'all' ? 'all' : cached.workload } as const
-    let warnings: string[] = []
+    const { view, advice } = cached
+    // On demand, a derived table that is not read costs nothing, so one working set serves for all of them.
+    const setKey: WorkingSetKey =
+      request.load === 'all'
+        ? { graphs, view, workload: 'all' }
+        : { graphs, view: { ...view, derivedTerms: undefined }, workload: cached.workload }
+    const warnings = new Set<string>()
+    let told = 0
     let explain = request.explain
     const answerOf = (result: Part): Answer => {
       trace.enter('plan')
       const held = this.#sets.footprint
-      const answer = { result, held, warnings, explanation: explain ? { ...trace.explanation, held } : undefined }
-      warnings = []
+      const explanation = explain ? { ...trace.explanation, held } : undefined
+      const answer = { result, held, warnings: [...warnings].slice(told), explanation }
+      told = warnings.size
       explain = false
       return answer
     }
-    const deliver = (result: RawResult | RowStream): Answer => answerOf(cut(result, (part) => send(answerOf(part))))
+    const deliver = (result: RawResult | RowStream): Answer => {
+      const answer = (part: Part): Answer => {
+        // SQLite computes derived values as the rows are taken, and only then finds that some are missing.
+        if (result.type === 'rows' && advice.readsData)
+          for (const text of this.#sets.derivedWarnings(view)) warnings.add(text)
+        return answerOf(part)
+      }
+      return answer(cut(result, (part) => send(answer(part))))
+    }
     const outcome = this.#sets.snapshot((revision) => {
       if (cached.revision !== revision) Object.assign(cached, { revision, choices: {} })
       const [sets, guard, maxQuads] = [this.#sets, this.#guard, this.#maxQuads]
@@ -79,8 +93,8 @@ export class Session {
       const result = run(cached, request, runner)
       try {
         const { reader, oversized } = runner.set
-        const ofStore = sets.warnings(request.view, cached.advice.readsData)
-        warnings = [...cached.advice.warnings(reader), ...oversized.warnings(query), ...ofStore]
+        const ofStore = sets.warnings(view, advice.readsData)
+        for (const text of [...advice.warnings(reader), ...oversized.warnings(query), ...ofStore]) warnings.add(text)
         if (result.type !== 'rows') return result
         trace.enter('evaluate')
         return deliver(result)
@@ -103,8 +117,8 @@ export class Session {
       const prepared = prepare(request, this.#guard)
       const normalised = normalise(prepared.query)
       const workload = isSelective(normalised.query) ? 'selective' : 'main'
-      const vocabulary = request.view.vocabulary ?? asksAboutVocabulary(prepared.query)
-      const view = { ...request.view, vocabulary, reifiers: asksAboutReifiers(prepared.query) }
+      const view = viewForQuery(request.view, prepared.query)
+      if (view.derived) view.derivedTerms = derivedMatchedBy(prepared.query)
       const advice = new Advice(prepared.query, request.view)
       cached = { prepared, advice, normalised, workload, view, choices: {}, revision: -1 }
       if (this.#cache.size >= MAX_CACHED) this.#cache.delete(this.#cache.keys().next().value!)

@@ -1,7 +1,7 @@
 import { refuse } from '../errors.js'
 import type { Snapshot } from '../exporter.js'
 import { connect, readQuads, viewWarnings } from '../graph/snapshot.js'
-import { viewOf } from '../graph/view.js'
+import { viewOfGraphs } from '../graph/view.js'
 import { graphIri } from '../rdf/graph-iri.js'
 import { iri, iriOf, type Term } from '../rdf/terms.js'
 import { explainFailure } from '../store/failure.js'
@@ -17,10 +17,11 @@ export async function* fromSnapshot<Item>(
   const connection = connect(directory)
   try {
     connection.run('BEGIN')
-    const view = viewOf(options)
+    const chosen = [options.graph ?? []].flat().map((name) => iri(graphIri(name)))
+    const view = viewOfGraphs(options, chosen)
     const reader = readQuads(connection, view)
     for (const warning of viewWarnings(connection, view)) options.onWarning?.(warning)
-    const graphs = chosenGraphs(reader, options.graph)
+    const graphs = chosenGraphs(reader, chosen)
     yield* write({ connection, reader, graphs, isPast: Boolean(view.asOf) })
   } catch (error) {
     throw explainFailure(error, connection.file)
@@ -29,8 +30,7 @@ export async function* fromSnapshot<Item>(
   }
 }
 
-function chosenGraphs(reader: QuadReader, given: ExportOptions['graph']): Set<Term> | undefined {
-  const chosen = [given ?? []].flat().map((name) => iri(graphIri(name)))
+function chosenGraphs(reader: QuadReader, chosen: Term[]): Set<Term> | undefined {
   if (chosen.length === 0) return undefined
   const known = reader.graphs()
   const missing = chosen.find((graph) => !known.includes(graph))

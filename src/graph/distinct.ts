@@ -1,10 +1,8 @@
-import { protocolNamed } from '../protocols.js'
 import type { Quad, Term } from '../rdf/terms.js'
 import { OWN_IRIS } from '../rdf/vocabulary.js'
 import type { Connection } from '../store/connection.js'
 import type { Pattern } from '../store/quads/pattern.js'
 import type { QuadReader } from '../store/quads/quad-reader.js'
-import { listSources } from '../store/sources.js'
 import { hashOf } from '../store/statements.js'
 import { readQuads, type View } from './snapshot.js'
 
@@ -19,7 +17,7 @@ export class DistinctReader {
 
   constructor(connection: Connection, view: View) {
     this.reader = readQuads(connection, view)
-    const tables = listSources(connection).flatMap((source) => protocolNamed(source.protocol).tables(source))
+    const tables = this.reader.tables
     this.#typedGraphs = new Set(tables.map(({ graph }) => graph))
     this.#typedPredicates = new Set(tables.flatMap(({ columns }) => columns.map(([predicate]) => predicate)))
     this.#vocabulary = new Set(this.reader.extra.map(keyOf))

@@ -2,6 +2,7 @@ import { StakegraphError } from '../errors.js'
 import { option } from '../option-names.js'
 import type { Lens } from '../protocol.js'
 import { PROTOCOL_SCHEMA, PROTOCOLS, protocolNamed } from '../protocols.js'
+import type { Term } from '../rdf/terms.js'
 import type { Connection } from '../store/connection.js'
 import { overlaps } from '../store/datasets.js'
 import { explainFailure } from '../store/failure.js'
@@ -10,6 +11,7 @@ import { QuadReader } from '../store/quads/quad-reader.js'
 import { listSources, type Source, sourceName } from '../store/sources.js'
 import { hasEndedStatements } from '../store/statements.js'
 import type { Moment } from './as-of.js'
+import { termsOf } from './derived.js'
 import { vocabularyQuads } from './vocabulary.js'
 
 /** Which of the store's quads a query or an export sees. */
@@ -20,6 +22,10 @@ export interface View {
   vocabulary?: boolean | undefined
   /** Whether each claim `rdf:reifies` its direct edges. */
   reifiers?: boolean | undefined
+  /** Whether each source's derived graph is part of it. */
+  derived?: boolean | undefined
+  /** The properties and classes of the derived tables that will be read, when that is not all of them. */
+  derivedTerms?: readonly Term[] | undefined
 }
 
 /** A reading connection on which every protocol's tables can be read. */
@@ -48,9 +54,17 @@ export async function reading<Result>(
 /** The store's records as quads, as the connection's open transaction sees them. */
 export function readQuads(connection: Connection, view: View = {}): QuadReader {
   const moments = sourcesAt(connection, view)
-  const tables = moments.flatMap(([source, block]) => protocolNamed(source.protocol).tables(source, block))
+  const tables = moments.flatMap(([source, block]) => {
+    const protocol = protocolNamed(source.protocol)
+    const derived = (view.derived && protocol.derived?.tables(source, block, connection)) || []
+    return [...protocol.tables(source, block), ...derived.filter((table) => termsOf(table).every(usedIn(view)))]
+  })
   const filter = statementFilter(connection, view, moments)
   return new QuadReader(connection, tables, filter, view.vocabulary ? vocabularyQuads() : [], view.reifiers)
+}
+
+function usedIn({ derivedTerms }: View): (term: Term) => boolean {
+  return (term) => derivedTerms?.includes(term) ?? true
 }
 
 /** SQL that is true for the statements `r` that are in the view. */
@@ -77,8 +91,17 @@ function sourcesAt(connection: Connection, { asOf }: View): [source: Source, blo
 
 /** What a user should know about reading the store this way. */
 export function viewWarnings(connection: Connection, view: View, readsData = true): string[] {
-  const missing = readsData ? missingDataWarnings(connection) : []
-  return [...missing, ...asOfWarnings(connection, view), ...overlaps(connection)]
+  const ofData = readsData ? [...missingDataWarnings(connection), ...derivedWarnings(connection, view)] : []
+  return [...ofData, ...asOfWarnings(connection, view), ...overlaps(connection)]
+}
+
+/** What a view's derived values rest on, and which are missing. Reading them may bring more to light. */
+export function derivedWarnings(connection: Connection, view: View): string[] {
+  if (!view.derived || view.derivedTerms?.length === 0) return []
+  return sourcesAt(connection, view).flatMap(
+    ([source, block]) =>
+      protocolNamed(source.protocol).derived?.warnings(connection, source, block, usedIn(view)) ?? [],
+  )
 }
 
 /** Says that the store, or one of its sources, has nothing to answer from. */

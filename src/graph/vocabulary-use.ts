@@ -10,10 +10,7 @@ const NAMESPACES = new RegExp(`[<"](${PREFIXES.sg}|${PREFIXES.schema})[>"]`)
 
 const isTerm = (node: string): boolean => node.startsWith(`<${PREFIXES.sg}`) || node.startsWith(`<${PREFIXES.schema}`)
 
-/**
- * Whether a query asks about the vocabulary. Only then is it part of the dataset, so that a query for everything, or
- * for every label, finds just the store's data, as an export does.
- */
+/** Whether a query asks about the vocabulary. One for every label does not, and finds just the store's data. */
 export function asksAboutVocabulary(query: Query): boolean {
   if (requiresVocabulary(query)) return true
   const { required, optional } = patternsOf(query)

@@ -1,13 +1,14 @@
 import { setImmediate } from 'node:timers/promises'
 import type * as RDF from '@rdfjs/types'
 import { refuse } from '../errors.js'
-import { viewWarnings } from '../graph/snapshot.js'
+import { derivedWith, namesDerived } from '../graph/derived.js'
+import { type View, viewWarnings } from '../graph/snapshot.js'
 import { SnapshotPool } from '../graph/snapshot-pool.js'
 import { type ViewOptions, viewOf } from '../graph/view.js'
 import { canonicalLiteral } from '../rdf/canonical.js'
 import { fromRdfJs, toRdfJsQuad } from '../rdf/rdfjs.js'
 import { iri, isTripleTerm, type Term, tripleParts, tripleTerm, XSD_STRING } from '../rdf/terms.js'
-import { normaliseIri } from '../rdf/vocabulary.js'
+import { normaliseIri, rdf } from '../rdf/vocabulary.js'
 import { explainFailure } from '../store/failure.js'
 import { storeFile } from '../store/open.js'
 import type { Pattern } from '../store/quads/pattern.js'
@@ -39,7 +40,8 @@ export async function* matchQuads(
 
 /** Exact with a subject or a triple term, else an estimate, up to `MAX_COUNT`. Engines take 0 as proof of no match. */
 export function countMatches(directory: string, terms: QuadPattern, options: MatchOptions): number {
-  const [pattern, view] = [patternOf(terms), viewOf(options)]
+  const pattern = patternOf(terms)
+  const view = viewFor(pattern, options)
   if (!pattern) return 0
   const pool = poolOf(directory)
   try {
@@ -67,7 +69,8 @@ export function closeMatches(directory: string): void {
 
 /** The last batch comes after the snapshot is given back, so a short stream holds nothing even if it is never read. */
 function* batches(directory: string, terms: QuadPattern, options: MatchOptions): Generator<RDF.Quad[]> {
-  const [pattern, view, union] = [patternOf(terms), viewOf(options), isUnion(terms)]
+  const [pattern, union] = [patternOf(terms), isUnion(terms)]
+  const view = viewFor(pattern, options)
   if (!pattern) return
   const pool = poolOf(directory)
   let batch: RDF.Quad[] = []
@@ -89,6 +92,13 @@ function* batches(directory: string, terms: QuadPattern, options: MatchOptions):
     throw explainFailure(error, storeFile(directory))
   }
   yield batch
+}
+
+function viewFor(pattern: Pattern | undefined, options: MatchOptions): View {
+  const { s, p, o, g } = pattern ?? {}
+  const { derived = namesDerived([s, p, o, g].flatMap((keys) => [...(keys ?? [])])), ...view } = viewOf(options)
+  const matched = p?.has(rdf('type')) ? o : p
+  return { ...view, derived, derivedTerms: derived && matched ? derivedWith(matched) : undefined }
 }
 
 function poolOf(directory: string): SnapshotPool {

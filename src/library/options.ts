@@ -69,6 +69,7 @@ const VIEW = {
   minSupport: { ...scalar, takes: 'a number of tokens', notNull: true },
   trust: { ...list(text, 'an address or a list of them'), notNull: true },
   vocabulary: flag,
+  derived: flag,
   ...WARNED,
 } satisfies Rules<ViewOptions>
 

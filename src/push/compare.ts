@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import type { LongCall } from '../progress.js'
 import type { Term } from '../rdf/terms.js'
-import type { Keys } from '../store/quads/pattern.js'
+import { allows, type Keys } from '../store/quads/pattern.js'
 import type { QuadReader } from '../store/quads/quad-reader.js'
 import { MODULUS, withQuad } from './fingerprint.js'
 import type { PushState } from './state.js'
@@ -65,14 +65,31 @@ export async function compareAll(
   return { pages: pages(), quads: db.value<number>('SELECT total(quads) FROM due') }
 }
 
-/** The subjects that the revision log names, those left unsure, and those whose volatile values have moved. */
-export function compareChanged(reader: QuadReader, graphs: Keys, state: PushState, changed: Set<Term>): Candidates {
+/**
+ * The subjects that the revision log names, those left unsure, and those whose volatile values have moved. A derived
+ * graph is compared whole, since the log names neither what comes into it nor what goes.
+ */
+export async function compareChanged(
+  reader: QuadReader,
+  graphs: Keys,
+  state: PushState,
+  changed: Set<Term>,
+  call: LongCall,
+): Promise<Candidates> {
   const subjects = new Set([...changed, ...state.unsureSubjects()])
-  const volatile = reader.volatile()
+  const volatile = reader.volatile({ derived: false })
   for (const quad of changed.size > 0 && volatile.size > 0 ? reader.scan({ p: volatile, g: graphs }) : []) {
     const entry = state.entriesOf(quad[0]).find(({ graph }) => graph === quad[3])
     if (entry?.volatile !== withQuad(0, quad)) subjects.add(quad[0])
   }
   const all = [...subjects]
-  return { pages: Array.from({ length: Math.ceil(all.length / PAGE) }, (_, i) => all.slice(i * PAGE, (i + 1) * PAGE)) }
+  const derived = reader.tables
+    .flatMap(({ derived, graph }) => (derived && changed.size > 0 ? graph : []))
+    .filter((graph) => allows(graphs, graph) && state.idOf(graph) !== undefined)
+  const moved = derived.length > 0 ? (await compareAll(reader, derived, state, call)).pages : []
+  function* pages(): Generator<Term[]> {
+    for (let start = 0; start < all.length; start += PAGE) yield all.slice(start, start + PAGE)
+    for (const page of moved) yield page.filter((subject) => !subjects.has(subject))
+  }
+  return { pages: pages() }
 }

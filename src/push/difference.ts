@@ -20,7 +20,7 @@ export function differences(reader: QuadReader, graphs: Keys, state: PushState, 
     if (!ofSubject.has(quad[3])) ofSubject.set(quad[3], new Map())
     ofSubject.get(quad[3])!.set(quad[1] + quad[2], quad)
   }
-  const volatiles = reader.volatile()
+  const volatiles = reader.volatile({ derived: false })
   return [...here].flatMap(([subject, ofSubject]) => {
     const pushed = state.entriesOf(subject).filter(({ graph }) => allows(graphs, graph))
     return [...new Set([...ofSubject.keys(), ...pushed.map(({ graph }) => graph)])].flatMap((graph): Difference[] => {

@@ -95,8 +95,8 @@ export class Mirror {
     // One request drops a graph of any size, but loses the place in the log, so a small change is sent first.
     if (!changed) await this.#drop(gone)
     this.report.refused = 0
-    let sent =
-      changed && state.mark && (await this.#send(reader, compareChanged(reader, graphs, state, changed), false))
+    const few = changed && state.mark && (await compareChanged(reader, graphs, state, changed, this.#setup))
+    let sent = few && (await this.#send(reader, few, false))
     while (!sent) {
       // Until this is done, the other store is at no revision.
       state.mark = undefined

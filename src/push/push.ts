@@ -1,6 +1,6 @@
 import { refuse } from '../errors.js'
 import { connect } from '../graph/snapshot.js'
-import { type ViewOptions, viewOf } from '../graph/view.js'
+import { type ViewOptions, viewOfGraphs } from '../graph/view.js'
 import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import { graphIri } from '../rdf/graph-iri.js'
@@ -48,8 +48,8 @@ export async function push(directory: string, url: string, options: PushOptions)
   if (files !== undefined && options.follow)
     refuse(`Write the files and load them first, and then push with ${option('follow')}.`)
   const services = servicesOf(url, options)
-  const view = viewOf(options)
   const chosen = [options.graph ?? []].flat().map((name) => iri(graphIri(name)))
+  const view = viewOfGraphs(options, chosen)
   signal?.throwIfAborted()
   const opened: { close(): void }[] = []
   const open = <T extends { close(): void }>(thing: T): T => {

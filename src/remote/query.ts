@@ -1,14 +1,16 @@
 import { refuse, StakegraphError } from '../errors.js'
+import { namesDerived } from '../graph/derived.js'
 import type { View } from '../graph/snapshot.js'
 import { option } from '../option-names.js'
 import { afterSeconds } from '../progress.js'
 import { fromRdfJs } from '../rdf/rdfjs.js'
 import { iriOf, type Term } from '../rdf/terms.js'
-import { normaliseIri, PREFIXES } from '../rdf/vocabulary.js'
+import { normaliseIri, PREFIXES, sg } from '../rdf/vocabulary.js'
 import type { RawResult } from '../results/raw.js'
 import { readSolutions } from '../results/solutions.js'
 import { type Dataset, type Query, selectOf } from '../sparql/ast.js'
 import { checkGrouping } from '../sparql/check.js'
+import { namedTerms } from '../sparql/named-terms.js'
 import { substituteParams } from '../sparql/params.js'
 import { checkLimits, parseQuery } from '../sparql/parse.js'
 import { printQuery } from '../sparql/print.js'
@@ -78,6 +80,13 @@ async function run(request: QueryRequest, options: Options): Promise<RawResult> 
         'Give them to `stakegraph push`, or query the store.',
     )
   }
+  if (ours && request.view.derived !== undefined) params.push(['derived', String(request.view.derived)])
+  if (!ours && (request.view.derived || namesDerived(parsed.query ? [...namedTerms(parsed.query)] : termsIn(text)))) {
+    options.onWarning?.(
+      `This query reads derived values, which ${service.url.name} has only if they were pushed with ` +
+        `${option('derived')}, and as they were then.`,
+    )
+  }
   const hasDataset = keyword('FROM').test(skeleton(text))
   if (parsed.query?.dataset) params.push(...datasetParams(parsed.query.dataset))
   else if (!ours && !hasDataset && hasRows(probe) === false) params.push(...(await everyGraph(service)))
@@ -135,6 +144,11 @@ function parse(
   const columns = query.form === 'SELECT' && !query.projection ? projected(query) : []
   if (columns.length > 0) query.projection = columns.map((variable) => ({ variable }))
   return { type: TYPES[query.form], query: { ...query, limit: limit ?? query.limit } }
+}
+
+/** The IRIs and `sg:` names in a query that only the endpoint can parse. */
+function termsIn(text: string): Term[] {
+  return Array.from(text.matchAll(/<[^<>\s]*>|\bsg:(\w+)/g), ([iri, name]) => (name ? sg(name) : iri))
 }
 
 /** Tells our own server where a proxy has replaced its `Server` header. */

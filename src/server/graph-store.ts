@@ -1,6 +1,6 @@
 import { pipeline } from 'node:stream/promises'
-import { connect, readQuads, viewWarnings } from '../graph/snapshot.js'
-import { type ViewOptions, viewOf } from '../graph/view.js'
+import { connect, derivedWarnings, readQuads, viewWarnings } from '../graph/snapshot.js'
+import { type ViewOptions, viewOfGraphs } from '../graph/view.js'
 import type { LocalGraph } from '../library/graph.js'
 import { withOptionsAs } from '../option-names.js'
 import { iri } from '../rdf/terms.js'
@@ -54,11 +54,12 @@ export class GraphStore {
 
   /** Fails while a status can still be sent, and gives the warnings. */
   #check(graph: string | undefined, options: ViewOptions): string[] {
-    const view = withOptionsAs('parameters', () => viewOf(options))
+    const view = withOptionsAs('parameters', () => viewOfGraphs(options, graph === undefined ? [] : [iri(graph)]))
     return connect(this.#directory).closeAfter((connection) => {
       const reader = readQuads(connection, view)
       if (graph !== undefined && !reader.graphs().includes(iri(graph))) {
-        throw new Refusal(404, `The store has no graph ${quoted(graph)}. The description at /sparql lists them.`)
+        const why = derivedWarnings(connection, view).join(' ') || 'The description at /sparql lists them.'
+        throw new Refusal(404, `The store has no graph ${quoted(graph)}. ${why}`)
       }
       return viewWarnings(connection, view)
     })

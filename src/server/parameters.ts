@@ -21,6 +21,7 @@ const NAMES = [
   'min-support',
   'trust',
   'vocabulary',
+  'derived',
 ] as const
 
 type Name = (typeof NAMES)[number]
@@ -96,6 +97,7 @@ export class Parameters {
       minSupport: this.one('min-support'),
       trust: trust.length > 0 ? trust : undefined,
       vocabulary: this.#flag('vocabulary'),
+      derived: this.#flag('derived'),
     }
   }
 

@@ -59,6 +59,8 @@ export interface Table {
   size: string
   /** Set when each term of its subject's encoding has a row, so that joining it only adds columns. */
   complete?: boolean | undefined
+  /** Set when it is computed as it is read, so that any change to the source may alter, add or remove its rows. */
+  derived?: boolean | undefined
   graph: Term
   subject: Field
   columns: readonly (readonly [predicate: Term, object: Field])[]

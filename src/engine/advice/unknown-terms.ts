@@ -2,6 +2,7 @@ import { CLASSES, MEMBERS, PROPERTIES } from '../../rdf/schemaorg/terms.js'
 import { isTripleTerm, type Term, tripleParts } from '../../rdf/terms.js'
 import { PREFIXES, rdf, rdfs } from '../../rdf/vocabulary.js'
 import { type Expression, isCall, type Path, type Query, type TriplePattern } from '../../sparql/ast.js'
+import { stepsOf } from '../../sparql/named-terms.js'
 import { visit } from '../../sparql/rewrite.js'
 import { nearest, squash } from '../../spelling.js'
 import type { QuadReader } from '../../store/quads/quad-reader.js'
@@ -55,12 +56,6 @@ function eachTerm(query: Query, found: (term: Term, role: Role) => void): void {
   })
   query.template.forEach(triple)
   query.targets.forEach(any)
-}
-
-function stepsOf(path: Path): Term[] {
-  if (typeof path === 'string') return [path]
-  if (path.path === '!') return [...path.forward, ...path.backward]
-  return 'items' in path ? path.items.flatMap(stepsOf) : stepsOf(path.item)
 }
 
 function isInverse(path: Path): boolean {

@@ -120,8 +120,9 @@ export class WorkingSet implements LoadedQuads {
     if (this.#namedGraphs && this.#namedGraphs.join() !== this.#currentGraphs().join()) return false
 
     this.rankings.follow(reader, changed)
-    this.oversized.forget(changed, reader.volatile())
-    for (const predicate of reader.volatile()) this.#dropPredicate(predicate)
+    const volatile = reader.volatile()
+    this.oversized.forget(changed, volatile)
+    for (const predicate of volatile) this.#dropPredicate(predicate)
     const stale = [...changed].filter((subject) => this.#forget(subject) || this.#partitions.size > 0)
     if (stale.length > 0) this.#delete(`VALUES ?s { ${stale.join(' ')} }`, '?s ?p ?o')
     const before = this.footprint
@@ -187,9 +188,8 @@ export class WorkingSet implements LoadedQuads {
   }
 
   #dropPredicate(predicate: Term): void {
-    const partitions = [false, true]
-      .map((named) => partitionOf(named, predicate))
-      .filter((partition) => this.#partitions.delete(partition))
+    const partitions = [...this.#partitions].filter((partition) => partition.split(' ')[1] === predicate)
+    for (const partition of partitions) this.#partitions.delete(partition)
     this.dead += partitions.reduce(
       (sum, partition) => sum + (this.#sizes.get(partition)?.size ?? 0),
       this.#remembered.get(predicate)?.size ?? 0,

@@ -1,11 +1,11 @@
-import { connect, readQuads, type View, viewWarnings } from '../../graph/snapshot.js'
+import { connect, derivedWarnings, readQuads, type View, viewWarnings } from '../../graph/snapshot.js'
 import type { Connection } from '../../store/connection.js'
 import { changedSince, currentRevision } from '../../store/revisions.js'
 import type { Graphs } from '../plan/planner.js'
 import type { Guard } from '../thread/guard.js'
 import { WorkingSet } from './working-set.js'
 
-const MAX_SETS = 6
+const MAX_SETS = 8
 // Dead quads cost memory and slow every scan. Past this many, and half of all, loading afresh is the cheaper way.
 const MAX_DEAD = 20_000
 
@@ -87,6 +87,10 @@ export class WorkingSets {
 
   warnings(view: View, readsData: boolean): string[] {
     return viewWarnings(this.#db, view, readsData)
+  }
+
+  derivedWarnings(view: View): string[] {
+    return derivedWarnings(this.#db, view)
   }
 
   get footprint(): number {

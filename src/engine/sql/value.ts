@@ -164,8 +164,12 @@ export function compatible(a: Value, b: Value): string {
 export function sortKeyOf(value: Value): string {
   const { encoding, keys } = value
   const [key] = keys
-  if (encoding.type === 'decimal')
-    return `iif(${key} >= '0', char(128 + instr(${key} || '.', '.')) || ${key}, number_key(${key}) || ${key})`
+  if (encoding.type === 'decimal') {
+    const of = (k: string): string =>
+      `iif(${k} >= '0', char(128 + instr(${k} || '.', '.')) || ${k}, number_key(${k}) || ${k})`
+    // SQLite would run a subquery, such as that of a derived value, once for each mention.
+    return key!.includes('(SELECT ') ? `(SELECT ${of('k')} FROM (SELECT ${key} AS k))` : of(key!)
+  }
   if (encoding === TERM || encoding === NUMBER) return `sort_key(${termOf(value)})`
   return encoding.type === 'iri' ? encoding.text(keys) : key!
 }

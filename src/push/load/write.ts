@@ -58,7 +58,7 @@ export async function writeLoaderFiles(folder: string, setup: WriteSetup): Promi
   await checkEmpty(folder)
 
   const load = randomBytes(6).toString('hex')
-  const volatiles = reader.volatile()
+  const volatiles = reader.volatile({ derived: false })
   const total = onProgress && !view.asOf ? reader.count({ g: setup.graphs }, Number.POSITIVE_INFINITY) : undefined
   const counts = new Map(graphs.map((graph) => [graph, 0]))
   const runs = bySubject(reader.all(new Set(graphs), false))

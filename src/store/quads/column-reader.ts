@@ -16,6 +16,9 @@ interface Lookup {
   searches?: boolean
 }
 
+const and = (...conditions: (string | undefined)[]): string =>
+  conditions.map((sql) => (sql ? ` AND ${sql}` : '')).join('')
+
 /** Reads one column of a typed table as the quads of one predicate. */
 export class ColumnReader {
   readonly table: Table
@@ -23,13 +26,16 @@ export class ColumnReader {
   readonly object: Field
   readonly #db: Connection
   readonly #conditions: string
+  /** Whether its values take too long to compute for an estimate, or to narrow a scan by. */
+  readonly #isCostly: boolean
 
   constructor(connection: Connection, table: Table, predicate: Term, object: Field) {
     this.#db = connection
     this.table = table
     this.predicate = predicate
     this.object = object
-    this.#conditions = [table.filter, object.present].map((sql) => (sql ? ` AND ${sql}` : '')).join('')
+    this.#conditions = and(table.filter, object.present)
+    this.#isCostly = Boolean(object.volatile || (table.derived && !object.indexed && !object.constant))
   }
 
   *scan(pattern: Pattern): Generator<Quad> {
@@ -55,10 +61,10 @@ export class ColumnReader {
 
   /** At least the number of matches, or `cap` when that is more or would take long to find out. Ignores subjects. */
   count(pattern: Pattern, cap: number): number {
-    // A volatile value is costly to compute, too costly for an estimate.
-    const lookup = this.#lookup(this.object.volatile ? { g: pattern.g } : { ...pattern, s: undefined })
+    const { from, scope, filter, derived } = this.table
+    const conditions = derived ? and(filter) : this.#conditions
+    const lookup = this.#lookup(this.#isCostly ? { g: pattern.g } : { ...pattern, s: undefined }, conditions)
     if (!lookup) return 0
-    const { from, scope } = this.table
     const affordable = cap * TESTS_PER_READ
     if (
       lookup.searches &&
@@ -72,33 +78,35 @@ export class ColumnReader {
   /** The `limit` subjects whose objects sort first, each with its object as a number. */
   top(descending: boolean, limit: number): [subject: Term, value: number][] {
     const { table, object } = this
-    const sql = `SELECT ${table.subject.term}, ${(descending && object.ceiling) || object.order!.sql} FROM ${table.from}
-      WHERE ${table.scope}${this.#conditions} ORDER BY 2 ${descending ? 'DESC' : 'ASC'} LIMIT ?`
+    const ceiling = descending && object.ceiling
+    // A subject too many does no harm, and to know that it has no value may cost what the ceiling saves.
+    const sql = `SELECT ${table.subject.term}, ${ceiling || object.order!.sql} FROM ${table.from}
+      WHERE ${table.scope}${ceiling ? and(table.filter) : this.#conditions} ORDER BY 2 ${descending ? 'DESC' : 'ASC'} LIMIT ?`
     return [...this.#db.iterate<[Term, number]>(sql, limit)]
   }
 
-  #lookup({ s, o, g, range, contains }: Pattern): Lookup | undefined {
+  #lookup({ s, o, g, range, contains }: Pattern, conditions = this.#conditions): Lookup | undefined {
     const { table, object } = this
     if (!allows(g, table.graph) || (object.constant && !allows(o, object.constant))) return undefined
-    if (s) return { where: table.subject.where + this.#conditions, runs: [] }
+    if (s) return { where: table.subject.where + conditions, runs: [] }
     if (o && !object.constant) {
       const runs = [...o].map((term) => object.key(term)).filter((key) => key !== undefined)
       if (runs.length === 0) return undefined
-      if (object.indexed) return { where: object.where + this.#conditions, runs }
+      if (object.indexed) return { where: object.where + conditions, runs }
       if (runs.length <= UNINDEXED_KEYS)
-        return { where: `${table.scope} AND ${object.where}${this.#conditions}`, runs, searches: true }
+        return { where: `${table.scope} AND ${object.where}${conditions}`, runs, searches: true }
     }
-    if (range && !object.volatile && object.order?.scale === range.scale) {
-      const where = `${table.scope}${this.#conditions} AND ${object.order.sql} BETWEEN ? AND ?`
+    if (range && !this.#isCostly && object.order?.scale === range.scale) {
+      const where = `${table.scope}${conditions} AND ${object.order.sql} BETWEEN ? AND ?`
       return { where, runs: [[range.min, range.max]], searches: true }
     }
     if (contains && object.text) {
       return {
-        where: `${table.scope}${this.#conditions} AND ${containsSql(object.text)}`,
+        where: `${table.scope}${conditions} AND ${containsSql(object.text)}`,
         runs: [[contains]],
         searches: true,
       }
     }
-    return { where: table.scope + this.#conditions, runs: [[]] }
+    return { where: table.scope + conditions, runs: [[]] }
   }
 }

@@ -100,9 +100,13 @@ export class QuadReader {
     return next && { scale, bound: next[1], subjects: new Set(best.slice(0, limit).map(([subject]) => subject)) }
   }
 
-  /** The predicates whose quads can change without their subject being among a revision's changes. */
-  volatile(): Set<Term> {
-    return new Set(this.#columns.filter((column) => column.object.volatile).map((column) => column.predicate))
+  /**
+   * The predicates whose quads can change without their subject being among a revision's changes. Without `derived`,
+   * those of the derived graphs are left out.
+   */
+  volatile({ derived = true } = {}): Set<Term> {
+    const columns = this.#columns.filter(({ table, object }) => (table.derived ? derived : object.volatile))
+    return new Set(columns.map((column) => column.predicate))
   }
 
   /** Every quad of these graphs, a subject's together. With `merged`, a statement in two graphs comes once. */
@@ -135,14 +139,10 @@ export class QuadReader {
 
   /** The named graphs that hold anything. */
   graphs(): Term[] {
-    const filled = this.tables.filter((table) => this.db.value(`SELECT 1 FROM ${rowsOf(table)} LIMIT 1`))
-    return [
-      ...new Set([
-        ...filled.map((table) => table.graph),
-        ...this.#statements.graphs(),
-        ...this.extra.map((quad) => quad[3]),
-      ]),
-    ]
+    const filled = new Set<Term>()
+    for (const table of this.tables)
+      if (!filled.has(table.graph) && this.db.value(`SELECT 1 FROM ${rowsOf(table)} LIMIT 1`)) filled.add(table.graph)
+    return [...new Set([...filled, ...this.#statements.graphs(), ...this.extra.map((quad) => quad[3])])]
   }
 
   *#untyped(graphs: Keys, merged: boolean): Generator<Quad> {
