@@ -26,6 +26,8 @@ export interface Network {
 
 export interface SourceSummary {
   generation: string | undefined
+  /** The fees and curves that its redeem values use, and where they came from. */
+  fees?: string | undefined
   counts: Record<string, number>
   notes: string[]
 }
@@ -50,6 +52,8 @@ export interface ProtocolOption {
   filters?: true
   /** A sync of other protocols only warns of it. */
   harmless?: true
+  /** It also counts in a sync that reads no logs. */
+  forApis?: true
 }
 
 /** What the rest of Stakegraph needs from a protocol. Queries load this part, so it imports nothing heavy. */
@@ -140,6 +144,8 @@ export interface SyncInput {
 export interface Recorder {
   /** Logs come in chain order, each once. */
   apply(logs: readonly Log[]): Promise<void>
+  /** Called when a sync has caught up with its node: reads what no log tells. A failure of the node is only warned of. */
+  readState?(): Promise<void>
   /** Whether this log, which is behind the cursor, was applied. */
   has(log: Log): boolean
   /** What it remembers between logs, as JSON, to be saved with the cursor. */
@@ -168,6 +174,8 @@ export interface ProtocolApi {
 
 export interface ApiInput extends LongCall {
   client: GraphqlClient
+  /** The sync's options, with the protocol's own among them. */
+  options: object
   /** Whether to read everything again. */
   reconcile: boolean
   warn(message: string): void
@@ -186,11 +194,17 @@ export type Verifier = (
   source: Source,
   rpc: RpcClient,
   options: { all: boolean; sample: number } & LongCall,
-) => Promise<Verification>
+) => Promise<Findings>
 
 export interface Verification {
   checked: Record<string, number>
   differences: Difference[]
+}
+
+export interface Findings extends Verification {
+  notes?: string[]
+  /** What the contract settled that the source had to assume, to be saved in its settings. */
+  settled?: object | undefined
 }
 
 export interface Difference {

@@ -1,11 +1,12 @@
-import { refuse, StakegraphError } from '../errors.js'
+import { messageOf, refuse, StakegraphError } from '../errors.js'
 import { reading } from '../graph/snapshot.js'
+import { writing } from '../graph/writing.js'
 import { option } from '../option-names.js'
 import type { LongCall, Warned } from '../progress.js'
-import type { Verification } from '../protocol.js'
+import type { Findings, Verification } from '../protocol.js'
 import { protocolNamed } from '../protocols.js'
 import type { Connection } from '../store/connection.js'
-import { END_OF_BLOCK, listSources, type Source, sourceName } from '../store/sources.js'
+import { END_OF_BLOCK, listSources, type Source, saveSource, sourceName } from '../store/sources.js'
 import { compareChains } from '../sync/node/fork.js'
 import { savedUrls } from '../sync/node/urls.js'
 import { linkAbort } from '../transport/http/linked-abort.js'
@@ -43,7 +44,7 @@ export interface VerifyReport {
 const DEFAULT_SAMPLE = 200
 const LAG_RETRIES = 3
 
-/** Compares one snapshot of the store with the contracts. It only reads, so a sync may run meanwhile. */
+/** Compares one snapshot of the store with the contracts. It takes no lock for that, so a sync may run meanwhile. */
 export async function verifyStore(directory: string, options: VerifyOptions): Promise<VerifyReport> {
   const { all = false, sample = DEFAULT_SAMPLE, onProgress } = options
   const [given, headers] = [[options.rpc ?? []].flat(), headersOf(options.header)]
@@ -54,23 +55,49 @@ export async function verifyStore(directory: string, options: VerifyOptions): Pr
   const { controller, release } = linkAbort(options.signal)
   const { signal } = controller
   const report: VerifyReport = { ok: true, sources: [], skipped: [] }
+  const settled = new Map<SourceVerification, object>()
   await reading(directory, async (connection) => {
     for (const source of listSources(connection)) {
       const nodes = given.length > 0 ? given : (savedUrls(source) ?? [])
       const client = (more?: RpcOptions): RpcClient => new RpcClient(nodes, { signal, headers, ...more })
       const reason = await reasonToSkip(source, nodes.length > 0 ? client() : undefined)
       if (reason) report.skipped.push({ name: sourceName(source), reason })
-      else report.sources.push(await verifySource(connection, source, client, { all, sample, signal, onProgress }))
+      else {
+        const { settled: settings, ...found } = await verifySource(connection, source, client, {
+          all,
+          sample,
+          signal,
+          onProgress,
+        })
+        report.sources.push(found)
+        if (settings) settled.set(found, settings)
+      }
     }
   }).finally(() => {
     release()
     controller.abort()
   })
+  for (const [found, settings] of settled) found.notes.push(await saveSettled(directory, found.iri, settings))
   if (report.sources.length === 0) {
     const reasons = report.skipped.map(({ name, reason }) => `${name}: ${reason}`)
     refuse(`Nothing was verified. ${reasons.join(' ') || 'The store has no source: run `stakegraph sync` first.'}`)
   }
   return { ...report, ok: report.sources.every(({ differences }) => differences.length === 0) }
+}
+
+/** Gives a note on how it went. A store that cannot be written to has been verified all the same. */
+async function saveSettled(directory: string, iri: string, settings: object): Promise<string> {
+  try {
+    await writing(directory, async ({ connection, changes }) => {
+      const source = listSources(connection).find((other) => other.iri === iri)
+      if (source) saveSource(connection, { ...source, settings: { ...source.settings, ...settings } })
+      changes.touchAll()
+    })
+    return 'The rounding is saved, and queries use it from now on.'
+  } catch (error) {
+    if (!(error instanceof StakegraphError)) throw error
+    return `The rounding could not be saved. ${messageOf(error)}`
+  }
 }
 
 async function reasonToSkip(source: Source, rpc: RpcClient | undefined): Promise<string | undefined> {
@@ -87,18 +114,16 @@ async function verifySource(
   source: Source,
   client: (options?: RpcOptions) => RpcClient,
   options: { all: boolean; sample: number } & LongCall,
-): Promise<SourceVerification> {
+): Promise<SourceVerification & Pick<Findings, 'settled'>> {
   const { block, log } = source.cursor!
   const rpc = client()
   const verify = await protocolNamed(source.protocol).verifier()
   const hash = await syncedHash(connection, source, rpc, options)
-  const found: Verification & { notes?: string[] } = await verify(connection, source, rpc, options).catch(
-    async (error) => {
-      options.signal?.throwIfAborted()
-      const mayBePruned = error instanceof StakegraphError && error.code === 'network'
-      throw mayBePruned && (await isPruned(source, client({ retries: 1 }))) ? pruned(source, error) : error
-    },
-  )
+  const found = await verify(connection, source, rpc, options).catch(async (error) => {
+    options.signal?.throwIfAborted()
+    const mayBePruned = error instanceof StakegraphError && error.code === 'network'
+    throw mayBePruned && (await isPruned(source, client({ retries: 1 }))) ? pruned(source, error) : error
+  })
   // The calls name the block by its number, so it must still be the same block.
   if ((await syncedHash(connection, source, rpc, options)) !== hash) throw reorganised(source)
 

@@ -52,6 +52,7 @@ export async function openApi(run: Run, target: ApiTarget): Promise<DocumentApi 
   let events = 0
   const input: ApiInput = {
     client,
+    options,
     reconcile: options.reconcile ?? false,
     signal: options.signal,
     onProgress: options.onProgress,

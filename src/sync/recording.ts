@@ -11,6 +11,8 @@ export interface Batch {
   through: Pick<Cursor, 'block' | 'log' | 'hash'>
   /** Each block after this one gets a checkpoint of its own, because a reorg may reach it. */
   settled?: number | undefined
+  /** The run ends after it, so its commit can wait for that. */
+  isLast?: boolean
 }
 
 export function isAfter(log: Pick<Log, 'block' | 'index'>, cursor: Cursor | undefined): boolean {
@@ -50,7 +52,7 @@ export class Recording {
     return this.events + this.#uncommitted
   }
 
-  async apply({ logs, through, settled = Number.POSITIVE_INFINITY }: Batch): Promise<void> {
+  async apply({ logs, through, settled = Number.POSITIVE_INFINITY, isLast }: Batch): Promise<void> {
     const { source } = this
     const { connection } = this.#run.writer
     if (!isAfter({ block: through.block, index: through.log }, source.cursor)) return
@@ -73,7 +75,7 @@ export class Recording {
     // A block without events gets one too, so that a reorg does not send the cursor back over a long quiet stretch.
     if (through.hash && through.log === END_OF_BLOCK)
       this.#addCheckpoint(through.block, through.hash, source.cursor.time)
-    if (performance.now() >= this.#dueAt) this.commit()
+    if (!isLast && performance.now() >= this.#dueAt) this.commit()
   }
 
   #addCheckpoint(block: number, hash = '', time?: number): void {

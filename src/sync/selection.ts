@@ -34,10 +34,11 @@ export function checkSelection({ options, warn }: Run, targets: readonly Selecte
   const idle = (name: keyof CheckedOptions, reason: string): void => {
     if (options[name] !== undefined) warn(`${option(name)} is ignored: ${reason}.`)
   }
-  for (const { name, protocol, filters, harmless } of PROTOCOL_OPTIONS) {
+  for (const { name, protocol, filters, harmless, forApis } of PROTOCOL_OPTIONS) {
     if (options[name] === undefined) continue
     if (targets.some((target) => target.protocol === protocol)) {
-      if (!filters && !reads('node') && !reads('file')) idle(name, 'it is for logs, and this sync reads none')
+      if (!filters && !forApis && !reads('node') && !reads('file'))
+        idle(name, 'it is for logs, and this sync reads none')
     } else if (harmless) idle(name, `it is only for ${protocol.name}`)
     else {
       refuse(

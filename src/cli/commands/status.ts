@@ -79,6 +79,7 @@ function sourceLines(source: Status['sources'][number]): string[] {
     ...Object.entries(source.counts).map(
       ([name, n]) => [name.replace(/[A-Z]/g, ' $&').toLowerCase(), count(n)] as const,
     ),
+    ...(source.fees ? [['fees', source.fees] as const] : []),
     ...source.notes.map((note) => ['note', note] as const),
   ] as const
   return section(`Source ${source.name}`, facts)

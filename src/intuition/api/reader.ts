@@ -4,6 +4,7 @@ import type { ApiInput, ApiReader } from '../../protocol.js'
 import type { Source } from '../../store/sources.js'
 import type { Writer } from '../../store/writer.js'
 import type { Generation } from '../chain/state.js'
+import { applyGivenFees } from '../fees/given.js'
 import { createReadIndexes } from '../records/schema.js'
 import { mismatches } from './audit.js'
 import { detectDialect } from './detect.js'
@@ -81,6 +82,7 @@ export class IntuitionApiReader implements ApiReader {
   async #open(): Promise<{ dialect: Dialect; records: Records }> {
     const state = this.#state
     const { client, reconcile, warn } = this.#input
+    await applyGivenFees(this.#writer, this.#source, this.#input.options)
     const dialect = await detectDialect(client, state.generation)
     if (state.generation === '1.5' && dialect.generation === '1.0') {
       const message = `${client.name} is a 1.0 API, but this source was synced from a 1.5 API. Give that one again.`

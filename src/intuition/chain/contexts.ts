@@ -9,14 +9,10 @@ import { listSources, type Source } from '../../store/sources.js'
 import { findNode } from '../../store/statements.js'
 import type { Writer } from '../../store/writer.js'
 import type { Log } from '../../transport/logs/log.js'
-import { readLogRanges } from '../../transport/rpc/log-ranges.js'
 import { graphOf, prefixOf, resource } from '../rdf/iris.js'
-import { TermKind } from '../records/schema.js'
 import { unreadContexts } from '../records/summary.js'
-import { type ContextEvent, EVENTS, type EventKind, type IntuitionEvent } from './events.js'
-
-const topicOf = (name: string): string =>
-  [...EVENTS].find(([, { family, signature }]) => family === 'v2' && signature.startsWith(`${name}(`))![0]
+import { earlierLogs, firstAtomBlock, reachesBack } from './earlier.js'
+import { type ContextEvent, EVENTS, type EventKind, type IntuitionEvent, v2Topic } from './events.js'
 
 /** Each log owns its statements, so that they outlast a new reading of the atom. */
 function ownerOf(source: Source, log: Log): Term {
@@ -68,21 +64,6 @@ export function markUnreadContexts({ connection }: Writer): void {
   }
 }
 
-/** The logs of one event in these blocks. */
-async function* logsOf(name: string, source: Source, input: SyncInput, from: number, to: number): AsyncGenerator<Log> {
-  const topics = [topicOf(name)]
-  if (input.rpc) {
-    const { contract: address, settings } = source
-    for await (const { logs } of readLogRanges(input.rpc, { address, topics, from, to, maxRange: settings.maxRange }))
-      yield* logs
-    return
-  }
-  for await (const logs of input.scan(topics, from)) {
-    yield* logs.filter(({ block }) => block >= from && block <= to)
-    if (logs.some(({ block }) => block > to)) return
-  }
-}
-
 /** Goes back for the logs that format 1 dropped. They stay due until an input has given them all. */
 export async function readUnreadContexts(
   writer: Writer,
@@ -93,21 +74,18 @@ export async function readUnreadContexts(
   const { connection } = writer
   const last = unreadContexts(connection, source)
   if (last === undefined) return
-  const atoms = `FROM term WHERE source = ? AND kind = ${TermKind.atom} AND block <= ?`
-  const first = connection.value<number | null>(`SELECT min(block) ${atoms}`, source.id, last) ?? undefined
+  const first = firstAtomBlock(connection, source, last)
   try {
     if (first !== undefined) {
       if (input.rpc && (await input.rpc.head()) < last) return
-      // A file of later logs, or a node that prunes in silence, lacks the first atom too.
-      let reachesBack = false
-      for await (const _ of logsOf('AtomCreated', source, input, first, first)) reachesBack = true
-      for await (const log of logsOf('AtomContextRegistered', source, input, first, last)) {
+      const isAll = await reachesBack(connection, source, input, last)
+      for await (const log of earlierLogs([v2Topic('AtomContextRegistered')], source, input, first, last)) {
         const event = decode(EVENTS.get(log.topics[0]!)!, log)
         if (event?.type !== 'context') continue
         if (connection.value('SELECT 1 FROM term WHERE source = ? AND key = ?', source.id, event.term))
           recordContext(writer, source, event, log)
       }
-      if (!reachesBack) return
+      if (!isAll) return
     }
     connection.run('DELETE FROM unread_context WHERE source = ?', source.id)
   } catch (error) {

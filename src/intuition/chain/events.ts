@@ -1,5 +1,6 @@
 import { toEventSelector } from 'viem/utils'
 import type { Log } from '../../transport/logs/log.js'
+import type { Figures } from '../fees/figures.js'
 
 /** A vault: a term's id as it reads in `sg:termId`, and a curve. */
 export interface VaultRef {
@@ -34,6 +35,7 @@ export type IntuitionEvent =
   | ({ type: 'price'; price: bigint; assets: bigint; shares: bigint } & VaultRef)
   | TradeEvent
   | ContextEvent
+  | { type: 'fees'; figures: Figures }
   | { type: 'admin' | 'bonus'; value: string; old: string }
 
 export interface EventKind {
@@ -189,6 +191,30 @@ const V1: Row[] = [
   ),
 ]
 
+const fees = (figures: Figures): IntuitionEvent => ({ type: 'fees', figures })
+
+/** The setters of what a redemption depends on. They log only the new values. */
+const FEE_CHANGES: Row[] = [
+  [
+    'VaultFeesUpdated(uint256,uint256,uint256)',
+    1,
+    3,
+    (log) => fees({ rates: { protocolFee: decimal(hex(log, 2)), exitFee: decimal(hex(log, 1)) } }),
+  ],
+  [
+    'GeneralConfigUpdated(address,address,uint256,address,uint256,uint256,uint256,uint256)',
+    4,
+    5,
+    (log) => fees({ general: { feeDenominator: decimal(hex(log, 0)), feeThreshold: decimal(hex(log, 4)) } }),
+  ],
+  [
+    'BondingCurveConfigUpdated(address,uint256)',
+    2,
+    1,
+    (log) => fees({ registry: { address: address(topic(log, 1)), defaultCurveId: Number(hex(log, 0)) } }),
+  ],
+]
+
 const V2: Row[] = [
   [
     'AtomCreated(address,bytes32,bytes,address)',
@@ -242,6 +268,7 @@ const V2: Row[] = [
     2,
     (log) => ({ type: 'context', term: topic(log, 1), registrant: address(topic(log, 2)), uris: bytesList(log, 0) }),
   ],
+  ...FEE_CHANGES,
 ]
 
 /** Every event that the graph needs, by its first topic. */
@@ -253,6 +280,12 @@ export const EVENTS: ReadonlyMap<string, EventKind> = new Map(
     ]),
   ),
 )
+
+export const FEE_TOPICS: readonly string[] = FEE_CHANGES.map(([signature]) => toEventSelector(signature))
+
+export function v2Topic(name: string): string {
+  return toEventSelector(V2.find(([signature]) => signature.startsWith(`${name}(`))![0])
+}
 
 /** Throws, with the cause as a clause, when the log does not have its event's shape. */
 export function decode(kind: EventKind, log: Log): IntuitionEvent {

@@ -4,6 +4,7 @@ import { addDiagnostic } from '../../store/diagnostics.js'
 import type { Source } from '../../store/sources.js'
 import type { Writer } from '../../store/writer.js'
 import type { Log } from '../../transport/logs/log.js'
+import { applyGivenFees } from '../fees/given.js'
 import type { IntuitionOptions } from '../options.js'
 import { remap, usage } from '../rdf/mapped.js'
 import { History } from '../records/history.js'
@@ -12,6 +13,7 @@ import { createReadIndexes, pruneAccounts, READ_INDEXES } from '../records/schem
 import { Terms } from '../records/terms.js'
 import { hasContext, readUnreadContexts, recordContext } from './contexts.js'
 import { decode, EVENTS, type EventKind, type IntuitionEvent } from './events.js'
+import { FeeTracker } from './fee-tracker.js'
 import { reduceV1 } from './reduce-v1.js'
 import { type Reduction, reduceV2 } from './reduce-v2.js'
 import { rewind } from './rewind.js'
@@ -24,6 +26,7 @@ class IntuitionRecorder implements Recorder {
   readonly #input: SyncInput
   readonly #reduction: Reduction
   readonly #terms: Terms
+  readonly #fees: FeeTracker
   #configured = false
   #caughtUp = false
 
@@ -39,6 +42,7 @@ class IntuitionRecorder implements Recorder {
       ledger,
       history: new History(writer, source, ledger),
     }
+    this.#fees = new FeeTracker(writer, source, input, this.#reduction.state, (kind, log) => this.#decode(kind, log))
   }
 
   async apply(logs: readonly Log[]): Promise<void> {
@@ -60,13 +64,23 @@ class IntuitionRecorder implements Recorder {
         recordContext(this.#writer, this.#source, event, log)
       }
       if (kind.family === 'v1') reduceV1(this.#reduction, event, log)
-      else reduceV2(this.#reduction, event, log)
+      else {
+        reduceV2(this.#reduction, event, log)
+        this.#fees.apply(event, log)
+      }
     }
+  }
+
+  async readState(): Promise<void> {
+    this.flush()
+    await this.#fees.read(this.#input.rpc!)
   }
 
   async #catchUp(): Promise<void> {
     if (this.#caughtUp) return
     this.#caughtUp = true
+    await applyGivenFees(this.#writer, this.#source, this.#input.options)
+    if (!this.#input.rpc) await this.#fees.readEarlierEvents()
     await readUnreadContexts(this.#writer, this.#source, this.#input, (kind, log) => this.#decode(kind, log))
   }
 
@@ -78,6 +92,7 @@ class IntuitionRecorder implements Recorder {
     } catch {
       return true
     }
+    if (event?.type === 'fees') return this.#fees.has(log)
     if (!event || !('term' in event)) return true
     const { connection } = this.#writer
     if (event.type === 'context') return hasContext(connection, this.#source, log)

@@ -25,6 +25,7 @@ export function rewind(writer: Writer, source: Source, block: number): void {
   for (const [table, column] of [
     ['trade', 'block'],
     ['price', 'block'],
+    ['fee_change', 'block'],
     ['vault', 'seen'],
     ['term', 'seen'],
     ['day', 'first'],

@@ -9,4 +9,8 @@ export interface ReducerState {
   bonus?: string | undefined
   /** v2: the vaults that had their first price in transaction `tx` and still wait for their ghost shares. */
   opened?: { tx: string; vaults: string[] } | undefined
+  /** v2: changes of fees were not asked for up to this block, or -1. An older Stakegraph asked for none, and left it out. */
+  feesUnreadTo?: number | undefined
+  /** v2: some logs came from a file, which need not hold those changes. */
+  feesFromFile?: true | undefined
 }

@@ -6,6 +6,9 @@ export const TermKind = { unknown: 0, atom: 1, triple: 2, counter: 3 } as const
 /** `trade.kind`. A migration sets a balance without moving the vault's totals. */
 export const TradeKind = { deposit: 0, migration: 1, redemption: 2 } as const
 
+/** SQL for the vaults on a curve that not every v2 deployment has. There are few or none. */
+export const OTHER_CURVES = 'curve > 2'
+
 /** Amounts are TEXT in whole tokens, exactly as they read in RDF. Times are Unix seconds. */
 export const SCHEMA = `
 CREATE TABLE IF NOT EXISTS account (id INTEGER PRIMARY KEY, address TEXT NOT NULL UNIQUE);
@@ -67,6 +70,7 @@ CREATE TABLE IF NOT EXISTS vault (
   inexact INTEGER NOT NULL DEFAULT 0,
   UNIQUE (term, curve)
 );
+CREATE INDEX IF NOT EXISTS vault_other_curve ON vault (source, curve, seen) WHERE ${OTHER_CURVES};
 
 CREATE TABLE IF NOT EXISTS position (
   source INTEGER NOT NULL,
@@ -119,6 +123,15 @@ CREATE TABLE IF NOT EXISTS day (
   first INTEGER NOT NULL,
   last INTEGER NOT NULL,
   PRIMARY KEY (source, day)
+) WITHOUT ROWID;
+
+-- Events that change fees, and under the last log index of a block, what the contracts answered there.
+CREATE TABLE IF NOT EXISTS fee_change (
+  source INTEGER NOT NULL,
+  block INTEGER NOT NULL,
+  log INTEGER NOT NULL,
+  figures TEXT NOT NULL, -- JSON
+  PRIMARY KEY (source, block, log)
 ) WITHOUT ROWID;
 
 -- The last block that a source had when it was of format 1, until its context URIs up to there have been read.

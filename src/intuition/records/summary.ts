@@ -3,6 +3,7 @@ import type { SourceSummary } from '../../protocol.js'
 import type { Connection } from '../../store/connection.js'
 import type { Source } from '../../store/sources.js'
 import type { ReducerState } from '../chain/state.js'
+import { describeParameters } from '../fees/parameters.js'
 import { TermKind, TradeKind } from './schema.js'
 
 const COUNTED: Readonly<Record<string, string>> = {
@@ -62,6 +63,7 @@ export function summarise(connection: Connection, source: Source): SourceSummary
   }
   return {
     generation: state.generation,
+    fees: describeParameters(connection, source),
     counts: Object.fromEntries(Object.entries(COUNTED).map(([name, rows]) => [name, count(connection, source, rows)])),
     notes,
   }

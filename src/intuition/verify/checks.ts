@@ -1,10 +1,11 @@
 import type { Difference } from '../../protocol.js'
 import { toTokens, toWei } from '../../rdf/amount.js'
 import type { Source } from '../../store/sources.js'
+import { type Parameters, previewRedeem } from '../fees/formulas.js'
 import { prefixOf } from '../rdf/iris.js'
 import { TermKind } from '../records/schema.js'
-import type { PositionRow, Rows, TermRow, VaultRow } from './rows.js'
-import { bytesOf, type Views, wordOf } from './views.js'
+import type { PositionRow, Rows, TermRow, ValuedRow, VaultRow } from './rows.js'
+import { bytesOf, PREVIEW_REDEEM, type Views, wordOf } from './views.js'
 
 /** One call to the contract, and what its answer says about the store. The answer is undefined when it reverted. */
 export interface Check {
@@ -29,8 +30,10 @@ export class Checks {
   readonly #all: boolean
   readonly #migrated: boolean
   readonly #curves: ReadonlySet<number>
+  readonly #parameters: Parameters | undefined
 
-  constructor(rows: Rows, views: Views, source: Source, all: boolean) {
+  constructor(rows: Rows, views: Views, source: Source, all: boolean, parameters: Parameters | undefined) {
+    this.#parameters = parameters
     this.#rows = rows
     this.#views = views
     this.#iri = source.iri
@@ -51,9 +54,10 @@ export class Checks {
         if (!vaults.some((vault) => vault.curve === curve)) yield this.#absentVault(key, curve)
       }
     }
-    for (const position of this.#rows.positions()) {
+    for (const position of this.#rows.positions(this.#parameters?.fees.defaultCurveId ?? 0)) {
       this.checked.positions++
       yield this.#position(position)
+      yield* this.#redeemValue(position)
     }
   }
 
@@ -131,7 +135,23 @@ export class Checks {
     }
   }
 
-  #position([account, term, curve, shares, ghost]: PositionRow): Check {
+  *#redeemValue([account, term, curve, shares, , assets, total, defaultShares]: ValuedRow): Generator<Check> {
+    const kind = this.#parameters?.curves.get(curve)?.kind
+    if (!kind || (kind === 'linear' && assets === null)) return
+    const vault = { assets: toWei(assets ?? '0'), shares: toWei(total) }
+    const value = previewRedeem(this.#parameters!, curve, toWei(shares), vault, toWei(defaultShares ?? '0'))
+    const subject = `${prefixOf(this.#iri, 'position')}${term}:${curve}:${account}`
+    yield {
+      data: PREVIEW_REDEEM(term, curve, toWei(shares)),
+      // Newer contracts revert where older ones pay nothing.
+      judge: (answer) =>
+        !value && answer === undefined
+          ? []
+          : amounts(subject, 'redeemValue', value === undefined ? 'none' : toTokens(value), wordOf(answer)),
+    }
+  }
+
+  #position([account, term, curve, shares, ghost]: PositionRow | ValuedRow): Check {
     const subject = `${prefixOf(this.#iri, 'position')}${term}:${curve}:${account}`
     return {
       data: this.#views.vault(curve).balance(account, term, curve),

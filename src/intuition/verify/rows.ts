@@ -8,6 +8,9 @@ export type TermRow = [id: number, key: string, kind: number, data: Buffer | nul
 
 export type PositionRow = [account: string, term: string, curve: number, shares: string, ghost: string | null]
 
+/** A position, with its vault's totals and the shares of its term's vault on the default curve. */
+export type ValuedRow = [...PositionRow, assets: string | null, totalShares: string, defaultShares: string | null]
+
 export interface VaultRow {
   id: number
   curve: number
@@ -98,11 +101,13 @@ export class Rows {
     return held
   }
 
-  positions(): Iterable<PositionRow> {
+  positions(defaultCurve: number): Iterable<ValuedRow> {
     const random = this.#sample === undefined ? '' : `ORDER BY random() LIMIT ${this.#sample}`
-    return this.#db.iterate<PositionRow>(
-      `SELECT ${holding('p.account', 'p.shares')}
+    return this.#db.iterate<ValuedRow>(
+      `SELECT ${holding('p.account', 'p.shares')}, v.assets, v.shares,
+         (SELECT shares FROM vault WHERE term = v.term AND curve = ?)
        FROM (SELECT * FROM position WHERE source = ? ${random}) p CROSS JOIN vault v ON v.id = p.vault`,
+      defaultCurve,
       this.#source,
     )
   }

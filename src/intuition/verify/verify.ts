@@ -2,11 +2,12 @@ import { chunked } from '../../chunked.js'
 import { refuse } from '../../errors.js'
 import { option } from '../../option-names.js'
 import type { LongCall } from '../../progress.js'
-import type { Difference, Verification } from '../../protocol.js'
+import type { Difference, Findings } from '../../protocol.js'
 import type { Connection } from '../../store/connection.js'
 import type { Source } from '../../store/sources.js'
 import type { RpcClient } from '../../transport/rpc/client.js'
 import { type Check, Checks } from './checks.js'
+import { compareFees } from './fees.js'
 import { Rows } from './rows.js'
 import { V1, V2, type Views, wordOf } from './views.js'
 
@@ -21,7 +22,7 @@ export async function verify(
   source: Source,
   rpc: RpcClient,
   { all, sample, signal, onProgress }: { all: boolean; sample: number } & LongCall,
-): Promise<Verification & { notes: string[] }> {
+): Promise<Findings> {
   const ask = (calls: readonly string[]): Promise<(string | undefined)[]> =>
     rpc.calls(
       calls.map((data) => ({ to: source.contract, data })),
@@ -43,7 +44,11 @@ export async function verify(
     found.set('', { subject: source.iri, field: 'number of terms', stored: `${created}`, contract: `${count}` })
   }
 
-  const checks = new Checks(rows, views, source, all)
+  const fees = views === V2 ? await compareFees(connection, source, rpc) : undefined
+  for (const difference of fees?.differences ?? []) found.set(difference.field, difference)
+  notes.push(...(fees?.notes ?? []))
+
+  const checks = new Checks(rows, views, source, all, fees?.parameters)
   const total = rows.total()
   for await (const differences of judged(checks, ask)) {
     signal?.throwIfAborted()
@@ -54,7 +59,7 @@ export async function verify(
     break
   }
   const differences = [...found.values()].slice(0, MAX_DIFFERENCES)
-  return { checked: checks.checked, differences, notes: [...notes, ...limits(checks)] }
+  return { checked: checks.checked, differences, notes: [...notes, ...limits(checks)], settled: fees?.settled }
 }
 
 /** The contract's number of terms. A term's id tells the family; without one, the function that answers does. */

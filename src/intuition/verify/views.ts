@@ -1,8 +1,8 @@
 import { toFunctionSelector } from 'viem/utils'
 import { PRO_RATA } from '../chain/events.js'
 
-/** A term id, a curve id or an address. */
-type Argument = string | number
+/** A term id, a curve id, an amount or an address. */
+type Argument = string | number | bigint
 
 /** Gives the data of a call. Arguments past those of the signature are dropped: a 1.x pro-rata vault has no curve id. */
 type View = (...values: Argument[]) => string
@@ -23,7 +23,7 @@ export interface Views {
 }
 
 // Every argument is one word. Writing them directly matters for millions of calls.
-function view(name: string, ...types: string[]): View {
+export function view(name: string, ...types: string[]): View {
   const selector = toFunctionSelector(`${name}(${types.join(',')})`)
   return (...values) => selector + types.map((_, i) => BigInt(values[i]!).toString(16).padStart(64, '0')).join('')
 }
@@ -63,6 +63,8 @@ export const V2: Views = {
   countsCounters: true,
   curves: [1, 2],
 }
+
+export const PREVIEW_REDEEM: View = view('previewRedeem', 'bytes32', 'uint256', 'uint256')
 
 /** Word `n` of an answer. Undefined when the call reverted or gave less. */
 export function wordOf(answer: string | undefined, n = 0): bigint | undefined {

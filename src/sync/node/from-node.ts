@@ -133,6 +133,8 @@ class NodeFeed implements Feed {
         }
         await this.#rpc.rest(Math.min(attempt, 4), this.#run.options.signal)
       }
+      const { cursor } = this.#source
+      if (cursor?.log === END_OF_BLOCK && cursor.block <= this.#head) await this.#recording.recorder.readState?.()
     })
   }
 
@@ -192,7 +194,8 @@ class NodeFeed implements Feed {
         const through = { block: to - 1, log: END_OF_BLOCK, hash: target.parentHash }
         await this.#recording.apply({ logs: logs.filter((log) => log.block < to), through, settled })
       }
-      await this.#recording.apply({ logs, through: { block: range.to, log: END_OF_BLOCK, hash }, settled })
+      const through = { block: range.to, log: END_OF_BLOCK, hash }
+      await this.#recording.apply({ logs, through, settled, isLast: range.to === to })
       if (this.#loadAtStart && isMostlyIdle(this.#loadAtStart)) this.#buildIndexes()
       if (!follow || to - from > UNSETTLED_BLOCKS)
         onProgress?.({ phase: 'syncing', unit: 'blocks', done: range.to - from + 1, total: to - from + 1 })

@@ -84,12 +84,17 @@ export class RpcClient {
   }
 
   /** Undefined for a call that reverted. */
-  calls(calls: readonly { to: string; data: string }[], block?: number): Promise<(string | undefined)[]> {
+  calls(
+    calls: readonly { to: string; data: string }[],
+    block?: number,
+    signal?: AbortSignal,
+  ): Promise<(string | undefined)[]> {
     const tag = block === undefined ? 'latest' : hex(block)
     return this.#each(
       `read the state of ${calls[0]?.to}${block === undefined ? '' : ` at block ${block}`}`,
       calls.map(({ to, data }) => ({ method: 'eth_call', params: [{ to, data }, tag] })),
       (node, raw) => (raw instanceof RpcFailure ? undefined : bytes(node, raw)),
+      signal,
     )
   }
 
