@@ -1,9 +1,11 @@
 import type { Protocol } from '../protocol.js'
 import { NETWORKS } from './networks.js'
 import { OPTIONS } from './options.js'
+import { derivedTables, derivedWarnings } from './rdf/derived-tables.js'
 import { historyTables } from './rdf/history-tables.js'
 import { compareTokens, lensSql } from './rdf/lens.js'
 import { blockAt, relationsOf, timesTokens } from './rdf/past.js'
+import { redeemTokens } from './rdf/redeem.js'
 import { defineShareValues } from './rdf/share-values.js'
 import { stakeValue, stateTables } from './rdf/state-tables.js'
 import { SCHEMA } from './records/schema.js'
@@ -19,8 +21,10 @@ export const intuition: Protocol = {
     defineShareValues(connection)
     connection.define('times_tokens', timesTokens)
     connection.define('compare_tokens', compareTokens)
+    connection.define('redeem_value', redeemTokens)
   },
   tables: (source, block) => [...stateTables(source, relationsOf(block)), ...historyTables(source, relationsOf(block))],
+  derived: { tables: derivedTables, warnings: derivedWarnings },
   blockAt,
   lens: (source, lens, block) => lensSql(source, lens, relationsOf(block)),
   caveats,

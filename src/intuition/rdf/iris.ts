@@ -13,7 +13,7 @@ export function resource(source: string, kind: Kind, key: string): Term {
   return `<${prefixOf(source, kind)}${key}>`
 }
 
-export function graphOf(source: string, part: 'state' | 'edges' | 'history'): Term {
+export function graphOf(source: string, part: 'state' | 'edges' | 'history' | 'derived'): Term {
   return `<${source}:${part}>`
 }
 

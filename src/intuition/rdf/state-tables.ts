@@ -56,6 +56,19 @@ function parsePosition(key: string): SqlValue[] | undefined {
   return vault && [...vault, key.slice(split + 1)]
 }
 
+/** The position that the row `r` is, by its vault and account. */
+export function positionField(source: Source): Field {
+  const own = `r.source = ${source.id}`
+  const encoding = iriEncoding(prefixOf(source.iri, 'position'), {
+    text: ([vault, account]) => `${vaultKey(vault!)} || ':' || ${addressOf(account!)}`,
+  })
+  const where = `${own} AND r.vault = ${vaultId(source)} AND r.account = ${ACCOUNT_ID}`
+  return {
+    ...keyedField(encoding, ['r.vault', 'r.account'], where, parsePosition),
+    match: ([vault, account]) => `${own} AND r.vault = ${vault} AND r.account = ${account}`,
+  }
+}
+
 /** Column → predicate for terms, vaults and positions. In each, `r` is the row. */
 export function stateTables(source: Source, rows: Relations): Table[] {
   const own = `r.source = ${source.id}`
@@ -74,9 +87,6 @@ export function stateTables(source: Source, rows: Relations): Table[] {
   const kept = `(SELECT keep_share_values(v.id, CAST(${assets} AS REAL) / v.shares) FROM ${rows.vault} v)`
   const ceiling = `iif(${kept}, (SELECT total(CAST(p.shares AS REAL) * share_value(p.vault)) FROM ${held}), 0)`
   const creator = accountField('r.creator', (id) => `r.creator = ${id} AND ${alsoOwn}`)
-  const positions = iriEncoding(prefixOf(source.iri, 'position'), {
-    text: ([vault, account]) => `${vaultKey(vault!)} || ':' || ${addressOf(account!)}`,
-  })
   const ofAccount = (prefix?: string): Field =>
     ownField(keyedField(accountEncoding(prefix), ['r.id'], ''), 'r.address', 'r.address = ?')
   return [
@@ -151,15 +161,7 @@ export function stateTables(source: Source, rows: Relations): Table[] {
       ...state,
       from: `${rows.position} r`,
       size: MANY,
-      subject: {
-        ...keyedField(
-          positions,
-          ['r.vault', 'r.account'],
-          `${own} AND r.vault = ${vaultId(source)} AND r.account = ${ACCOUNT_ID}`,
-          parsePosition,
-        ),
-        match: ([vault, account]) => `${own} AND r.vault = ${vault} AND r.account = ${account}`,
-      },
+      subject: positionField(source),
       columns: [
         [rdf('type'), constant(sg('Position'))],
         [sg('vault'), vaultField(source, 'r.vault')],

@@ -1,0 +1,88 @@
+// SQL for what shares would redeem for. `vault` is the alias of a row of the vaults, and `shares` SQL for an amount.
+import { toTokens, toWei } from '../../rdf/amount.js'
+import { type Curve, type Parameters, previewRedeem } from '../fees/formulas.js'
+import type { Relations } from './past.js'
+
+// An SQL function cannot read the store, so its parameters wait here. A deployment has few sets in its life.
+const ids = new Map<string, number>()
+const known: Parameters[] = []
+
+/** A number that stands for these parameters in SQL. */
+export function parametersId(parameters: Parameters): number {
+  const text = JSON.stringify([parameters.fees, [...parameters.curves]], (_, value) =>
+    typeof value === 'bigint' ? String(value) : value,
+  )
+  if (!ids.has(text)) ids.set(text, known.push(parameters) - 1)
+  return ids.get(text)!
+}
+
+export function parametersById(id: number): Parameters {
+  return known[id]!
+}
+
+/** The SQL function `redeem_value`. Amounts are in tokens. */
+export function redeemTokens(
+  id: number,
+  curve: number,
+  shares: string,
+  totalAssets: string | null,
+  totalShares: string,
+  defaultShares: string | null,
+): string | null {
+  const parameters = parametersById(id)
+  const isLinear = parameters.curves.get(curve)?.kind === 'linear'
+  if (isLinear && totalAssets === null) return null
+  const totals = { assets: isLinear ? toWei(totalAssets!) : 0n, shares: toWei(totalShares) }
+  const value = previewRedeem(parameters, curve, toWei(shares), totals, defaultShares ? toWei(defaultShares) : 0n)
+  return value === undefined ? null : toTokens(value)
+}
+
+/** What `previewRedeem` gives, in tokens. NULL where that is not known, and where the contract reverts. */
+export function redeemValue(
+  parameters: Parameters | undefined,
+  rows: Relations,
+  vault: string,
+  shares: string,
+): string {
+  if (!parameters) return 'NULL'
+  const { defaultCurveId } = parameters.fees
+  const ofDefault = `(SELECT shares FROM ${rows.vault} rv WHERE rv.term = ${vault}.term AND rv.curve = ${defaultCurveId})`
+  return `redeem_value(${parametersId(parameters)}, ${vault}.curve, ${shares}, ${vault}.assets, ${vault}.shares,
+    iif(${vault}.curve = ${defaultCurveId}, NULL, ${ofDefault}))`
+}
+
+/** The same, but 0 for dust that is worth less than its fees, on which the contract reverts. */
+export function payout(parameters: Parameters | undefined, rows: Relations, vault: string, shares: string): string {
+  const isDust = `${isPriced(parameters, vault)} AND compare_tokens(${shares}, ${vault}.shares) <= 0`
+  return `coalesce(${redeemValue(parameters, rows, vault, shares)}, iif(${isDust}, '0', NULL))`
+}
+
+/** True where the vault's curve is known, and the totals that it reads. */
+export function isPriced(parameters: Parameters | undefined, vault: string): string {
+  return byCurve(parameters, vault, ({ kind }) => (kind === 'linear' ? `${vault}.assets IS NOT NULL` : '1'))
+}
+
+/** True where `redeemValue` is not NULL. It computes that only for shares that are near to dust or to the whole vault. */
+export function isRedeemable(
+  parameters: Parameters | undefined,
+  rows: Relations,
+  vault: string,
+  shares: string,
+): string {
+  if (!parameters) return '0'
+  const { protocolFee, exitFee, feeDenominator } = parameters.fees
+  const [part, whole] = [shares, `${vault}.shares`].map((amount) => `CAST(${amount} AS REAL)`)
+  // Lower bounds on the proceeds, which must be a thousand wei. A rising curve rounds an area before it scales that.
+  const isAboveDust = byCurve(parameters, vault, (curve) => {
+    if (curve.kind === 'linear') return `${part} * ${vault}.assets > 1e-15 * ${whole}`
+    return `${part} * (${whole} + ${toTokens(curve.offset)}) * min(${toTokens(curve.slope / 2n)}, 1) > 1e-15`
+  })
+  const isPlain =
+    2n * (protocolFee + exitFee) <= feeDenominator ? `${part} * (1 + 1e-14) < ${whole} AND ${isAboveDust}` : '0'
+  return `iif(${isPlain}, 1, ${redeemValue(parameters, rows, vault, shares)} IS NOT NULL)`
+}
+
+function byCurve(parameters: Parameters | undefined, vault: string, test: (curve: Curve) => string): string {
+  const cases = [...(parameters?.curves ?? [])].map(([id, curve]) => `WHEN ${id} THEN ${test(curve)}`)
+  return cases.length > 0 ? `CASE ${vault}.curve ${cases.join(' ')} ELSE 0 END` : '0'
+}
