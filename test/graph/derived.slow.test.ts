@@ -16,7 +16,7 @@ const REDEEM_VALUE = 'urn:stakegraph:vocab:redeemValue'
 const OWN_FEES = expect.stringMatching(/use the fees and curves given with/)
 const SUM = 'SELECT (SUM(?v) AS ?sum) (COUNT(*) AS ?n) { ?p sg:redeemValue ?v }'
 
-const store = join(scratchFolder(), 'store')
+const store = scratchFolder()()
 const save = scratchFiles()
 const graphs = { graph: undefined, whole: undefined }
 let derived = ''
@@ -215,5 +215,5 @@ test('a 1.x vault has no value, and the query is told why', async () => {
   const graph = await testGraph()
   await graph.sync(recording('v1-upgraded').options)
   expect(await graph.rows(SUM)).toMatchObject([{ n: 0 }])
-  expect(await warningsOf((options) => graph.query(SUM, options))).toEqual([expect.stringMatching(/1\.x/)])
+  expect(await warningsOf((options) => graph.query(SUM, options))).toEqual([expect.stringMatching(/EthMultiVault 1\.5.* no redeem value/)])
 })

@@ -49,8 +49,11 @@ export function grouped(
 
   const values = new Map(keys.map((key) => [key, valueIn(rows, key)]))
   const deciding = [...values].filter(([, { constant, determinedBy }]) => !constant && !values.has(determinedBy ?? ''))
-  for (const variable of inputs)
-    values.set(variable, aggregated(context, aggregates.get(variable)!, valueIn(rows, variable), keys.length === 0))
+  for (const variable of inputs) {
+    const result = aggregated(context, aggregates.get(variable)!, valueIn(rows, variable), keys.length === 0)
+    // A number's second key is added below. SQLite would compute an aggregate of a subquery again for it.
+    values.set(variable, result.encoding === NUMBER ? { ...result, keys: result.keys.slice(0, 1) } : result)
+  }
   for (const [variable, value] of values) if (value === UNBOUND) values.delete(variable)
   const by = keysOf(deciding).filter((key) => key !== 'NULL')
   const [weight = '1'] = rows.values.get(WEIGHT)?.keys ?? []
@@ -67,10 +70,13 @@ export function grouped(
   const size = keyed(INTEGER, `${groups.alias}.size`, false)
   // Only with no GROUP BY is there a group of no rows.
   const where = keys.length > 0 ? [`${groups.alias}.size > 0`] : []
-  return withValues(
-    { ...groups, where },
-    [...aggregates].filter(countsRows).map(([variable]) => [variable, size]),
-  )
+  const results = [...aggregates].flatMap((entry): [Node, Value][] => {
+    const [variable] = entry
+    if (countsRows(entry)) return [[variable, size]]
+    const { encoding, keys: own, optional } = valueIn(groups, variable)
+    return encoding === NUMBER ? [[variable, keyed(NUMBER, own[0]!, optional)]] : []
+  })
+  return withValues({ ...groups, where }, results)
 }
 
 /** Gives each row a weight: how many rows it stands for. The fewer they are, the less there is to sort. */

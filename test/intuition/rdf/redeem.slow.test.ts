@@ -17,11 +17,11 @@ beforeAll(async () => {
 })
 afterAll(() => anvil.stop())
 
-/** A lone deposit of 1,000 on the rising curve of a new atom. */
-async function market() {
+/** A lone deposit of 1,000 on the rising curve of a new atom, which has `stake` on the linear one. */
+async function market(stake = 0n) {
   const vault = await MultiVault.deploy(anvil)
   const [first, second] = [await vault.account('first'), await vault.account('second')]
-  const [atom] = await vault.createAtoms(first, ['a thing'])
+  const [atom] = await vault.createAtoms(first, ['a thing'], stake)
   await vault.deposit(first, atom, 2, 1000n * TOKEN)
   const graph = await testGraph()
   const sync = () => graph.sync({ rpc: anvil.url, contract: vault.address, ipfs: false })
@@ -45,8 +45,9 @@ async function previews(vault, rows) {
 }
 
 test('a lone deposit of 1,000 redeems for 957.95, and a late one of 10 for 9.58', async () => {
-  const { vault, second, atom, graph, sync } = await market()
-  const rounded = async () => (await graph.rows(VALUES)).map(({ value }) => Number(value).toFixed(2))
+  const { vault, second, atom, graph, sync } = await market(2n * TOKEN)
+  const rounded = async () =>
+    (await graph.rows(VALUES)).filter(({ curve }) => curve === 2).map(({ value }) => Number(value).toFixed(2))
   expect(await rounded()).toEqual(['957.95'])
   await vault.deposit(second, atom, 2, 10n * TOKEN)
   await sync()
