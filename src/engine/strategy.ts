@@ -9,6 +9,7 @@ import { inScope, isGrouped } from '../sparql/variables.js'
 import { rowsOf } from './oxigraph/solutions.js'
 import { namesTerm } from './plan/filters.js'
 import { fromFirstRows, type Guess } from './plan/first-rows.js'
+import { withLateOptionals } from './plan/late-optionals.js'
 import { TooManyQuads } from './plan/needs.js'
 import { canonical, partsOf } from './plan/normalise.js'
 import type { Runner } from './runner.js'
@@ -48,7 +49,7 @@ export function execute(query: Query, runner: Runner, choices: PlanChoices): Raw
     choices.sql = result && translation
     return result ?? onQuads()
   }
-  const translated = (): Translation | undefined => translate(query, catalogOf(runner, query), now())
+  const translated = (): Translation | undefined => translate(withLateOptionals(query), catalogOf(runner, query), now())
   if (choices.sql) return inSql(choices.sql.timed ? translated() : choices.sql)
 
   const hasPaths = someElement(query, isPathOrTripleTerm)
