@@ -3,8 +3,10 @@ import { NETWORKS } from './networks.js'
 import { OPTIONS } from './options.js'
 import { derivedTables, derivedWarnings } from './rdf/derived-tables.js'
 import { historyTables } from './rdf/history-tables.js'
+import { defineTallies } from './rdf/kept-tallies.js'
 import { compareTokens, lensSql } from './rdf/lens.js'
 import { blockAt, relationsOf, timesTokens } from './rdf/past.js'
+import { defineProfitCeilings } from './rdf/profit-ceilings.js'
 import { redeemTokens } from './rdf/redeem.js'
 import { defineShareValues } from './rdf/share-values.js'
 import { stakeValue, stateTables } from './rdf/state-tables.js'
@@ -19,6 +21,8 @@ export const intuition: Protocol = {
   prepare(connection) {
     connection.define('stake_value', stakeValue)
     defineShareValues(connection)
+    defineTallies(connection)
+    defineProfitCeilings(connection)
     connection.define('times_tokens', timesTokens)
     connection.define('compare_tokens', compareTokens)
     connection.define('redeem_value', redeemTokens)

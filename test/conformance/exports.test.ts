@@ -23,7 +23,7 @@ describe.each(SOURCES)('the export of %s', (_name, options) => {
     const graph = await openGraph()
     source.graph = graph
     await graph.sync({ ...options, ipfs: false })
-    source.quads = await rdf.parseRdf(await rdf.exported(graph, 'nquads'), 'nquads')
+    source.quads = await rdf.parseRdf(await rdf.exported(graph, 'nquads', { derived: true }), 'nquads')
     const [values] = await graph.rows(`SELECT ?account ?term ?list ?predicate {
       ?position sg:account ?account ; sg:vault/sg:term ?triple .
       ?triple rdf:subject/sg:termId ?term ; rdf:predicate/sg:termId ?predicate ; rdf:object/sg:termId ?list
@@ -44,7 +44,7 @@ describe.each(SOURCES)('the export of %s', (_name, options) => {
   test.each(Object.entries(rdf.EXTENSIONS))(
     'as %s, reads alike everywhere and answers alike',
     async (format, extension) => {
-      const content = await rdf.exported(source.graph, format)
+      const content = await rdf.exported(source.graph, format, { derived: true })
       const expected = rdf.statements(source.quads, format)
       // Neither parser reads JSON-LD, so they check what jsonld.js makes of that format.
       const readable = format === 'jsonld' ? [await rdf.jsonLdAsNQuads(content), 'nquads'] : [content, format]

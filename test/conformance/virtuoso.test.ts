@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { Parser } from 'n3'
-import { afterAll, beforeAll, expect, test, vi } from 'vitest'
+import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
 import { type Graph, openGraph, shippedQueries } from '../../src/index.js'
 import { startAnvil } from '../support/anvil.js'
 import { CLI, scratchFolder, stakegraph, start } from '../support/cli.js'
@@ -147,17 +147,23 @@ test('a reorg, attestations and a changed import arrive too, in requests that st
   await expectSameStatements()
 })
 
-test.each(shippedQueries())('$name gives the same answer on Virtuoso', async (query) => {
-  const examples = Object.fromEntries(query.params.map((p) => [p.name, p.default ?? p.example]))
-  const params = 'schema' in examples ? { ...examples, schema } : examples
-  // Virtuoso rounds decimals, and keeps a decimal where Oxigraph calculates in doubles.
-  const isNumber = (value) => typeof value === 'number' || (typeof value === 'string' && /^\d+(\.\d+)?$/.test(value))
-  const withNumbers = (rows, as) =>
-    rows.map((row) => Object.fromEntries(Object.entries(row).map(([k, v]) => [k, isNumber(v) ? as(Number(v)) : v])))
-  const here = await graph.rows(query.name, { params })
-  const there = await graph.rows(query.name, { params, endpoint: virtuoso.query })
-  expect(here).not.toEqual([])
-  expect(withNumbers(there, Number)).toEqual(withNumbers(here, (value) => expect.closeTo(value, 11)))
+describe('with the derived graph', () => {
+  beforeAll(() => push('--derived'))
+  afterAll(() => push())
+
+  test.each(shippedQueries())('$name gives the same answer on Virtuoso', async (query) => {
+    const examples = Object.fromEntries(query.params.map((p) => [p.name, p.default ?? p.example]))
+    const params = 'schema' in examples ? { ...examples, schema } : examples
+    // Virtuoso rounds decimals, and keeps a decimal where Oxigraph calculates in doubles.
+    const isNumber = (value) =>
+      typeof value === 'number' || (typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value))
+    const withNumbers = (rows, as) =>
+      rows.map((row) => Object.fromEntries(Object.entries(row).map(([k, v]) => [k, isNumber(v) ? as(Number(v)) : v])))
+    const here = await graph.rows(query.name, { params })
+    const there = await graph.rows(query.name, { params, endpoint: virtuoso.query })
+    expect(here).not.toEqual([])
+    expect(withNumbers(there, Number)).toEqual(withNumbers(here, (value) => expect.closeTo(value, 11)))
+  })
 })
 
 test.each([

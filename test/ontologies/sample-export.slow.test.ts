@@ -15,7 +15,7 @@ const sample = {}
 beforeAll(async () => {
   sample.graph = await openGraph()
   await sample.graph.sync({ network: 'sample', ipfs: false })
-  sample.quads = await rdf.parseRdf(await rdf.exported(sample.graph, 'nquads'), 'nquads')
+  sample.quads = await rdf.parseRdf(await rdf.exported(sample.graph, 'nquads', { derived: true }), 'nquads')
   sample.answers = await rdf.shippedAnswers(sample.graph)
 })
 afterAll(() => sample.graph.close())
@@ -53,13 +53,13 @@ test('the shapes find each thing that is broken in it', async () => {
 
 describe.each(Object.entries(rdf.EXTENSIONS))('as %s', (format, extension) => {
   test('another parser reads the same statements', async () => {
-    const quads = await rdf.parseRdf(await rdf.exported(sample.graph, format), format)
+    const quads = await rdf.parseRdf(await rdf.exported(sample.graph, format, { derived: true }), format)
     expect(rdf.statements(quads, format)).toEqual(rdf.statements(sample.quads, format))
   })
 
   test('imported into an empty store, it gives the same answers', async () => {
     const file = join(folder(), `sample.${extension}`)
-    writeFileSync(file, await rdf.exported(sample.graph, format))
+    writeFileSync(file, await rdf.exported(sample.graph, format, { derived: true }))
     const graph = await testGraph()
     await graph.import(file)
     expect(await rdf.shippedAnswers(graph)).toEqual(sample.answers)

@@ -4,7 +4,18 @@ import { afterAll, beforeAll, expect, test } from 'vitest'
 import { openGraph, shippedQueries } from '../../src/index.js'
 import { bindParams } from '../../src/queries/params.js'
 import { exported } from '../support/rdf-checks.js'
-import { atoms, events, holdersOf, labelOf, positions, stakedOn, sum, triples } from '../support/sample-facts.js'
+import {
+  atoms,
+  events,
+  holdersOf,
+  labelOf,
+  positions,
+  profitOf,
+  redeemValueOf,
+  stakedOn,
+  sum,
+  triples,
+} from '../support/sample-facts.js'
 
 const ACCOUNT = 'ethereum:0xb502bfe93ebe86ccb96c0b2d0f096ad9087f830f'
 
@@ -50,8 +61,32 @@ const EXPECTED = {
 
   portfolio: () => {
     const held = positions.filter(({ account }) => account === ACCOUNT)
-    const rows = held.map(({ termId: id, value, shares, curve }) => ({ label: labelOf(id), value, shares, curve, id }))
+    const rows = held.map((position) => {
+      const { termId: id, value, shares, curve } = position
+      const [redeemValue, termProfit] = [redeemValueOf(position), profitOf(ACCOUNT, id).profit]
+      return { label: labelOf(id), value, shares, curve, id, redeemValue, termProfit, migrated: null }
+    })
     return ranked(rows, 'value', 'id', 'curve').map(approximately)
+  },
+
+  'profit-and-loss': () => {
+    const traded = events.filter(({ receiver }) => `ethereum:${receiver?.toLowerCase()}` === ACCOUNT)
+    const rows = [...new Set(traded.map(({ termId }) => termId))].map((id) => {
+      return {
+        label: labelOf(id),
+        ...profitOf(ACCOUNT, id),
+        migrated: null,
+        accountProfit: profitOf(ACCOUNT).profit,
+        id,
+      }
+    })
+    return ranked(rows, 'profit', 'id')
+  },
+
+  leaderboard: () => {
+    const accounts = new Set(events.flatMap(({ receiver }) => (receiver ? `ethereum:${receiver.toLowerCase()}` : [])))
+    const rows = [...accounts].map((account) => ({ account, ...profitOf(account), migratedHoldings: 0 }))
+    return ranked(rows, 'profit', 'account')
   },
 
   'list-members': ({ list, predicate }) => {
@@ -235,7 +270,7 @@ test.each(CASES)('%s with %j answers as the contract and its logs do', async (na
 
 test('plain Oxigraph gives the same answers from an export and the files as they are', async () => {
   const plain = new Store()
-  plain.load(await exported(graph, 'ntriples'), { format: 'application/n-triples' })
+  plain.load(await exported(graph, 'ntriples', { derived: true }), { format: 'application/n-triples' })
   for (const query of shippedQueries()) {
     const params = examplesOf(query)
     const terms = bindParams(params, query)

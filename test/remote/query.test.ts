@@ -17,15 +17,15 @@ beforeAll(async () => {
 })
 afterAll(() => graph.close())
 
-async function pushed(options = {}, only = undefined) {
+async function pushed(options = {}, only = undefined, derived = undefined) {
   const remote = await oxigraphEndpoint(options)
-  await graph.push(remote.graphStore, { graphStore: true, graph: only })
+  await graph.push(remote.graphStore, { graphStore: true, graph: only, derived })
   return remote
 }
 const IMPORTS = ['urn:stakegraph:import:one.ttl', 'urn:stakegraph:import:two.ttl']
 
 test('the shipped queries agree on a store whose default graph is empty', async () => {
-  const { sparql: endpoint } = await pushed()
+  const { sparql: endpoint } = await pushed({}, undefined, true)
   for (const query of shippedQueries()) {
     const params = Object.fromEntries(query.params.map((p) => [p.name, p.default ?? p.example]))
     const options = { params, limit: 15, format: 'tsv' }
@@ -33,6 +33,15 @@ test('the shipped queries agree on a store whose default graph is empty', async 
       await graph.query(query.name, options),
     )
   }
+})
+
+test('portfolio keeps its rows on a store that has no derived values', async () => {
+  const { sparql: endpoint } = await pushed()
+  const params = { account: '0xb502bfe93ebe86ccb96c0b2d0f096ad9087f830f' }
+  const here = await graph.rows('portfolio', { params })
+  expect(await graph.rows('portfolio', { params, endpoint })).toEqual(
+    here.map((row) => ({ ...row, redeemValue: null, termProfit: null })),
+  )
 })
 
 test.each([

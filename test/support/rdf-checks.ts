@@ -20,7 +20,7 @@ const turtleFiles = (wanted) =>
 export const ontology = turtleFiles((name) => !name.endsWith('shapes.ttl'))
 export const shapes = turtleFiles((name) => name.endsWith('shapes.ttl'))
 
-export const exported = (graph, format) => text(graph.export({ format }))
+export const exported = (graph, format, options = {}) => text(graph.export({ format, ...options }))
 
 export function jsonLdAsNQuads(content) {
   const documentLoader = (url) => Promise.reject(new Error(`An export must not need ${url}`))

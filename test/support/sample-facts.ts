@@ -52,3 +52,27 @@ export const events = parseEventLogs({ abi: MultiVaultAbi, logs: logs.map((line)
   block: Number(log.blockNumber),
   time: new Date(Number(log.blockTimestamp) * 1000).toISOString().replace('.000Z', 'Z'),
 }))
+
+const ONE = 10n ** 18n
+const ceil = (a, b) => (a + b - 1n) / b
+
+/** By the contracts' formulas, with the fees and the curve that the sample was deployed with. */
+export function redeemValueOf({ termId, curve, shares, value }) {
+  const sharesOn = (id) =>
+    BigInt(views.vaults.find((vault) => vault.termId === termId && Number(vault.curveId) === id).totalShares)
+  const top = sharesOn(curve) + 30n * ONE
+  const gross = curve === 1 ? value : (top ** 2n / ONE - ceil((top - shares) ** 2n, ONE)) / 20n
+  const paysExitFee = sharesOn(1) - (curve === 1 ? shares : 0n) >= ONE
+  return gross - ceil(gross * 125n, 10_000n) - (paysExitFee ? ceil(gross * 75n, 10_000n) : 0n)
+}
+
+/** An account's figures in one term, or in all. */
+export function profitOf(account, term?) {
+  const inTerm = ({ termId }) => termId === (term ?? termId)
+  const own = events.filter((event) => inTerm(event) && `ethereum:${event.receiver?.toLowerCase()}` === account)
+  const [paid, received] = ['Deposited', 'Redeemed'].map((kind) =>
+    sum(own.filter(({ name }) => name === kind).map(({ assets }) => assets)),
+  )
+  const redeemValue = sum(positions.filter((held) => inTerm(held) && held.account === account).map(redeemValueOf))
+  return { profit: redeemValue + received - paid, redeemValue, received, paid }
+}

@@ -9,6 +9,8 @@ import { parametersOf } from '../fees/parameters.js'
 import { MANY } from './fields.js'
 import { graphOf } from './iris.js'
 import { type Relations, relationsOf } from './past.js'
+import { profitWarnings } from './profit-history.js'
+import { profitTables } from './profit-tables.js'
 import { isRedeemable, redeemValue } from './redeem.js'
 import { positionField } from './state-tables.js'
 
@@ -16,7 +18,7 @@ import { positionField } from './state-tables.js'
 export function derivedTables(source: Source, block?: number, connection?: Connection): Table[] {
   const rows = relationsOf(block)
   const parameters = connection && parametersOf(connection, source, block).parameters
-  return [redeemTable(source, rows, parameters)]
+  return [redeemTable(source, rows, parameters), ...profitTables(source, block, parameters)]
 }
 
 function redeemTable(source: Source, rows: Relations, parameters: Parameters | undefined): Table {
@@ -40,10 +42,11 @@ export function derivedWarnings(
   connection: Connection,
   source: Source,
   block: number | undefined,
-  _uses: (term: Term) => boolean,
+  uses: (term: Term) => boolean,
 ): string[] {
   const { parameters, warnings } = parametersOf(connection, source, block)
-  return [...warnings, ...(parameters ? missingAssets(connection, source, parameters) : [])]
+  const ofProfit = uses(sg('profit')) || uses(sg('totalProfit')) ? profitWarnings(connection, source) : []
+  return [...warnings, ...(parameters ? missingAssets(connection, source, parameters) : []), ...ofProfit]
 }
 
 function missingAssets(connection: Connection, source: Source, { curves }: Parameters): string[] {

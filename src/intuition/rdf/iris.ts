@@ -2,7 +2,18 @@ import type { Term } from '../../rdf/terms.js'
 
 export const SECONDS_A_DAY = 86_400
 
-type Kind = 'term' | 'vault' | 'position' | 'portfolio' | 'deposit' | 'redemption' | 'price' | 'day' | 'context'
+type Kind =
+  | 'term'
+  | 'vault'
+  | 'position'
+  | 'portfolio'
+  | 'holding'
+  | 'profit'
+  | 'deposit'
+  | 'redemption'
+  | 'price'
+  | 'day'
+  | 'context'
 
 /** What every IRI of one kind starts with, in the source with this IRI. */
 export function prefixOf(source: string, kind: Kind): string {
