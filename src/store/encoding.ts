@@ -54,6 +54,13 @@ export const INTEGER = xsdEncoding('integer', 'integer', ([key]) => `CAST(${key}
 export const DECIMAL = xsdEncoding('decimal')
 /** A decimal that comes from a contract's unsigned integer, and so is quicker to sum. */
 export const UNSIGNED: Encoding = { ...DECIMAL }
+/** The key is a REAL. Only a query's connection can spell one, so a field needs a `term` of its own. */
+export const DOUBLE: Encoding = {
+  name: 'double',
+  type: 'double',
+  text: ([key]) => `term_text(number_term(${key}))`,
+  term: ([key]) => `number_term(${key})`,
+}
 /** The key is Unix seconds. */
 export const TIME = xsdEncoding('dateTime', 'time', ([key]) => `strftime('%Y-%m-%dT%H:%M:%SZ', ${key}, 'unixepoch')`)
 /** The key is a BLOB, which reads as a `0x…` string. */

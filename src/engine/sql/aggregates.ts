@@ -1,5 +1,5 @@
 import { type Aggregate, isVariable, type Node, type Select } from '../../sparql/ast.js'
-import { DECIMAL, INTEGER, STRING, TERM, UNSIGNED } from '../../store/encoding.js'
+import { DECIMAL, DOUBLE, INTEGER, STRING, TERM, UNSIGNED } from '../../store/encoding.js'
 import {
   type Branch,
   collapse,
@@ -17,7 +17,7 @@ import type { Context } from './context.js'
 import { extend } from './expressions.js'
 import { operate, textOf } from './operators.js'
 import { Untranslatable } from './program.js'
-import { DOUBLE, isColumn, isNumeric, keyed, NUMBER, sortKeyOf, termOf, UNBOUND, type Value } from './value.js'
+import { isColumn, isNumeric, keyed, NUMBER, sortKeyOf, termOf, UNBOUND, type Value } from './value.js'
 
 const WEIGHT = '?weight·'
 

@@ -42,9 +42,10 @@ export function withLoop(context: Context, branch: Branch, loop: Loop): Branch {
       known &&
       !known.optional &&
       branch.values.has(use.node) &&
-      known.encoding.name === value.encoding.name &&
-      use.match
-    if (alsoBy) where.push(own(alsoBy(known.keys.map((key) => `+${key}`))))
+      use.match &&
+      (known.encoding.name === value.encoding.name || (use.field && known.encoding.type === 'iri')) &&
+      keysIn(value.encoding, known)
+    if (alsoBy) where.push(own(use.match!(alsoBy.map((key) => `+${key}`))))
     else if (known?.constant && use === anchor) where.push(own(anchorSql(context, use, known)))
     else if (known && !(known.constant && known.constant === value.constant)) where.push(compatible(known, value))
     if (isVariable(use.node)) values.set(use.node, firstBound([known ?? UNBOUND, value]))

@@ -6,11 +6,10 @@ import { PREFIXES, xsd } from '../../rdf/vocabulary.js'
 import { multiplies } from '../../sparql/arithmetic.js'
 import type { Call, Expression } from '../../sparql/ast.js'
 import type { SqlValue } from '../../store/connection.js'
-import { DECIMAL, type Encoding, INTEGER, STRING, TERM, TIME, xsdEncoding } from '../../store/encoding.js'
+import { DECIMAL, DOUBLE, type Encoding, INTEGER, STRING, TERM, TIME, xsdEncoding } from '../../store/encoding.js'
 import { instantOf } from './functions/sort-key.js'
 import {
   ASCII,
-  DOUBLE,
   isColumn,
   isNumeric,
   keyed,

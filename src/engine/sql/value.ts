@@ -1,7 +1,17 @@
 import { iriOf, isIri, literalParts, type Term } from '../../rdf/terms.js'
 import { PREFIXES } from '../../rdf/vocabulary.js'
 import type { SqlValue } from '../../store/connection.js'
-import { DECIMAL, type Encoding, INTEGER, iriEncoding, STRING, TERM, TIME, xsdEncoding } from '../../store/encoding.js'
+import {
+  DECIMAL,
+  DOUBLE,
+  type Encoding,
+  INTEGER,
+  iriEncoding,
+  STRING,
+  TERM,
+  TIME,
+  xsdEncoding,
+} from '../../store/encoding.js'
 import { numberOf } from './functions/numbers.js'
 import { instantOf } from './functions/sort-key.js'
 
@@ -27,16 +37,8 @@ export const TRUTH = xsdEncoding(
 export const ASCII: Encoding = { ...STRING }
 const ANY_IRI = iriEncoding('')
 
-const computed = (type: string): Encoding => ({
-  name: type,
-  type,
-  text: ([key]) => `term_text(number_term(${key}))`,
-  term: ([key]) => `number_term(${key})`,
-})
-/** The key is a `Numeric`, as it is for an integer and a decimal. */
-export const DOUBLE = computed('double')
 /** Any `Numeric`. Its second key is its SQL type, since SQLite takes 1 and 1.0 for equal. */
-export const NUMBER = computed('number')
+export const NUMBER: Encoding = { ...DOUBLE, name: 'number', type: 'number' }
 
 /** A subject, predicate or graph of a statement. */
 export const NODE: Encoding = {
