@@ -32,7 +32,7 @@ export interface SourceSummary {
   notes: string[]
 }
 
-/** Which claims count. `minSupport` is in tokens, and `trust` holds lower-case addresses. */
+/** Which claims count. `minSupport` is in tokens, and `trust` holds lower-case addresses and names of rankings. */
 export interface Lens {
   supported: boolean
   minSupport: string | undefined

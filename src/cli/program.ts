@@ -8,6 +8,7 @@ import { addMap } from './commands/map.js'
 import { addPush } from './commands/push.js'
 import { addQueries } from './commands/queries.js'
 import { addQuery } from './commands/query.js'
+import { addRank } from './commands/rank.js'
 import { addRemove } from './commands/remove.js'
 import { addServe } from './commands/serve.js'
 import { addStatus } from './commands/status.js'
@@ -38,6 +39,7 @@ export function createProgram(): Command {
     addSync,
     addQuery,
     addQueries,
+    addRank,
     addExport,
     addImport,
     addMap,

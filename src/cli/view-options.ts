@@ -10,8 +10,8 @@ export function viewOptions(): Option[] {
     new Option('--supported', 'only the direct edges of claims with more support than opposition'),
     new Option('--min-support <tokens>', 'only those of claims with at least this support'),
     new Option(
-      '--trust <addresses>',
-      'only those of claims that one of these accounts holds (comma-separated)',
+      '--trust <addresses|ranking>',
+      'only those of claims that one of these accounts holds (comma-separated), or one that a saved ranking scores',
     ).argParser(repeatable),
     new Option('--vocabulary', "include the ontology and schema.org's class tree"),
     new Option('--derived', 'include redeem values and profits, which are computed as they are read'),

@@ -7,6 +7,7 @@ const KINDS: Readonly<Record<string, () => Promise<DatasetKind>>> = {
   ...Object.fromEntries(CONTRACTLESS.map(({ kind, datasets }) => [kind, datasets])),
   import: async () => (await import('../imports/dataset.js')).imports,
   mapping: async () => (await import('./mappings.js')).mappings,
+  ranking: async () => (await import('../ranking/dataset.js')).rankings,
 }
 
 /** Every kind by its name. A query never loads them. */

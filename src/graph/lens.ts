@@ -1,6 +1,7 @@
 import { refuse, StakegraphError } from '../errors.js'
 import { option } from '../option-names.js'
 import type { Lens } from '../protocol.js'
+import { isRankingName } from '../store/rankings.js'
 
 /** A lens narrows the direct edges, mapped ones too, to the claims that count. An edge must pass every option given. */
 export interface LensOptions {
@@ -8,7 +9,7 @@ export interface LensOptions {
   supported?: boolean | undefined
   /** Only claims with at least this many tokens of support. */
   minSupport?: string | number | bigint | undefined
-  /** Only claims for which one of these accounts holds a position. */
+  /** Only claims for which one of these accounts holds a position. A ranking's name stands for all that it scores above zero. */
   trust?: string | readonly string[] | undefined
 }
 
@@ -19,7 +20,7 @@ export function lensOf({ supported, minSupport, trust }: LensOptions): Lens | un
   return {
     supported: Boolean(supported),
     minSupport: minSupport === undefined ? undefined : tokens(minSupport),
-    trust: trust === undefined ? undefined : accounts(trust),
+    trust: trust === undefined ? undefined : trusted(trust),
   }
 }
 
@@ -35,18 +36,28 @@ function tokens(given: string | number | bigint): string {
   )
 }
 
-function accounts(given: string | readonly string[]): string[] {
-  const list = [given]
+/** The items of a list, however it is separated. */
+export function listed(given: string | readonly string[]): string[] {
+  return [given]
     .flat()
     .flatMap((text) => text.split(/[\s,;]+/))
     .filter(Boolean)
-  const addresses = list.map((text) => {
-    const address = /^(?:ethereum:)?(0x[\da-f]{40})$/i.exec(text)?.[1]
-    if (!address)
-      refuse(`${option('trust')} takes addresses, 0x and 40 hex digits, not ${JSON.stringify(text.slice(0, 60))}.`)
-    return address.toLowerCase()
+}
+
+/** The address in lower case, if the text is one or is an account's IRI. */
+export function addressIn(text: string): string | undefined {
+  return /^(?:ethereum:)?(0x[\da-f]{40})$/i.exec(text)?.[1]?.toLowerCase()
+}
+
+function trusted(given: string | readonly string[]): string[] {
+  const items = listed(given).map((text) => {
+    const item = isRankingName(text) ? text : addressIn(text)
+    if (item) return item
+    return refuse(
+      `${option('trust')} takes addresses, 0x and 40 hex digits, or a saved ranking, not ${JSON.stringify(text.slice(0, 60))}.`,
+    )
   })
-  if (addresses.length > MAX_TRUSTED)
+  if (items.length > MAX_TRUSTED)
     throw new StakegraphError('limit', `${option('trust')} takes up to ${MAX_TRUSTED} accounts.`)
-  return [...new Set(addresses)].sort()
+  return [...new Set(items)].sort()
 }

@@ -2,12 +2,14 @@ import { StakegraphError } from '../errors.js'
 import { option } from '../option-names.js'
 import type { Lens } from '../protocol.js'
 import { PROTOCOL_SCHEMA, PROTOCOLS, protocolNamed } from '../protocols.js'
+import { rankingTables } from '../ranking/tables.js'
 import type { Term } from '../rdf/terms.js'
 import type { Connection } from '../store/connection.js'
 import { overlaps } from '../store/datasets.js'
 import { explainFailure } from '../store/failure.js'
 import { openReader } from '../store/open.js'
 import { QuadReader } from '../store/quads/quad-reader.js'
+import { isRankingName, type RankingStatus, rankingsNamed } from '../store/rankings.js'
 import { listSources, type Source, sourceName } from '../store/sources.js'
 import { hasEndedStatements } from '../store/statements.js'
 import type { Moment } from './as-of.js'
@@ -59,6 +61,9 @@ export function readQuads(connection: Connection, view: View = {}): QuadReader {
     const derived = (view.derived && protocol.derived?.tables(source, block, connection)) || []
     return [...protocol.tables(source, block), ...derived.filter((table) => termsOf(table).every(usedIn(view)))]
   })
+  tables.push(...rankingTables(connection))
+  // Refuses a name that no ranking has.
+  trustedRankings(connection, view)
   const filter = statementFilter(connection, view, moments)
   return new QuadReader(connection, tables, filter, view.vocabulary ? vocabularyQuads() : [], view.reifiers)
 }
@@ -89,10 +94,21 @@ function sourcesAt(connection: Connection, { asOf }: View): [source: Source, blo
   return sources.map((source) => [source, asOf && lastBlock(connection, source, asOf, sources)])
 }
 
+/** The last block of each synced source that the view shows. */
+export function blocksShown(connection: Connection, view: View): RankingStatus['blocks'] {
+  return sourcesAt(connection, view).flatMap(([{ iri, cursor }, block = Infinity]) =>
+    cursor && block >= 0 ? { source: iri, block: Math.min(block, cursor.block) } : [],
+  )
+}
+
+function trustedRankings(connection: Connection, { lens }: View): RankingStatus[] {
+  return lens?.trust ? rankingsNamed(connection, lens.trust.filter(isRankingName)) : []
+}
+
 /** What a user should know about reading the store this way. */
 export function viewWarnings(connection: Connection, view: View, readsData = true): string[] {
   const ofData = readsData ? [...missingDataWarnings(connection), ...derivedWarnings(connection, view)] : []
-  return [...ofData, ...asOfWarnings(connection, view), ...overlaps(connection)]
+  return [...ofData, ...asOfWarnings(connection, view), ...hindsight(connection, view), ...overlaps(connection)]
 }
 
 /** What a view's derived values rest on, and which are missing. Reading them may bring more to light. */
@@ -133,6 +149,20 @@ function asOfWarnings(connection: Connection, { asOf }: View): string[] {
   return listSources(connection)
     .filter(({ cursor }) => cursor && cursor.block < asOf.block)
     .map((source) => `${sourceName(source)} is synced only to block ${source.cursor!.block}, and is shown as of that.`)
+}
+
+/** A ranking is never computed again for a view of the past. */
+function hindsight(connection: Connection, view: View): string[] {
+  const rankings = view.asOf ? trustedRankings(connection, view) : []
+  if (rankings.length === 0) return []
+  const shown = new Map(sourcesAt(connection, view).map(([{ iri }, block]) => [iri, block!]))
+  return rankings
+    .filter(({ blocks }) => blocks.some(({ source, block }) => block > (shown.get(source) ?? block)))
+    .map(
+      ({ name }) =>
+        `The ranking "${name}" was computed at a later block, so it trusts with hindsight. For the trust of that time, ` +
+        'save one as of then.',
+    )
 }
 
 function lastBlock(connection: Connection, source: Source, asOf: Moment, sources: readonly Source[]): number {

@@ -31,6 +31,7 @@ import type { GivenMappings, MappingOptions, MappingReport } from './map.js'
 import type { MatchOptions, Position } from './match.js'
 import { checkOptions, type GraphOptions, withWarnings } from './options.js'
 import type { QueryOptions } from './query.js'
+import type { RankOptions, RankReport } from './rank.js'
 import type { RemoveOptions, RemoveReport } from './remove.js'
 import { makeScratch, removeScratch } from './scratch.js'
 import type { Status } from './status.js'
@@ -192,6 +193,16 @@ export class LocalGraph {
       // As with `export` and `match`, a wrong option fails the stream.
       return new Readable({ construct: (done) => done(error as Error), read() {} })
     }
+  }
+
+  /** Scores accounts by personalised PageRank from the seeds, which are the addresses that you trust. */
+  async rank(seeds: string | readonly string[], options?: RankOptions): Promise<RankReport> {
+    const addresses = checkArgument('rank', list(text, 'an address or a list of them'), seeds)
+    return withWarnings('rank', options, (options) => {
+      const work = async (signal: AbortSignal): Promise<RankReport> =>
+        (await import('./rank.js')).rank(this.#directory, this.#asked, addresses, { ...options, signal })
+      return options.save === undefined ? work(this.#orClosing(options.signal)) : this.#write(options, work)
+    })
   }
 
   /** One snapshot of the graph as a stream of bytes, read from disk as it is consumed. It must fit in one file. */

@@ -36,6 +36,7 @@ import type { BackupOptions } from './backup.js'
 import type { ImportOptions } from './import.js'
 import type { MappingOptions } from './map.js'
 import type { QueryOptions } from './query.js'
+import type { RankOptions } from './rank.js'
 import type { RemoveOptions } from './remove.js'
 import type { VerifyOptions } from './verify.js'
 
@@ -173,6 +174,17 @@ const METHODS = {
   streamQuery: FORMATTED,
   rows: ROWS,
   streamRows: ROWS,
+  rank: {
+    edges: { ...text, takes: 'SPARQL, or the name of a shipped query', notNull: true },
+    params: QUERY.params,
+    // The rounds that it takes grow as 1 ÷ (1 − damping).
+    damping: numeric(within('a number from 0 to 0.999', 0, 0.999)),
+    limit: QUERY.limit,
+    save: { ...text, takes: 'a name' },
+    timeout: QUERY.timeout,
+    ...VIEW,
+    ...LONG_CALL,
+  } satisfies Rules<RankOptions>,
   match: VIEW,
   countQuads: VIEW,
   export: EXPORT,

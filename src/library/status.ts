@@ -8,12 +8,13 @@ import { type DiagnosticSummary, summariseDiagnostics } from '../store/diagnosti
 import { summariseUnresolved, type UnresolvedDocument } from '../store/documents.js'
 import type { ImportStatus } from '../store/imports.js'
 import { storeBytes } from '../store/open.js'
+import type { RankingStatus } from '../store/rankings.js'
 
 /** An entry of the registry. */
 export interface DatasetStatus {
   /** What `remove` takes. */
   name: string
-  /** `source`, `space`, `import` or `mapping`. */
+  /** `source`, `space`, `import`, `mapping` or `ranking`. */
   kind: string
   /** The graphs that hold its statements. */
   graphs: string[]
@@ -28,6 +29,7 @@ export interface Status {
   /** GRC-20 spaces. */
   spaces: SpaceStatus[]
   imports: ImportStatus[]
+  rankings: RankingStatus[]
   /** IPFS documents that the store still lacks. */
   unresolved: { count: number; examples: UnresolvedDocument[] }
   diagnostics: DiagnosticSummary

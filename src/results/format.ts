@@ -4,7 +4,7 @@ import type { Piece } from './pieces.js'
 import type { RawResult, ResultWriter, RowStream } from './raw.js'
 import { readBoolean, toRowStream } from './solutions.js'
 
-const SOLUTION_FORMATS = ['table', 'json', 'csv', 'tsv', 'xml', 'spreadsheet', 'parquet'] as const
+export const SOLUTION_FORMATS = ['table', 'json', 'csv', 'tsv', 'xml', 'spreadsheet', 'parquet'] as const
 // Not taken from rdf/write.ts, which most queries never load; `createTripleWriter` below checks the names by type.
 const GRAPH_FORMATS = ['turtle', 'ntriples', 'nquads', 'trig', 'jsonld'] as const
 

@@ -98,6 +98,18 @@ CREATE TABLE IF NOT EXISTS enrichment (
 );
 CREATE INDEX IF NOT EXISTS enrichment_dataset ON enrichment (dataset);
 
+-- Saved rankings. The summary is JSON.
+CREATE TABLE IF NOT EXISTS ranking (dataset INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, summary TEXT NOT NULL);
+CREATE TABLE IF NOT EXISTS ranking_score (
+  ranking INTEGER NOT NULL,
+  place INTEGER NOT NULL,
+  node TEXT NOT NULL, -- a bare IRI
+  score REAL NOT NULL,
+  written TEXT NOT NULL, -- the score as RDF spells it
+  PRIMARY KEY (ranking, node)
+) WITHOUT ROWID;
+CREATE UNIQUE INDEX IF NOT EXISTS ranking_place ON ranking_score (ranking, place);
+
 -- IPFS content that a record refers to. Without content it is still wanted.
 CREATE TABLE IF NOT EXISTS document (
   cid TEXT PRIMARY KEY,

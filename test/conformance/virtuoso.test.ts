@@ -142,6 +142,7 @@ test('a reorg, attestations and a changed import arrive too, in requests that st
   await anvil.request('evm_mine')
   await graph.sync(source)
   await graph.import(save('many.ttl', many(2)))
+  await graph.rank(ACCOUNT, { save: 'trusted' })
   await push()
   expect(await select('SELECT * { ?atom rdfs:label "Undone" }')).toEqual([])
   await expectSameStatements()

@@ -4,12 +4,14 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { ownTerms } from '../../src/engine/advice/own-terms.js'
 import { shippedQueries } from '../../src/index.js'
 import { ROOT, scratchFolder, stakegraph } from '../support/cli.js'
+import { SEED } from '../support/follows.js'
 import { testGraph } from '../support/graphs.js'
 import { ontology, SG, vocabularyIn } from '../support/rdf-checks.js'
 import { scratchFiles } from '../support/scratch-files.js'
 import { sampleGraph, withParameters } from '../support/served.js'
 
 const sample = await sampleGraph()
+await sample.rank(SEED, { save: 'trusted' })
 const save = scratchFiles()
 const folder = scratchFolder()
 const ADDRESS = '0x528953C1D3B9e5286426C0C3dF12c51D72bdBC9e'

@@ -236,9 +236,10 @@ const examplesOf = ({ params }) => Object.fromEntries(params.map((p) => [p.name,
 const idOf = (label) => atoms.find((atom) => atom.label === label).id
 // These have their known answers beside the tests of the source or import that they read.
 const NEED_OTHER_DATA = ['attestations-about', 'attested-claims', 'drafts-on-chain', 'entities-on-chain']
+const OF_RANKINGS = ['follows', 'trusted-claims']
 const CASES = [
   ...shippedQueries()
-    .filter(({ name }) => !NEED_OTHER_DATA.includes(name))
+    .filter(({ name }) => ![...NEED_OTHER_DATA, ...OF_RANKINGS].includes(name))
     .map(({ name }) => [name, {}]),
   ['contested-claims', { minimum: '20' }],
   ['claims-about', { term: idOf('C++') }],

@@ -1,5 +1,6 @@
 import { startAnvil } from './anvil.js'
 import { atomCreated, atomId, logLines, tripleCreated } from './atom-logs.js'
+import { address, edgesQuery } from './follows.js'
 import { encoded, entity, hex, NAME, OTHER_SPACE, relation, SPACE, TYPES, update } from './grc20.js'
 import { CONTRACT } from './node.js'
 import { busyRound, Verax } from './verax.js'
@@ -62,6 +63,11 @@ export async function sampleDatasets(save) {
       context: PERSON,
       fields: { [NAME]: '@givenName', nickname: '@alternateName', [hex(21)]: '@knows' },
     }),
+    // A ranking records the sources' blocks. Before their first it has none, so the order of adding leaves no trace.
+    ranking: {
+      kind: 'ranking',
+      add: (graph) => graph.rank(address(1), { edges: edgesQuery([[1, 2]]), asOf: '1970-01-01', save: 'ranked' }),
+    },
   }
   return { datasets, stop: anvil.stop }
 }

@@ -11,7 +11,7 @@ import { viewOptions } from '../view-options.js'
 import { withGraph } from '../with-graph.js'
 import { accessOptions } from './push.js'
 
-type Assignment = [name: string, value: string]
+export type Assignment = [name: string, value: string]
 
 type Flags = StreamOptions & { param?: Assignment[]; explain?: boolean; maxQuads?: number }
 
@@ -48,7 +48,7 @@ export function addQuery(program: Command): void {
   for (const option of [...accessOptions(), ...viewOptions()]) command.addOption(option)
 }
 
-function assignments(text: string, earlier: Assignment[] = []): Assignment[] {
+export function assignments(text: string, earlier: Assignment[] = []): Assignment[] {
   const equals = text.indexOf('=')
   if (equals < 1) throw new InvalidArgumentError('Write it as NAME=VALUE.')
   return [...earlier, [text.slice(0, equals).trim(), text.slice(equals + 1)]]
@@ -61,8 +61,7 @@ async function query(
 ): Promise<void> {
   if (flags.endpoint === undefined && (flags.user ?? flags.header))
     refuse('--user and --header sign in to an endpoint. Add --endpoint URL.')
-  if (flags.format === 'parquet' && process.stdout.isTTY)
-    refuse('Parquet is binary. Send it to a file: add > answer.parquet to the command.')
+  checkOutput(flags.format)
   const source = await findQuery(argument)
   const params = paramsOf(param, source)
   const width = process.stdout.isTTY ? process.stdout.columns : undefined
@@ -81,7 +80,12 @@ async function query(
   }
 }
 
-function paramsOf(given: Assignment[], { name, params }: QuerySource): Record<string, ParamTerm> {
+export function checkOutput(format: string): void {
+  if (format === 'parquet' && process.stdout.isTTY)
+    refuse('Parquet is binary. Send it to a file: add > answer.parquet to the command.')
+}
+
+export function paramsOf(given: Assignment[], { name, params }: QuerySource): Record<string, ParamTerm> {
   const repeated = given.find(([key], i) => given.findIndex(([other]) => other === key) < i)
   if (repeated) refuse(`--param ${repeated[0]} is given twice. A parameter has one value.`)
   return readParamTexts(Object.fromEntries(given), params && { name, params })

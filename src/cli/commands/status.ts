@@ -36,11 +36,17 @@ export function statusLines({
   sources,
   spaces,
   imports,
+  rankings,
   unresolved,
   diagnostics,
 }: Status): string[] {
-  const sections = [[`Store ${store} (${bytes(size)})`], ...sources.map(sourceLines), ...spaces.map(spaceLines)]
-  if (sources.length + spaces.length + imports.length === 0)
+  const sections = [
+    [`Store ${store} (${bytes(size)})`],
+    ...sources.map(sourceLines),
+    ...spaces.map(spaceLines),
+    ...rankings.map(rankingLines),
+  ]
+  if (sources.length + spaces.length + imports.length + rankings.length === 0)
     sections.push(['It is empty. Fill it with "stakegraph sync NETWORK".'])
   if (imports.length > 0) {
     sections.push(['Imports', ...imports.map(({ graph, quads }) => `  ${graph}: ${counted(quads, 'quad')}`)])
@@ -100,6 +106,15 @@ function spaceLines({ id, graph, from, counts }: Status['spaces'][number]): stri
     ['graph', graph],
     ['from', from === 'api' ? 'an API' : counted(edits, 'edit')],
     ...Object.entries(held).map(([name, n]) => [name, count(n)] as const),
+  ])
+}
+
+function rankingLines({ name, graph, seeds, damping, nodes, reached, blocks }: Status['rankings'][number]): string[] {
+  return section(`Ranking ${name}`, [
+    ['graph', graph],
+    ['from', `${counted(seeds, 'seed')}, with damping ${damping}`],
+    ['scores', `${count(nodes)}, ${count(reached)} above zero`],
+    ...blocks.map(({ source, block }) => ['computed at', `block ${count(block)} of ${source}`] as const),
   ])
 }
 

@@ -6,6 +6,7 @@ import { addressesAsStrings } from './addresses.js'
 import { comparisonsIn } from './comparisons.js'
 import { datesAgainstTimes } from './dates.js'
 import type { Doubt } from './doubt.js'
+import { missingRankings } from './rankings.js'
 import { readsData } from './reads-data.js'
 import { unboundVariables } from './unbound.js'
 import { unknownTerms } from './unknown-terms.js'
@@ -32,6 +33,7 @@ export class Advice {
       unboundVariables(query),
       addressesAsStrings(comparisons),
       datesAgainstTimes(comparisons),
+      missingRankings(comparisons),
       view.vocabulary === undefined ? vocabularyAmongData(query) : [],
     ].flatMap((doubts) => doubts.slice(0, MAX_DOUBTS))
   }
