@@ -1,6 +1,6 @@
 import { refuse } from '../errors.js'
 import type { Snapshot } from '../exporter.js'
-import { connect, readQuads, viewWarnings } from '../graph/snapshot.js'
+import { connect, readQuads, warnOfView } from '../graph/snapshot.js'
 import { viewOfGraphs } from '../graph/view.js'
 import { graphIri } from '../rdf/graph-iri.js'
 import { iri, iriOf, type Term } from '../rdf/terms.js'
@@ -20,9 +20,10 @@ export async function* fromSnapshot<Item>(
     const chosen = [options.graph ?? []].flat().map((name) => iri(graphIri(name)))
     const view = viewOfGraphs(options, chosen)
     const reader = readQuads(connection, view)
-    for (const warning of viewWarnings(connection, view)) options.onWarning?.(warning)
+    const warnOfRest = warnOfView(connection, view, options.onWarning)
     const graphs = chosenGraphs(reader, chosen)
     yield* write({ connection, reader, graphs, isPast: Boolean(view.asOf) })
+    warnOfRest()
   } catch (error) {
     throw explainFailure(error, connection.file)
   } finally {

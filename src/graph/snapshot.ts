@@ -1,5 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import { option } from '../option-names.js'
+import type { Warned } from '../progress.js'
 import type { Lens } from '../protocol.js'
 import { PROTOCOL_SCHEMA, PROTOCOLS, protocolNamed } from '../protocols.js'
 import { rankingTables } from '../ranking/tables.js'
@@ -109,6 +110,16 @@ function trustedRankings(connection: Connection, { lens }: View): RankingStatus[
 export function viewWarnings(connection: Connection, view: View, readsData = true): string[] {
   const ofData = readsData ? [...missingDataWarnings(connection), ...derivedWarnings(connection, view)] : []
   return [...ofData, ...asOfWarnings(connection, view), ...hindsight(connection, view), ...overlaps(connection)]
+}
+
+/** Tells the view's warnings. The result is for the end of the reading, and tells those that came to light since. */
+export function warnOfView(connection: Connection, view: View, warn: Warned['onWarning']): () => void {
+  if (!warn) return () => {}
+  const told = viewWarnings(connection, view)
+  for (const warning of told) warn(warning)
+  return () => {
+    for (const warning of derivedWarnings(connection, view)) if (!told.includes(warning)) warn(warning)
+  }
 }
 
 /** What a view's derived values rest on, and which are missing. Reading them may bring more to light. */

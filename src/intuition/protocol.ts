@@ -7,7 +7,7 @@ import { defineTallies } from './rdf/kept-tallies.js'
 import { compareTokens, lensSql } from './rdf/lens.js'
 import { blockAt, relationsOf, timesTokens } from './rdf/past.js'
 import { defineProfitCeilings } from './rdf/profit-ceilings.js'
-import { redeemTokens } from './rdf/redeem.js'
+import { defineRedeemValue } from './rdf/redeem.js'
 import { defineShareValues } from './rdf/share-values.js'
 import { stakeValue, stateTables } from './rdf/state-tables.js'
 import { SCHEMA } from './records/schema.js'
@@ -25,7 +25,7 @@ export const intuition: Protocol = {
     defineProfitCeilings(connection)
     connection.define('times_tokens', timesTokens)
     connection.define('compare_tokens', compareTokens)
-    connection.define('redeem_value', redeemTokens)
+    defineRedeemValue(connection)
   },
   tables: (source, block) => [...stateTables(source, relationsOf(block)), ...historyTables(source, relationsOf(block))],
   derived: { tables: derivedTables, warnings: derivedWarnings },

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises'
 import type * as RDF from '@rdfjs/types'
 import { refuse } from '../errors.js'
 import { derivedWith, namesDerived } from '../graph/derived.js'
-import { type View, viewWarnings } from '../graph/snapshot.js'
+import { type View, warnOfView } from '../graph/snapshot.js'
 import { SnapshotPool } from '../graph/snapshot-pool.js'
 import { type ViewOptions, viewOf } from '../graph/view.js'
 import { canonicalLiteral } from '../rdf/canonical.js'
@@ -78,13 +78,14 @@ function* batches(directory: string, terms: QuadPattern, options: MatchOptions):
     const snapshot = pool.borrow()
     try {
       const quads = snapshot.read(view)
-      if (options.onWarning) for (const warning of viewWarnings(snapshot.connection, view)) options.onWarning(warning)
+      const warnOfRest = warnOfView(snapshot.connection, view, options.onWarning)
       for (const [s, p, o, g] of quads.scan(pattern, union)) {
         if (!fitsObject(terms, o)) continue
         if (batch.push(toRdfJsQuad([s, p, o, union ? '' : g])) < BATCH) continue
         yield batch
         batch = []
       }
+      warnOfRest()
     } finally {
       pool.giveBack(snapshot)
     }

@@ -1,5 +1,5 @@
 import { refuse } from '../errors.js'
-import { readQuads, viewWarnings } from '../graph/snapshot.js'
+import { readQuads, warnOfView } from '../graph/snapshot.js'
 import { option } from '../option-names.js'
 import type { LongCall } from '../progress.js'
 import { iriOf, type Quad, type Term } from '../rdf/terms.js'
@@ -86,7 +86,7 @@ export class Mirror {
     const changed = usable ? log.since(mark.revision, connection) : undefined
     log.keepFrom(revision)
     const reader = readQuads(connection, view)
-    for (const warning of viewWarnings(connection, view)) this.#warn(warning)
+    const warnOfRest = warnOfView(connection, view, (warning) => this.#warn(warning))
     const ours = await this.#claim(reader)
     await this.#drop(this.#reset ? ours : state.dropping().filter((graph) => allows(graphs, graph)))
     this.#reset = false
@@ -106,6 +106,7 @@ export class Mirror {
     if (changed) await this.#drop(gone)
     this.#empty = ours.filter((graph) => !filled.has(graph))
     state.mark = { revision, basis: basisOf(this.#setup, revision) }
+    warnOfRest()
   }
 
   /** The graphs to mirror. One that holds another's statements is refused. */

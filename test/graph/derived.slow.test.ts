@@ -10,13 +10,15 @@ import { recording } from '../support/recordings.js'
 import { scratchFiles } from '../support/scratch-files.js'
 import { call, withParameters } from '../support/served.js'
 import { expectAsLoaded } from '../support/sql-path.js'
+import { inStore } from '../support/store-file.js'
 
 const { namedNode } = DataFactory
 const REDEEM_VALUE = 'urn:stakegraph:vocab:redeemValue'
 const OWN_FEES = expect.stringMatching(/use the fees and curves given with/)
 const SUM = 'SELECT (SUM(?v) AS ?sum) (COUNT(*) AS ?n) { ?p sg:redeemValue ?v }'
 
-const store = scratchFolder()()
+const folder = scratchFolder()
+const store = folder()
 const save = scratchFiles()
 const graphs = { graph: undefined, whole: undefined }
 let derived = ''
@@ -215,5 +217,40 @@ test('a 1.x vault has no value, and the query is told why', async () => {
   const graph = await testGraph()
   await graph.sync(recording('v1-upgraded').options)
   expect(await graph.rows(SUM)).toMatchObject([{ n: 0 }])
-  expect(await warningsOf((options) => graph.query(SUM, options))).toEqual([expect.stringMatching(/EthMultiVault 1\.5.* no redeem value/)])
+  expect(await warningsOf((options) => graph.query(SUM, options))).toEqual([
+    expect.stringMatching(/EthMultiVault 1\.5.* no redeem value/),
+  ])
+})
+
+test('with unknown fees there is no value, and a query, an export and the server say why', async () => {
+  const graph = await testGraph()
+  await graph.sync({ ...SOURCE, fees: undefined, toBlock: 120 })
+  const unknown = expect.stringMatching(/fees and curves .* are not known/)
+  expect(await graph.rows(SUM)).toMatchObject([{ n: 0 }])
+  expect(await warningsOf((options) => graph.query(SUM, options))).toEqual([unknown])
+  expect(await warningsOf((options) => exportedLines(graph, { ...options, derived: true }))).toEqual([unknown])
+  const server = await graph.serve({ port: 0 })
+  const reply = await call(withParameters(new URL('/sparql', server.url), { query: SUM }))
+  expect(reply.headers['stakegraph-warning']).toEqual(unknown)
+})
+
+test.each([
+  ['is on an unknown curve', 'curve = 3', /on curve 3 have no redeem value/],
+  ['has no assets', 'assets = NULL', /totals are missing or below/],
+  ['has fewer shares than its holders', "shares = '0'", /totals are missing or below/],
+])('a vault that %s gives no value, and a warning', async (_, change, warning) => {
+  const own = folder()
+  const graph = await testGraph({ store: own })
+  await syncTo(graph, 120)
+  const [{ vault }] = inStore(own, 'SELECT vault FROM position JOIN vault ON id = vault WHERE curve = 1 LIMIT 1')
+  inStore(own, `UPDATE vault SET ${change} WHERE id = ?`, vault)
+  const [{ n }] = inStore(own, 'SELECT count(*) AS n FROM position WHERE vault <> ?', vault)
+  const reads = [
+    async (options) => expect(await graph.rows(SUM, options)).toMatchObject([{ n }]),
+    async (options) => expect(await graph.rows('SELECT * { ?p sg:redeemValue ?v }', options)).toHaveLength(n),
+    async (options) => expect(valuesAmong(await exportedLines(graph, { ...options, derived: true }))).toHaveLength(n),
+    async (options) =>
+      expect(await graph.match(null, namedNode(REDEEM_VALUE), null, null, options).toArray()).toHaveLength(n),
+  ]
+  for (const read of reads) expect(await warningsOf(read)).toEqual([OWN_FEES, expect.stringMatching(warning)])
 })

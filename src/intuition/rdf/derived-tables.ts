@@ -11,7 +11,7 @@ import { graphOf } from './iris.js'
 import { type Relations, relationsOf } from './past.js'
 import { profitWarnings } from './profit-history.js'
 import { profitTables } from './profit-tables.js'
-import { isRedeemable, redeemValue } from './redeem.js'
+import { isRedeemable, metLackingTotals, redeemValue } from './redeem.js'
 import { positionField } from './state-tables.js'
 
 /** What is computed when it is read. With no connection, the tables only tell their names. */
@@ -44,18 +44,18 @@ export function derivedWarnings(
   block: number | undefined,
   uses: (term: Term) => boolean,
 ): string[] {
-  const { parameters, warnings } = parametersOf(connection, source, block)
   const ofProfit = uses(sg('profit')) || uses(sg('totalProfit')) ? profitWarnings(connection, source) : []
-  return [...warnings, ...(parameters ? missingAssets(connection, source, parameters) : []), ...ofProfit]
+  const { warnings } = parametersOf(connection, source, block)
+  return [...warnings, ...lackingTotals(connection, source, block), ...ofProfit]
 }
 
-function missingAssets(connection: Connection, source: Source, { curves }: Parameters): string[] {
-  if (!source.settings.api) return []
-  const linear = [...curves].flatMap(([id, { kind }]) => (kind === 'linear' ? id : []))
-  const sql = `SELECT 1 FROM vault WHERE source = ? AND assets IS NULL AND curve IN (${linear}) LIMIT 1`
-  if (!connection.value(sql, source.id)) return []
+function lackingTotals(connection: Connection, source: Source, block: number | undefined): string[] {
+  if (!metLackingTotals(connection, source, relationsOf(block))) return []
+  const cause = source.settings.api
+    ? 'Its API has not given them yet: sync again, or from a node.'
+    : 'That is so during a migration, and when logs are missing: `stakegraph verify` tells which.'
   return [
-    `The API of ${sourceName(source)} gave no total assets for some vaults, so their positions have no sg:redeemValue. ` +
-      'Sync from a node to get them.',
+    `Some positions of ${sourceName(source)} have no redeem value, because their vault’s totals are missing or below ` +
+      `their shares. ${cause}`,
   ]
 }

@@ -1,7 +1,11 @@
 // SQL for what shares would redeem for. `vault` is the alias of a row of the vaults, and `shares` SQL for an amount.
 import { toTokens, toWei } from '../../rdf/amount.js'
+import type { Connection } from '../../store/connection.js'
+import type { Source } from '../../store/sources.js'
 import { type Curve, type Parameters, previewRedeem } from '../fees/formulas.js'
 import type { Relations } from './past.js'
+
+type Known = string | null
 
 // An SQL function cannot read the store, so its parameters wait here. A deployment has few sets in its life.
 const ids = new Map<string, number>()
@@ -20,21 +24,36 @@ export function parametersById(id: number): Parameters {
   return known[id]!
 }
 
-/** The SQL function `redeem_value`. Amounts are in tokens. */
-export function redeemTokens(
-  id: number,
-  curve: number,
-  shares: string,
-  totalAssets: string | null,
-  totalShares: string,
-  defaultShares: string | null,
-): string | null {
-  const parameters = parametersById(id)
-  const isLinear = parameters.curves.get(curve)?.kind === 'linear'
-  if (isLinear && totalAssets === null) return null
-  const totals = { assets: isLinear ? toWei(totalAssets!) : 0n, shares: toWei(totalShares) }
-  const value = previewRedeem(parameters, curve, toWei(shares), totals, defaultShares ? toWei(defaultShares) : 0n)
-  return value === undefined ? null : toTokens(value)
+const MAX_NOTED = 10
+/** The last vaults met whose totals did not cover a position. To search for them would read every position. */
+const noted = new WeakMap<Connection, Set<number>>()
+
+/** Defines the SQL function `redeem_value`. Its amounts are in tokens. */
+export function defineRedeemValue(connection: Connection): void {
+  const vaults = new Set<number>()
+  noted.set(connection, vaults)
+  connection.define(
+    'redeem_value',
+    (id: number, vault: number, curve: number, held: string, assets: Known, total: string, ofDefault: Known) => {
+      const parameters = parametersById(id)
+      const isLinear = parameters.curves.get(curve)?.kind === 'linear'
+      const [shares, totalShares] = [toWei(held), toWei(total)]
+      if (shares > totalShares || (isLinear && assets === null)) {
+        if (vaults.add(vault).size > MAX_NOTED) vaults.delete(vaults.values().next().value!)
+        return null
+      }
+      const totals = { assets: isLinear ? toWei(assets!) : 0n, shares: totalShares }
+      const value = previewRedeem(parameters, curve, shares, totals, ofDefault ? toWei(ofDefault) : 0n)
+      return value === undefined ? null : toTokens(value)
+    },
+  )
+}
+
+/** Whether this connection has met a vault of the source whose totals are missing or below a position, and still are. */
+export function metLackingTotals(connection: Connection, source: Source, rows: Relations): boolean {
+  const sql = `SELECT 1 FROM ${rows.vault} v CROSS JOIN ${rows.position} p ON p.vault = v.id
+    WHERE v.id = ? AND v.source = ? AND (v.assets IS NULL OR compare_tokens(p.shares, v.shares) > 0) LIMIT 1`
+  return [...(noted.get(connection) ?? [])].some((vault) => connection.value(sql, vault, source.id))
 }
 
 /** What `previewRedeem` gives, in tokens. NULL where that is not known, and where the contract reverts. */
@@ -47,8 +66,8 @@ export function redeemValue(
   if (!parameters) return 'NULL'
   const { defaultCurveId } = parameters.fees
   const ofDefault = `(SELECT shares FROM ${rows.vault} rv WHERE rv.term = ${vault}.term AND rv.curve = ${defaultCurveId})`
-  return `redeem_value(${parametersId(parameters)}, ${vault}.curve, ${shares}, ${vault}.assets, ${vault}.shares,
-    iif(${vault}.curve = ${defaultCurveId}, NULL, ${ofDefault}))`
+  return `redeem_value(${parametersId(parameters)}, ${vault}.id, ${vault}.curve, ${shares},
+    ${vault}.assets, ${vault}.shares, iif(${vault}.curve = ${defaultCurveId}, NULL, ${ofDefault}))`
 }
 
 /** The same, but 0 for dust that is worth less than its fees, on which the contract reverts. */

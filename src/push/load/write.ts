@@ -7,7 +7,7 @@ import { refuse } from '../../errors.js'
 import { writeFolder } from '../../export/folder.js'
 import type { Part } from '../../exporter.js'
 import { explainWriteFailure } from '../../files/write-failure.js'
-import { readQuads, viewWarnings } from '../../graph/snapshot.js'
+import { readQuads, warnOfView } from '../../graph/snapshot.js'
 import { option } from '../../option-names.js'
 import type { LongCall } from '../../progress.js'
 import { iriOf, type Quad } from '../../rdf/terms.js'
@@ -46,7 +46,7 @@ export async function writeLoaderFiles(folder: string, setup: WriteSetup): Promi
   connection.run('BEGIN')
   const revision = currentRevision(connection)
   const reader = readQuads(connection, view)
-  for (const warning of viewWarnings(connection, view)) setup.onWarning?.(warning)
+  const warnOfRest = warnOfView(connection, view, setup.onWarning)
   const graphs = graphsOf(setup, reader)
   if (graphs.length === 0) refuse('The store is empty, so there are no files to write. Sync or import first.')
   const pushed = graphs.find((graph) => state.idOf(graph) !== undefined)
@@ -106,6 +106,7 @@ export async function writeLoaderFiles(folder: string, setup: WriteSetup): Promi
 
   try {
     const paths = (await writeFolder(folder, files(), signal)).map(({ path }) => path)
+    warnOfRest()
     return { parts: paths.slice(0, -1), script: paths.at(-1)!, quads: written, deferred, graphs: graphs.map(iriOf) }
   } catch (error) {
     throw signal?.aborted ? signal.reason : error
