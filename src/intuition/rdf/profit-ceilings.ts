@@ -4,6 +4,7 @@ import type { Source } from '../../store/sources.js'
 import type { Parameters } from '../fees/formulas.js'
 import { TradeKind } from '../records/schema.js'
 import type { Relations } from './past.js'
+import { isWholeSource } from './profit-history.js'
 import { parametersById, parametersId } from './redeem.js'
 
 /** What an account with no profit gets, so that it ranks last. */
@@ -167,5 +168,5 @@ export function ceilingOf(
     FROM (SELECT holder, vault, kind, ${amount} AS amount, balance FROM ${rows.trade} WHERE source = ${source.id} ORDER BY block, log)`
   // SQLite runs this subquery once for the statement, since it does not depend on the row.
   const settled = `(SELECT settle_ceilings(${parameters ? parametersId(parameters) : 'NULL'}, (${vaults}), (${trades})))`
-  return `iif(${settled}, profit_ceiling(${account}), NULL)`
+  return `iif(iif(${isWholeSource(source)}, ${settled}, 0), profit_ceiling(${account}), ${LOWEST})`
 }

@@ -53,7 +53,7 @@ function holdings(source: Source, block: number | undefined, parameters: Paramet
   const inTerm = (id: string): string => `r.vault IN (SELECT id FROM vault WHERE term = ${id})`
   const trades = `vault w CROSS JOIN ${rows.trade} x ON x.holder = r.holder AND x.vault = w.id WHERE w.term = ${term}`
   const tally = {
-    key: `'${source.id} ${block} ' || r.holder || ' ' || ${term}`,
+    key: `'${source.id} ${block ?? 'now'} ' || r.holder || ' ' || ${term}`,
     trades: `(SELECT ${TRADES_TEXT} FROM ${trades})`,
     positions: `(SELECT ${positionsText(payout(parameters, rows, 'v', 'p.shares'))} FROM ${rows.vault} v
       CROSS JOIN ${rows.position} p ON p.source = ${source.id} AND p.account = r.holder AND p.vault = v.id
@@ -96,7 +96,7 @@ function totals(source: Source, block: number | undefined, parameters: Parameter
   const trades = `${rows.trade} x WHERE x.holder = r.id AND +x.source = ${source.id}`
   const held = `p.source = ${source.id} AND p.account = r.id`
   const tally = {
-    key: `'${source.id} ${block} ' || r.id`,
+    key: `'${source.id} ${block ?? 'now'} ' || r.id`,
     trades: `(SELECT ${TRADES_TEXT} FROM ${trades})`,
     positions: `(SELECT ${positionsText(payout(parameters, rows, 'v', 'p.shares'))} FROM ${rows.position} p
       CROSS JOIN ${rows.vault} v ON v.id = p.vault WHERE ${held})`,

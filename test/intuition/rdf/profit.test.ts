@@ -1,6 +1,7 @@
 import { MultiVaultAbi } from '@0xintuition/protocol'
 import { encodeAbiParameters, encodeEventTopics, formatEther, getAbiItem, numberToHex, parseEther } from 'viem'
 import { describe, expect, test } from 'vitest'
+import { NETWORKS } from '../../../src/index.js'
 import { atomCreated, atomId, logLines } from '../../support/atom-logs.js'
 import { testGraph } from '../../support/graphs.js'
 import { CONTRACT } from '../../support/node.js'
@@ -48,9 +49,9 @@ const migrate = (atom, receiver, assets, shares) =>
 const open = (atom) => [atomCreated(atom), totals(atom, 2000, 1000)]
 
 let files = 0
-async function synced(blocks, options = {}) {
+async function synced(blocks, options = {}, contract = CONTRACT) {
   const graph = await testGraph()
-  const logs = save(`${files++}.ndjson`, logLines(blocks).join('\n'))
+  const logs = save(`${files++}.ndjson`, logLines(blocks).join('\n').replaceAll(CONTRACT, contract))
   const sync = (more = {}) => graph.sync({ logs, chainId: 31337, ipfs: false, fees: FEES, ...more })
   await sync(options)
   const warnings: string[] = []
@@ -157,6 +158,14 @@ test('a total says so when nothing tells whether the skipped blocks had trades',
   const { byTerm, warnings } = await synced([[], [...open('a'), deposit('a', ANN, 11, 10)]], { fromBlock: 2 })
   expect(await byTerm(ANN)).toMatchObject([{ accountProfit: '8.4' }])
   expect(warnings.join()).toMatch(/counts trades from block 2/)
+})
+
+test("there is no total when the sync began after a preset's first block", async () => {
+  const { chainId, contract, fromBlock } = NETWORKS.intuition
+  const blocks = [...Array(fromBlock).fill([]), [...open('a'), deposit('a', ANN, 11, 10)]]
+  const { byTerm, warnings } = await synced(blocks, { chainId, fromBlock: fromBlock + 1 }, contract)
+  expect(await byTerm(ANN)).toEqual([{ label: 'a', profit: '8.4', redeemValue: '19.4', received: '0', paid: '11' }])
+  expect(warnings.join()).toMatch(/first trades of .* were not synced/)
 })
 
 test('the leaderboard finds the largest profits among more accounts than it works out exactly', async () => {
