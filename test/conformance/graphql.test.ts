@@ -44,10 +44,21 @@ async function setUp(version, generation, when = 'last', sdl = undefined) {
           saveSource(writer.connection, { ...source, state })
           writer.commit()
         }
-        return work(api.open(writer, source, { client, reconcile: false, warn() {}, commit }), writer.connection)
+        return work(
+          api.open(writer, source, { client, options: {}, reconcile: false, warn() {}, commit }),
+          writer.connection,
+        )
       }),
   }
 }
+
+test("a source from an API takes the user's fees, and keeps them", async () => {
+  const { graph, sync } = await setUp('2.x', 'v2-migrated')
+  const { warnings } = await sync({ fees: '{"protocolFee": 7, "exitFee": 9}' })
+  expect(warnings.join()).not.toContain('is ignored')
+  await sync()
+  expect((await graph.status()).sources[0].fees).toBe('from the user: protocol 7 and exit 9 in 10000; curve 1 linear')
+})
 
 const chainExports = new Map()
 
