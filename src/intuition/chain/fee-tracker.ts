@@ -16,9 +16,11 @@ import type { ReducerState } from './state.js'
 
 /** No event of the MultiVault tells of an upgraded curve, so a follower asks again this often. */
 const REREAD_MS = 10 * 60_000
-const RETRY_MS = 60_000
+const FIRST_RETRY_MS = 60_000
 /** For one round of calls with its retries. The sync's last blocks wait for it. */
 const CALL_MS = 15_000
+/** Less, because each sync asks a node without old state in vain, and its refusal may look like a passing fault. */
+const PAST_CALL_MS = 5000
 /** Finding one change among 100 million blocks takes 27. */
 const MAX_READINGS = 100
 const UPGRADED = toEventSelector('Upgraded(address)')
@@ -36,6 +38,7 @@ export class FeeTracker {
   readonly #start: number
   readonly #curvesSeen = new Set<number>()
   #readAt = 0
+  #retryMs = FIRST_RETRY_MS
   #lookedBack = false
 
   constructor(writer: Writer, source: Source, input: SyncInput, state: ReducerState, decode: Decode) {
@@ -78,6 +81,8 @@ export class FeeTracker {
     const [source, input] = [this.#source, this.#input]
     await this.#attempt(`Changes of fees up to block ${last} could not be read`, async () => {
       const isAll = await reachesBack(this.#writer.connection, source, input, last)
+      // Every sync from such a node would go over all the old blocks again.
+      if (!isAll && input.rpc) return
       const changes: [Log, Figures][] = []
       for await (const log of earlierLogs(FEE_TOPICS, source, input, source.settings.fromBlock ?? 0, last))
         changes.push([log, this.#figuresOf(log)])
@@ -95,7 +100,8 @@ export class FeeTracker {
     const lookBack = !this.#lookedBack
     this.#lookedBack = true
     if (lookBack) await this.readEarlierEvents()
-    this.#readAt = performance.now() + RETRY_MS
+    this.#readAt = performance.now() + this.#retryMs
+    this.#retryMs = Math.min(2 * this.#retryMs, REREAD_MS)
     await this.#attempt('Fees and curves could not be read from the contracts', async () => {
       const last = this.#readings().at(-1)
       if (last?.block !== block || !last.figures.curves) await this.#readCursor(rpc, block)
@@ -163,7 +169,7 @@ export class FeeTracker {
           : fromStart
             ? opening
             : undefined
-      const reading = block === undefined ? undefined : await this.#ask(rpc, block)
+      const reading = block === undefined ? undefined : await this.#ask(rpc, block, PAST_CALL_MS)
       if (!reading) return
       this.#save(block!, END_OF_BLOCK, reading.figures)
       this.#writer.changes.touchAll()
@@ -181,8 +187,8 @@ export class FeeTracker {
     }
   }
 
-  #ask(rpc: RpcClient, block: number): Promise<Reading | undefined> {
-    return readContracts(rpc, this.#source.contract, block, () => AbortSignal.timeout(CALL_MS))
+  #ask(rpc: RpcClient, block: number, limitMs = CALL_MS): Promise<Reading | undefined> {
+    return readContracts(rpc, this.#source.contract, block, () => AbortSignal.timeout(limitMs))
   }
 
   /** A node that fails here never stops a sync. */

@@ -2,7 +2,7 @@ import { refuse } from '../../errors.js'
 import { parseJsonFile } from '../../files/json.js'
 import { readTextFile } from '../../files/text.js'
 import { option } from '../../option-names.js'
-import type { Source } from '../../store/sources.js'
+import { listSources, type Source } from '../../store/sources.js'
 import type { Writer } from '../../store/writer.js'
 import type { IntuitionOptions } from '../options.js'
 import { type FeeSettings, type Figures, same } from './figures.js'
@@ -31,9 +31,10 @@ export async function applyGivenFees(writer: Writer, source: Source, options: In
   if (options.fees === undefined) return
   if (!read.has(options)) read.set(options, readFees(options.fees))
   const fees = await read.get(options)
-  const settings: FeeSettings = source.settings
-  if (same(fees, settings.fees)) return
-  Object.assign(settings, { fees, roundings: undefined })
+  // Not those in memory, which outlast a step that failed and was rolled back.
+  const saved: FeeSettings | undefined = listSources(writer.connection).find(({ id }) => id === source.id)?.settings
+  if (same(fees, saved?.fees)) return
+  Object.assign(source.settings, { fees, roundings: undefined })
   writer.changes.touchAll()
 }
 

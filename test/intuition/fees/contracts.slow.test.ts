@@ -1,6 +1,6 @@
 import * as protocol from '@0xintuition/protocol'
 import { encodeDeployData, encodeFunctionData, pad, parseAbi, toFunctionSelector, toHex } from 'viem'
-import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest'
+import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest'
 import { type Anvil, startAnvil } from '../../support/anvil.js'
 import { scratchFolder, stakegraph } from '../../support/cli.js'
 import { transact } from '../../support/deploy-v2.js'
@@ -93,6 +93,7 @@ beforeAll(async () => {
   snapshot = await anvil.request('evm_snapshot')
 })
 afterEach(async () => {
+  vi.restoreAllMocks()
   await anvil.request('evm_revert', snapshot)
   snapshot = await anvil.request('evm_snapshot')
 })
@@ -171,7 +172,16 @@ describe('from a node', () => {
     await expectExact(vault, store)
   })
 
-  it('follows trades and changes of fees with no call, and asks about a curve that is new', async () => {
+  it('does not wait long for a node that keeps failing its calls', async () => {
+    const timeout = AbortSignal.timeout.bind(AbortSignal)
+    vi.spyOn(AbortSignal, 'timeout').mockImplementation(() => timeout(50))
+    const node = await nodeBefore(anvil, ({ method }) => (method === 'eth_call' ? rpcError('try again') : undefined))
+    const { graph, warnings } = await synced({ rpc: node.url })
+    expect(warnings).toEqual([expect.stringMatching(/could not be read.*no answer within/)])
+    expect((await graph.status()).sources[0].block).toBe(opened)
+  })
+
+  it('follows trades and changes of fees with no call, and notices a new curve and an upgraded one', async () => {
     const node = await nodeBefore(anvil)
     const [store, stop] = [folder(), new AbortController()]
     const graph = await testGraph({ store })
@@ -192,6 +202,14 @@ describe('from a node', () => {
     await trade(3)
     await caughtUp()
     expect((await expectExact(vault, store)).warnings).toEqual([])
+
+    await upgradeToLinear(2)
+    await caughtUp()
+    const now = performance.now.bind(performance)
+    vi.spyOn(performance, 'now').mockImplementation(() => now() + 10 * 60_000)
+    const kind = async () => (await valuesIn(store)).parameters.curves.get(2).kind
+    await expect.poll(kind, { timeout: 30_000 }).toBe('linear')
+    await expectExact(vault, store)
     stop.abort()
     await following
   })
