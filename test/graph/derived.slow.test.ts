@@ -134,6 +134,8 @@ test('an export has them when asked, or when their graph is named', async () => 
   const alone = await exportedLines(whole, { graph: derived })
   expect(valuesAmong(alone)).toHaveLength(positions)
   expect(await exportedLines(whole, { derived: true })).toEqual([...(await exportedLines(whole)), ...alone].sort())
+  const edits = (options) => whole.exportFolder(folder(), { ...options, format: 'grc20', derived: true })
+  expect(await warningsOf(edits)).toContainEqual(expect.stringMatching(/derived values are left out/))
   const { stdout, stderr } = await stakegraph(['export', '--derived', '--store', store])
   expect(valuesAmong(stdout.split('\n'))).toHaveLength(positions)
   expect(stderr).toMatch(/given with --fees/)

@@ -22,6 +22,8 @@ export async function* editParts(snapshot: Snapshot, options: PartOptions): Asyn
   const spaces = listSpaces(connection).filter(({ key }) => allows(graphs, spaceGraph(key)))
   if (spaces.length > 1)
     onWarning?.(`An edit is for one space, so these ${spaces.length} are merged. ${option('graph')} chooses one.`)
+  if (snapshot.reader.tables.some(({ derived }) => derived))
+    onWarning?.('A GRC-20 export holds no positions, so derived values are left out. Export them as RDF.')
   function* ops(): Generator<Op> {
     if (!graphs || graphs.size > spaces.length) yield* termOps(snapshot)
     for (const space of spaces) yield* spaceOps(connection, space)
