@@ -9,7 +9,7 @@ import { oxigraphEndpoint, respelled } from '../support/oxigraph-endpoint.js'
 import { recording } from '../support/recordings.js'
 import { scratchFiles } from '../support/scratch-files.js'
 import { call, withParameters } from '../support/served.js'
-import { expectAsLoaded } from '../support/sql-path.js'
+import { expectAsLoaded, explained } from '../support/sql-path.js'
 import { inStore } from '../support/store-file.js'
 
 const { namedNode } = DataFactory
@@ -101,6 +101,13 @@ test.each([
   ],
 ])('SQLite answers as Oxigraph does on the whole graph: %s %o', async (query, options = {}) => {
   await expectAsLoaded(graphs, query, options)
+})
+
+test('the largest values are found from a bound, without loading the others', async () => {
+  const query = 'SELECT ?v { ?p sg:redeemValue ?v } ORDER BY DESC(?v) LIMIT 5'
+  const { result, explanation } = await explained(await testGraph({ store }), query)
+  expect(explanation.held).toBeLessThan(positions / 2)
+  expect(result).toEqual(await graphs.whole.query(query, { load: 'all' }))
 })
 
 test('loading all computes only the derived tables that the query can match', async () => {

@@ -11,7 +11,7 @@ import { graphOf } from './iris.js'
 import { type Relations, relationsOf } from './past.js'
 import { profitWarnings } from './profit-history.js'
 import { profitTables } from './profit-tables.js'
-import { isRedeemable, metLackingTotals, redeemValue } from './redeem.js'
+import { isRedeemable, metLackingTotals, redeemCeiling, redeemValue } from './redeem.js'
 import { positionField } from './state-tables.js'
 
 /** What is computed when it is read. With no connection, the tables only tell their names. */
@@ -23,17 +23,21 @@ export function derivedTables(source: Source, block?: number, connection?: Conne
 
 function redeemTable(source: Source, rows: Relations, parameters: Parameters | undefined): Table {
   // Not a join, which SQLite would compute whole on the right of a LEFT JOIN.
-  const inVault = (sql: typeof redeemValue): string =>
-    `(SELECT ${sql(parameters, rows, 'v', 'r.shares')} FROM ${rows.vault} v WHERE v.id = r.vault)`
+  const inVault = (sql: string): string => `(SELECT ${sql} FROM ${rows.vault} v WHERE v.id = r.vault)`
+  const value = {
+    ...tokensField(inVault(redeemValue(parameters, rows, 'v', 'r.shares')), UNSIGNED),
+    present: inVault(isRedeemable(parameters, rows, 'v', 'r.shares')),
+    ceiling: inVault(redeemCeiling(parameters, 'v', 'r.shares')),
+  }
   return {
     derived: true,
     graph: graphOf(source.iri, 'derived'),
     from: `${rows.position} r`,
     scope: `r.source = ${source.id}`,
-    filter: parameters ? inVault(isRedeemable) : '0',
+    filter: parameters ? undefined : '0',
     size: MANY,
     subject: positionField(source),
-    columns: [[sg('redeemValue'), tokensField(inVault(redeemValue), UNSIGNED)]],
+    columns: [[sg('redeemValue'), value]],
   }
 }
 

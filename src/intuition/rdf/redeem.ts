@@ -101,6 +101,18 @@ export function isRedeemable(
   return `iif(${isPlain}, 1, ${redeemValue(parameters, rows, vault, shares)} IS NOT NULL)`
 }
 
+/** A number that is quick to compute and not below `redeemValue` but for rounding: it takes no exit fee. */
+export function redeemCeiling(parameters: Parameters | undefined, vault: string, shares: string): string {
+  if (!parameters) return '0'
+  const { protocolFee, feeDenominator } = parameters.fees
+  const part = `CAST(${shares} AS REAL)`
+  const gross = byCurve(parameters, vault, (curve) => {
+    if (curve.kind === 'linear') return `${part} * ${vault}.assets / ${vault}.shares`
+    return `(${part} * (2 * (${vault}.shares + ${toTokens(curve.offset)}) - ${part}) + 1e-18) * ${toTokens(curve.slope / 2n)}`
+  })
+  return `coalesce(${gross} * (${feeDenominator - protocolFee}) / ${feeDenominator}, 0)`
+}
+
 function byCurve(parameters: Parameters | undefined, vault: string, test: (curve: Curve) => string): string {
   const cases = [...(parameters?.curves ?? [])].map(([id, curve]) => `WHEN ${id} THEN ${test(curve)}`)
   return cases.length > 0 ? `CASE ${vault}.curve ${cases.join(' ')} ELSE 0 END` : '0'
