@@ -20,7 +20,7 @@ def scores(case):
     graph.add_nodes_from(case['seeds'])
     graph.add_weighted_edges_from(case['edges'])
     seeds = {seed: 1 for seed in case['seeds']}
-    return nx.pagerank(graph, alpha=case['damping'], personalization=seeds, tol=1e-15, max_iter=100000)
+    return nx.pagerank(graph, alpha=case['damping'], personalization=seeds, tol=1e-12 / len(graph), max_iter=10000)
 json.dump([scores(case) for case in json.load(sys.stdin)], sys.stdout)`
 
 /** Each case has the `edges` for NetworkX, and the `query` that gives us the same. */
