@@ -60,6 +60,8 @@ async function expectSameStatements() {
   const row = (g, s, p, value, datatype = '', language = '') => {
     const type = datatype.replace(/.*#(string|langString)$/, '')
     if (type === `${XSD}decimal`) return [`${g} ${s} ${p} decimal`, inAtto(value)]
+    // Virtuoso's results spell a double to six digits.
+    if (p === 'urn:stakegraph:vocab:score') return [`${g} ${s} ${p} ${Number(value).toPrecision(6)} ${type}`, 0n]
     const spelled = type === `${XSD}boolean` ? { 0: 'false', 1: 'true' }[value] : undefined
     return [`${g} ${s} ${p} ${JSON.stringify(spelled ?? value)} ${type} ${language}`, 0n]
   }
