@@ -2,7 +2,6 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { availableParallelism, cpus, machine, totalmem, type } from 'node:os'
 import { join } from 'node:path'
-import { Analytics } from './analytics.js'
 import { Job } from './job.js'
 import { type Cold, command, measureCold } from './measures/cold.js'
 import { measureExport, measureN3Writer } from './measures/export.js'
@@ -17,6 +16,7 @@ import { type EngineName, exportForPeers, measureEngine, type Timed } from './me
 import { type Group, readOptions } from './options.js'
 import { cliOf, WORK } from './paths.js'
 import { querySet } from './query-set.js'
+import { QuestionGroups } from './question-groups.js'
 import { questions } from './questions.js'
 import { duration, size, timeOf } from './report/figures.js'
 import { report } from './report/report.js'
@@ -62,13 +62,12 @@ const known = [...everyQuery, ...questions()].map(({ name }) => name)
 const unknown = options.queries?.find((name) => !known.includes(name))
 if (unknown !== undefined) throw new Error(`There is no query "${unknown}". Choose from ${known.join(',')}.`)
 
-const analytics = new Analytics(results, options, show)
-if (wants('questions') && large.store)
-  await step('questions, then SQL by hand', () => analytics.againstSql(large.store!))
-if (wants('duckdb') && large.store) await step('questions on DuckDB', () => analytics.onDuckdb(large.store!))
-if (wants('growth') && small.store) await step('questions at the small size', () => analytics.atSmallSize(small.store!))
+const asking = new QuestionGroups(results, options, show)
+if (wants('questions') && large.store) await step('questions, then SQL by hand', () => asking.againstSql(large.store!))
+if (wants('duckdb') && large.store) await step('questions on DuckDB', () => asking.onDuckdb(large.store!))
+if (wants('growth') && small.store) await step('questions at the small size', () => asking.atSmallSize(small.store!))
 if (wants('virtuoso') && small.store)
-  await step('warm questions, then Virtuoso', () => analytics.againstVirtuoso(small.store!))
+  await step('warm questions, then Virtuoso', () => asking.againstVirtuoso(small.store!))
 if (wants('table')) await tableRows()
 if (wants('release-sync') && options.release && small.dataset) {
   await step('sync against the earlier release', () => {

@@ -2,9 +2,9 @@ import { difference } from '../answers.js'
 import type { Cold } from '../measures/cold.js'
 import type { Timed } from '../measures/warm.js'
 import type { Results } from '../results.js'
-import { ANALYTICS_TARGETS, type Column, column, downloadsTable, questionsTable } from './analytics.js'
 import { duration, size, table, timeOf } from './figures.js'
 import { followingTables, LIVE_TARGETS, rpcTable } from './live.js'
+import { type Column, column, downloadsTable, QUESTION_TARGETS, questionsTable } from './questions.js'
 import { REHEARSAL_TARGETS, rehearsalTables } from './rehearsal.js'
 import { RELEASE_TARGETS } from './release.js'
 import { SERVE_TARGETS, servingTable } from './serve.js'
@@ -40,7 +40,7 @@ export function report(results: Results): string {
 }
 
 function targets(results: Results): string {
-  const all = [TARGETS, ANALYTICS_TARGETS, RELEASE_TARGETS, LIVE_TARGETS, SERVE_TARGETS, REHEARSAL_TARGETS].flat()
+  const all = [TARGETS, QUESTION_TARGETS, RELEASE_TARGETS, LIVE_TARGETS, SERVE_TARGETS, REHEARSAL_TARGETS].flat()
   const rows = all.flatMap(({ measure, target, judge }) => {
     const verdict = judge(results)
     if (!verdict) return []

@@ -16,7 +16,7 @@ import type { Asked, Results } from './results.js'
 type Show = (name: string, ...outcomes: (Cold | Timed)[]) => void
 
 /** The groups that ask the analysts' questions. Each fills in its columns of `results.questions`. */
-export class Analytics {
+export class QuestionGroups {
   readonly #results: Results
   readonly #options: Options
   readonly #show: Show

@@ -8,7 +8,7 @@ import { growth, type Target, type Verdict } from './targets.js'
 
 export type Column = Exclude<keyof Asked, 'isAggregate'>
 
-export const ANALYTICS_TARGETS: readonly Target[] = [
+export const QUESTION_TARGETS: readonly Target[] = [
   {
     measure: 'Each aggregate, large, new process, against SQL written by hand plus our start-up',
     target: 'geometric mean at most 1.5 times as long, none over 3',
