@@ -44,6 +44,12 @@ export function difference(ours: Answer, peer: Answer): string | undefined {
   return `row ${index + 1} has ?${name} ${theirs ?? 'unbound'} where we have ${mine ?? 'unbound'}`
 }
 
+/** An answer without the columns that it has gained since an earlier one. */
+export function withColumnsOf(earlier: Answer, answer: Answer): Answer {
+  const columns = new Set(earlier.flatMap(Object.keys))
+  return answer.map((row) => Object.fromEntries(Object.entries(row).filter(([name]) => columns.has(name))))
+}
+
 function isReordering(ours: Answer, peer: Answer): boolean {
   const left = [...peer]
   return ours.every((row) => {

@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { availableParallelism, cpus, machine, totalmem, type } from 'node:os'
 import { join } from 'node:path'
+import { measureAnalytics } from './analytics.js'
 import { Job } from './job.js'
 import { type Cold, command, measureCold } from './measures/cold.js'
 import { measureExport, measureN3Writer } from './measures/export.js'
@@ -50,9 +51,9 @@ const largeScale = Number((options.scale * 10).toPrecision(12))
 const budgetMs = options.budget * 1000
 mkdirSync(WORK, { recursive: true })
 
-if (wants('sync', 'cold', 'warm', 'export', 'serve', 'growth', 'virtuoso', 'table', 'release-sync'))
+if (wants('sync', 'cold', 'warm', 'export', 'serve', 'growth', 'virtuoso', 'table', 'release-sync', 'analytics'))
   await prepare(small, options.scale, options.smallStore)
-if (wants('sync', 'cold', 'full', 'export', 'live', 'mapping', 'grc20', 'questions', 'duckdb', 'table'))
+if (wants('sync', 'cold', 'full', 'export', 'live', 'mapping', 'grc20', 'questions', 'duckdb', 'table', 'analytics'))
   await prepare(large, largeScale, options.largeStore)
 const subjects = (small.dataset ?? large.dataset)?.ordinary
 const everyQuery = subjects ? querySet(subjects) : []
@@ -97,6 +98,7 @@ if (wants('mapping') && large.store) {
 if (wants('grc20') && large.store) {
   await step('GRC-20', () => (results.grc20 = measureGrc20(large.dataset!, large.store!)))
 }
+if (wants('analytics') && small.store && large.store) await measureAnalytics(results, options, step)
 if (wants('rehearsal')) {
   await step(`rehearsal at scale ${largeScale}`, async () => {
     results.rehearsed = await measureRehearsal(largeScale, options, (text) => console.error(`  ${text}`))
@@ -168,7 +170,8 @@ async function fullQueries(): Promise<void> {
     .filter((query, i) => isChosen(query) && query.text !== everyQuery[i]!.text)
     .map((query) => ({ ...query, name: `${query.name} (popular)` }))
   for (const { name, args } of [...queries, ...popular].filter(({ shipped }) => shipped)) {
-    const earlier = release && peers ? [command(args, releaseStore!, cliOf(release))] : []
+    const hadIt = release && existsSync(join(release, 'queries', `${args[0]}.rq`))
+    const earlier = hadIt && peers ? [command(args, releaseStore!, cliOf(release))] : []
     const known = wants('cold') && earlier.length === 0 && large.cold[name]
     const outcomes = known ? [known] : await measureCold([command(args, large.store!), ...earlier], budgetMs)
     results.full[name] = outcomes[0]!
@@ -214,6 +217,7 @@ async function peers(): Promise<void> {
 
 function engine(name: EngineName, paths: string[]): Promise<void> {
   return step(`warm queries on ${name}`, async () => {
-    results.engines[name] = await measureEngine(name, paths, queries, { capMs: options.cap * 1000, onQuery: show })
+    const asked = queries.filter(({ readsDerived }) => name === 'stakegraph' || !readsDerived)
+    results.engines[name] = await measureEngine(name, paths, asked, { capMs: options.cap * 1000, onQuery: show })
   })
 }

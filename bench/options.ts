@@ -18,13 +18,14 @@ const GROUPS = [
   'duckdb',
   'table',
   'release-sync',
+  'analytics',
   'rehearsal',
 ] as const
 
 export type Group = (typeof GROUPS)[number]
 
-/** The rehearsal needs a schema that is not in the repository. */
-const DEFAULT_GROUPS = GROUPS.filter((group) => group !== 'rehearsal')
+/** These need what is not in the repository: an earlier release and NetworkX, and a schema. */
+const DEFAULT_GROUPS = GROUPS.filter((group) => group !== 'analytics' && group !== 'rehearsal')
 
 export interface Options {
   only: readonly Group[]
@@ -42,6 +43,7 @@ export interface Options {
   largeStore?: string
   release?: string
   releaseStore?: string
+  releaseSmallStore?: string
   schema: string
   controlFraction: number
 }
@@ -89,14 +91,17 @@ export function readOptions(): Options {
     .option('--logs-from <folder>', "read the generated logs from another checkout's bench/.work", path)
     .option('--small-store <folder>', 'a store of the small logs, instead of syncing one', path)
     .option('--large-store <folder>', 'the same for the large logs', path)
-    .option('--release <folder>', 'a built checkout of an earlier release, for full and release-sync', path)
-    .option('--release-store <folder>', 'a store that it synced from the large logs, for full', path)
+    .option('--release <folder>', 'a built checkout of an earlier release, for full, release-sync and analytics', path)
+    .option('--release-store <folder>', 'a store that it synced from the large logs, for full and analytics', path)
+    .option('--release-small-store <folder>', 'the same for the small logs, for analytics', path)
     .parse()
   const options = command.opts<Options>()
   const { only, release, releaseStore, smallStore, largeStore } = options
   if (only.includes('full') && !release !== !releaseStore) command.error('Give both --release and --release-store.')
   if (only !== DEFAULT_GROUPS && only.includes('release-sync') && !release)
     command.error('release-sync needs --release.')
+  if (only.includes('analytics') && !(release && releaseStore && options.releaseSmallStore))
+    command.error('analytics needs --release, --release-store and --release-small-store.')
   if (only.includes('sync') && (smallStore ?? largeStore))
     command.error('sync makes its own stores. Choose other groups with --only.')
   return options

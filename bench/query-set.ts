@@ -10,6 +10,8 @@ export interface BenchQuery {
   /** A question about one term or account, an aggregate or ranking of the whole graph, or neither. */
   sort: 'point' | 'aggregate' | 'other'
   readsHistory: boolean
+  /** No peer computes these values, and the export that they load leaves them out. */
+  readsDerived: boolean
   /** With its parameters substituted. Every engine gets this text. */
   text: string
   /** What follows `stakegraph query`. */
@@ -27,6 +29,7 @@ const SORTS: Record<string, BenchQuery['sort']> = {
   'list-members': 'point',
   portfolio: 'point',
   'price-history': 'point',
+  'profit-and-loss': 'point',
   'stake-alike': 'point',
   'tagged-alike': 'point',
   'same-as': 'point',
@@ -39,12 +42,14 @@ const SORTS: Record<string, BenchQuery['sort']> = {
   'duplicate-atoms': 'aggregate',
   'largest-lists': 'aggregate',
   'largest-stakers': 'aggregate',
+  leaderboard: 'aggregate',
   'most-staked-atoms': 'aggregate',
   'top-claims': 'aggregate',
 }
 
 // Every query of the history graph needs one of these properties.
 const HISTORY = /\bsg:(inVault|day|at|atBlock|sender|receiver)\b/
+const DERIVED = /\bsg:(redeemValue|profit|totalProfit)\b/
 
 const AS_SPARQL: Record<ShippedQuery['params'][number]['type'], (value: string) => string> = {
   string: JSON.stringify,
@@ -75,5 +80,6 @@ function bind({ name, text, params }: ShippedQuery, subjects: Record<string, str
 }
 
 function describe(name: string, shipped: boolean, text: string, args: string[]): BenchQuery {
-  return { name, shipped, sort: SORTS[name] ?? 'other', readsHistory: HISTORY.test(text), text, args }
+  const reads = { readsHistory: HISTORY.test(text), readsDerived: DERIVED.test(text) }
+  return { name, shipped, sort: SORTS[name] ?? 'other', ...reads, text, args }
 }

@@ -1,3 +1,4 @@
+import type { Analytics } from './analytics.js'
 import type { Dataset } from './dataset.js'
 import type { Followed } from './jobs/follower.js'
 import type { Cold, Failure } from './measures/cold.js'
@@ -60,6 +61,7 @@ export interface Results {
   grc20?: Grc20Step[]
   overRpc?: OverRpc[]
   rehearsed?: Rehearsed
+  analytics?: Analytics
   /** Why a step failed, by its name. */
   failures: Record<string, string>
 }

@@ -4,6 +4,7 @@ import { json } from 'node:stream/consumers'
 import { setTimeout } from 'node:timers/promises'
 import type { Dataset } from '../dataset.js'
 import { TOPICS, word } from '../logs/log-writer.js'
+import { callView } from './views.js'
 
 export interface RawLog {
   topics: string[]
@@ -63,6 +64,7 @@ export class Blocks {
       eth_chainId: () => hex(chainId),
       eth_blockNumber: () => hex(this.head),
       eth_getCode: () => '0x60',
+      eth_call: callView,
       eth_getBlockByNumber: (number: string) => ({
         number,
         hash: hash(Number(number)),

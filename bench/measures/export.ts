@@ -1,5 +1,6 @@
 import type { Cost } from '../command.js'
 import { Job } from '../job.js'
+import { ROOT } from '../paths.js'
 import type { Scaled } from './sync.js'
 
 export interface Exported extends Cost {
@@ -8,10 +9,11 @@ export interface Exported extends Cost {
 }
 
 /** Timed from the start of a new process. */
-export async function measureExport(store: string): Promise<Exported> {
+export async function measureExport(store: string, checkout = ROOT): Promise<Exported> {
   const { ms, peak, value } = await new Job<typeof import('../jobs/export.js')>('jobs/export.js').once(
     'exportAll',
     store,
+    checkout,
   )
   return { ms, peak, ...value }
 }

@@ -1,4 +1,4 @@
-import { cpSync, rmSync } from 'node:fs'
+import { cpSync, mkdtempSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { stakegraph } from '../command.js'
 import type { Dataset } from '../dataset.js'
@@ -25,7 +25,7 @@ const CAPS = new Map([
   [500, 10_000],
 ])
 
-const startNode = () => new Job<typeof import('../jobs/node.js')>('jobs/node.js')
+export const startNode = () => new Job<typeof import('../jobs/node.js')>('jobs/node.js')
 
 /** Gives `work` a copy of the store, which so stays that of its logs, and a node that goes on where they end. */
 export async function withSequel<Result>(
@@ -33,10 +33,9 @@ export async function withSequel<Result>(
   store: string,
   work: (copy: string, url: string) => Promise<Result>,
 ): Promise<Result> {
-  const copy = join(dataset.folder, 'followed')
+  const copy = mkdtempSync(join(dataset.folder, 'followed-'))
   const node = startNode()
   try {
-    rmSync(copy, { recursive: true, force: true })
     cpSync(store, copy, { recursive: true })
     return await work(copy, (await node.call('serveSequel', dataset)).value)
   } finally {

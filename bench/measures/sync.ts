@@ -46,7 +46,7 @@ export function measureSyncAgainst(dataset: Dataset, cli: string): Record<'ours'
   return { ours: mean(ours!, oursAgain!), theirs: mean(theirs!, theirsAgain!) }
 }
 
-function syncInto(store: string, { file, chainId }: Dataset, cli?: string): Written {
+export function syncInto(store: string, { file, chainId }: Dataset, cli?: string): Written {
   rmSync(store, { recursive: true, force: true })
   const args = ['sync', '--logs', file, '--chain-id', `${chainId}`, '--no-ipfs', '--store', store]
   const { ms, peak } = stakegraph(args, cli)

@@ -1,6 +1,7 @@
 import { openSync, readFileSync, readSync } from 'node:fs'
 import { join } from 'node:path'
 import { json } from 'node:stream/consumers'
+import { callView } from '../live/views.js'
 import { FILES, type RehearsalData } from './data/ensure.js'
 import { LINE_START } from './data/migration.js'
 import { blockHash, Timeline } from './data/timeline.js'
@@ -55,6 +56,7 @@ export function nitro(data: RehearsalData, timestamps: boolean, calls: Record<st
     eth_chainId: () => hex(data.chainId),
     eth_blockNumber: () => hex(data.head),
     eth_getCode: () => '"0x60"',
+    eth_call: (call) => `"${callView(call)}"`,
     eth_getBlockByNumber: block,
   }
 

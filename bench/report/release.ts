@@ -4,7 +4,7 @@ import { duration, figure, size } from './figures.js'
 import type { Target, Verdict } from './targets.js'
 
 // The allowance for noise between two commands that take turns.
-const NOISE = 1.15
+export const NOISE = 1.15
 const SLOW_MS = 5000
 
 export const RELEASE_TARGETS: readonly Target[] = [
@@ -50,6 +50,6 @@ function shipped({ full, release }: Results, judge: (pairs: Pair[]) => Verdict):
   return compare(Object.keys(full), full, release.full, 'ms', judge)
 }
 
-function atMost(times: number, ours: number, theirs: number, unit: (value: number) => string): Verdict {
+export function atMost(times: number, ours: number, theirs: number, unit: (value: number) => string): Verdict {
   return { figure: `${figure(ours / theirs)}× (${unit(ours)} against ${unit(theirs)})`, met: ours <= times * theirs }
 }

@@ -1,7 +1,8 @@
-import { difference } from '../answers.js'
+import { difference, withColumnsOf } from '../answers.js'
 import type { Cold } from '../measures/cold.js'
 import type { Timed } from '../measures/warm.js'
 import type { Results } from '../results.js'
+import { ANALYTICS_TARGETS } from './analytics.js'
 import { duration, size, table, timeOf } from './figures.js'
 import { followingTables, LIVE_TARGETS, rpcTable } from './live.js'
 import { type Column, column, downloadsTable, QUESTION_TARGETS, questionsTable } from './questions.js'
@@ -40,7 +41,15 @@ export function report(results: Results): string {
 }
 
 function targets(results: Results): string {
-  const all = [TARGETS, QUESTION_TARGETS, RELEASE_TARGETS, LIVE_TARGETS, SERVE_TARGETS, REHEARSAL_TARGETS].flat()
+  const all = [
+    TARGETS,
+    QUESTION_TARGETS,
+    RELEASE_TARGETS,
+    ANALYTICS_TARGETS,
+    LIVE_TARGETS,
+    SERVE_TARGETS,
+    REHEARSAL_TARGETS,
+  ].flat()
   const rows = all.flatMap(({ measure, target, judge }) => {
     const verdict = judge(results)
     if (!verdict) return []
@@ -117,7 +126,7 @@ function answers(results: Results): string {
       const [ours, theirs] = [answerOf(outcome), answerOf(others?.[name])]
       if (!ours || !theirs) continue
       compared++
-      const different = difference(ours, theirs)
+      const different = difference(others === release.full ? withColumnsOf(theirs, ours) : ours, theirs)
       if (different) found.push(`- ${name}, ${other}: ${different}`)
     }
   }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { cell, difference, exactCell } from '../../bench/answers.js'
+import { cell, difference, exactCell, withColumnsOf } from '../../bench/answers.js'
 
 const XSD = 'http://www.w3.org/2001/XMLSchema#'
 const [first, second] = [
@@ -27,4 +27,9 @@ test('exact decimals differ by a wei, and agree with a rounded one', () => {
   expect(difference(exact('100'), exact('100.0'))).toBeUndefined()
   expect(difference(exact('100'), exact('100.000000000000000001'))).toMatch(/^row 1/)
   expect(difference(exact('100.000000000000000001'), [{ n: 100 }])).toBeUndefined()
+})
+
+test('a query may gain columns, but not change those that it had', () => {
+  expect(difference(withColumnsOf([first], [{ ...first, profit: 3 }]), [first])).toBeUndefined()
+  expect(difference(withColumnsOf([first], [{ ...second, profit: 3 }]), [first])).toMatch(/^row 1/)
 })
