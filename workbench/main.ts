@@ -1,5 +1,6 @@
 import { currentRoute, type Route } from './data/route.js'
 import { takeTokenFromAddress } from './data/token.js'
+import { accountPage } from './pages/account.js'
 import { homePage } from './pages/home.js'
 import { queryPage } from './pages/query.js'
 import { searchPage } from './pages/search.js'
@@ -16,6 +17,7 @@ type Page = (route: Route, left: AbortSignal) => Promise<Node>
 /** Each page, by the parameter of the fragment that opens it. */
 const PAGES: Record<string, Page> = {
   term: termPage,
+  account: accountPage,
   search: searchPage,
   status: statusPage,
   name: queryPage,

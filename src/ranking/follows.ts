@@ -5,6 +5,13 @@
  * may match more than once. It needs the prefixes `sg:`, `rdf:` and `rdfs:`.
  */
 export function followPattern(from = '?from', to = '?to'): string {
+  return `${heldFollowPattern(from, to)}  # A lens hides this direct edge.
+  FILTER EXISTS { ?followSubject ?follow ?followObject }
+`
+}
+
+/** The same with no regard to a lens, which is far cheaper to answer. */
+export function heldFollowPattern(from: string, to: string): string {
   return `
   { ?follow rdfs:label "follow" ; sg:data "https://schema.org/FollowAction" }
   UNION { ?follow rdfs:label "follows" ; sg:data "https://schema.org/follows" }
@@ -15,7 +22,5 @@ export function followPattern(from = '?from', to = '?to'): string {
   { ?followSubject rdfs:label "I" ; sg:data "I" } UNION { ?followSubject sg:identifies ${from} }
   FILTER NOT EXISTS { ?followDenial sg:vault/sg:term ?followCounter ; sg:account ${from} }
   FILTER (!sameTerm(${from}, ${to}))
-  # A lens hides this direct edge.
-  FILTER EXISTS { ?followSubject ?follow ?followObject }
 `
 }

@@ -1,10 +1,7 @@
 // Drives the workbench in Chromium, over the sample and some atoms and triples made to cause trouble.
-import { readFileSync } from 'node:fs'
 import { text } from 'node:stream/consumers'
-import { gunzipSync } from 'node:zlib'
-import { MultiVaultAbi } from '@0xintuition/protocol'
 import type { Browser } from 'playwright-core'
-import { encodeAbiParameters, encodeEventTopics, formatEther, getAbiItem, toHex } from 'viem'
+import { formatEther, toHex } from 'viem'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { type Graph, openGraph } from '../../src/index.js'
 import { launchBrowser } from '../support/browser.js'
@@ -13,13 +10,13 @@ import { encoded, entity, NAME, relation, SPACE } from '../support/grc20.js'
 import { type Loopback, startLoopback } from '../support/loopback.js'
 import { atoms, events, holdersOf, labelOf, positions, stakedOn, triples } from '../support/sample-facts.js'
 import { scratchFiles } from '../support/scratch-files.js'
+import { button, column, eventually, id, logsWith, openTab, region } from '../support/workbench.js'
 
 const MARKUP = '<img src=x onerror="window.broken=1">'
 const SCRIPT_URL = 'javascript:window.broken=1'
 const GIF = Buffer.from('R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==', 'base64')
 const CROWD = 5001
 
-const id = (n) => toHex(n, { size: 32 })
 const [HOSTILE, SCRIPT, CROWDED] = [id(1), id(2), id(3)]
 const idOf = (label) => [...atoms, ...triples].find((term) => labelOf(term.id) === label).id
 const ranked = triples.toSorted((a, b) => Number(stakedOn(b.id) - stakedOn(a.id)))
@@ -30,26 +27,6 @@ let browser: Browser
 let graph: Graph
 let server: Awaited<ReturnType<Graph['serve']>>
 let imageHost: Loopback
-
-/** The sample's logs, and one more block. */
-function logsWith(added) {
-  const lines = gunzipSync(readFileSync(new URL('../../sample/logs.ndjson.gz', import.meta.url)))
-    .toString()
-    .trim()
-  const last = JSON.parse(lines.slice(lines.lastIndexOf('\n')))
-  const block = { blockNumber: toHex(Number(last.blockNumber) + 1), blockHash: id(7) }
-  const logs = added.map(([eventName, given], i) => {
-    const args = { creator: last.address, atomWallet: last.address, ...given }
-    const inputs = getAbiItem({ abi: MultiVaultAbi, name: eventName }).inputs.filter(({ indexed }) => !indexed)
-    const data = encodeAbiParameters(
-      inputs,
-      inputs.map(({ name }) => args[name]),
-    )
-    const topics = encodeEventTopics({ abi: MultiVaultAbi, eventName, args })
-    return JSON.stringify({ ...last, ...block, logIndex: toHex(i), topics, data })
-  })
-  return save('logs.ndjson', [lines, ...logs].join('\n'))
-}
 
 beforeAll(async () => {
   imageHost = await startLoopback((request, response) => {
@@ -90,7 +67,7 @@ beforeAll(async () => {
     ]),
   ])
   graph = await openGraph()
-  await graph.sync({ logs, chainId: 31337, ipfs: false })
+  await graph.sync({ logs: save('logs.ndjson', logs), chainId: 31337, ipfs: false })
   server = await graph.serve({ port: 0 })
   browser = await launchBrowser()
 })
@@ -102,32 +79,7 @@ afterAll(async () => {
   await imageHost?.stop()
 })
 
-/** A tab on the workbench. Its test fails if the page throws, or unexpectedly gets a warning or asks another origin. */
-async function open(route = {}, { url = server.url, outside = [], warned = false, ...options } = {}) {
-  const { origin } = new URL(url)
-  const context = await browser.newContext({ permissions: ['clipboard-read', 'clipboard-write'], ...options })
-  const page = await context.newPage()
-  page.setDefaultTimeout(60_000)
-  const seen = { outside: [], errors: [] }
-  context.on('request', (request) => new URL(request.url()).origin !== origin && seen.outside.push(request.url()))
-  page.on('response', (response) => {
-    const warning = response.headers()['stakegraph-warning']
-    if (warning && !warned) seen.errors.push(warning)
-  })
-  page.on('pageerror', ({ message }) => seen.errors.push(message))
-  page.on('console', (message) => /Content Security|Trusted/.test(message.text()) && seen.errors.push(message.text()))
-  onTestFinished(async () => {
-    await context.close()
-    expect(seen).toEqual({ outside, errors: [] })
-  })
-  await page.goto(`${origin}/#${new URLSearchParams(route)}`)
-  return page
-}
-
-const button = (page, name) => page.getByRole('button', { name, exact: true })
-const region = (page, name) => page.getByRole('region', { name, exact: true })
-const eventually = (read) => expect.poll(read, { timeout: 60_000 })
-const column = (page, n = 1) => eventually(() => page.locator(`tbody td:nth-child(${n})`).allTextContents())
+const open = (route = {}, options = {}) => openTab(browser, route, { url: server.url, ...options })
 
 async function type(page, query) {
   await page.getByLabel('SPARQL query').fill(query)
@@ -301,7 +253,10 @@ test('large answers are capped and paged, and a crowded term is read in part unt
 })
 
 test('the status page counts what was synced, and no page is wider than a phone', async () => {
-  const page = await open({ status: '' }, { viewport: { width: 375, height: 700 } })
+  const page = await open(
+    { status: '' },
+    { viewport: { width: 375, height: 700 }, warned: /^The fees and curves .* not known/ },
+  )
   expect(await page.locator('.tiles dd').first().textContent()).toBe(String(atoms.length + 3))
   for (const [hash, ready] of [
     ['#', '.gallery'],

@@ -12,6 +12,7 @@ export function decimalsFor(largest: number): number {
 export function formatAmount(amount: string | number, decimals = decimalsFor(Math.abs(+amount))): string {
   const least = 10 ** -decimals
   if (+amount > 0 && +amount < least / 2) return `<${least.toFixed(decimals)}`
+  if (+amount < 0 && +amount > -least / 2) return `>-${least.toFixed(decimals)}`
   if (!formats.has(decimals)) {
     formats.set(
       decimals,

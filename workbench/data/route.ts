@@ -13,6 +13,12 @@ export function currentView(): Route {
   return Object.fromEntries(VIEW_KEYS.flatMap((key) => (route[key] ? [[key, route[key]]] : [])))
 }
 
+/** Whether the lens hides any direct edges. */
+export function hidesEdges(): boolean {
+  const view = currentView()
+  return Boolean(view.supported || view['min-support'] || view.trust)
+}
+
 export function fragment(route: Route): string {
   return `#${new URLSearchParams(route)}`.replaceAll('%3A', ':').replaceAll('%24', '$')
 }

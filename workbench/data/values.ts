@@ -50,7 +50,16 @@ const WRITABLE_IRI = /^[a-z][a-z0-9+.-]*:[^\0- <>"{}|\\^`]*$/i
 
 export const HASH: RegExp = /^0x[0-9a-f]{64}$/i
 export const ADDRESS: RegExp = /^(?:ethereum:)?(0x[0-9a-f]{40})$/i
+export const SOURCE_IRI: RegExp = /^(urn:stakegraph:\d+:0x[0-9a-f]{40}):/
 export const TERM_IRI: RegExp = /^(urn:stakegraph:\d+:0x[0-9a-f]{40}):term:(\w+)$/
+
+// The ways in which IRIs, atoms and wallets write an account.
+const ACCOUNT = /^(?:ethereum:|(?:did:pkh:|(?:int:)?caip10:)?eip155:\d+:)?(0x[0-9a-f]{40})$/i
+
+/** The address that a text stands for, in lower case. */
+export function addressIn(text: string): string | undefined {
+  return ACCOUNT.exec(text.trim())?.[1]?.toLowerCase()
+}
 
 /** An atom may give any text any datatype, so a number or a time must also read as one. */
 export function kindOf({ type, value, datatype }: Value): Kind {

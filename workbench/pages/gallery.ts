@@ -6,9 +6,9 @@ import { icon } from '../ui/icons.js'
 
 /** The gallery's order. A shipped query that is not named here goes under "More". */
 const SHELVES: Record<string, string[]> = {
-  Claims: ['top-claims', 'contested-claims', 'claims-about', 'largest-lists', 'list-members'],
-  Markets: ['daily-activity', 'price-history', 'largest-stakers', 'portfolio'],
-  People: ['following', 'follow-reach', 'stake-alike', 'attestations-about', 'attested-claims'],
+  Claims: ['top-claims', 'trusted-claims', 'contested-claims', 'claims-about', 'largest-lists', 'list-members'],
+  Markets: ['daily-activity', 'price-history', 'largest-stakers', 'leaderboard', 'portfolio', 'profit-and-loss'],
+  People: ['follows', 'following', 'follow-reach', 'stake-alike', 'attestations-about', 'attested-claims'],
   Atoms: ['search', 'duplicate-atoms', 'same-things', 'same-as', 'drafts-on-chain', 'entities-on-chain'],
 }
 

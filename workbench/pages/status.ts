@@ -2,6 +2,7 @@ import type { SourceStatus } from '../../src/datasets/sources.js'
 import type { Status } from '../../src/library/status.js'
 import { fetchStatus } from '../data/endpoint.js'
 import { formatBytes, formatCount, formatTime, inWords } from '../data/figures.js'
+import { href } from '../data/route.js'
 import { card, facts, tiles } from '../ui/cards.js'
 import { cell } from '../ui/cell.js'
 import { h, setTitle } from '../ui/dom.js'
@@ -11,7 +12,7 @@ const grouped = (count: number): string => count.toLocaleString('en-US')
 
 export async function statusPage(): Promise<Node> {
   setTitle('Sync status')
-  const { bytes, sources, spaces, imports, unresolved, diagnostics } = await fetchStatus()
+  const { bytes, datasets, rankings, warnings, sources, spaces, imports, unresolved, diagnostics } = await fetchStatus()
   const problems = facts([
     ['IPFS documents not fetched', unresolved.count > 0 && grouped(unresolved.count)],
     ...Object.entries(diagnostics.byCode).map(([code, count]): [string, string] => [code, grouped(count)]),
@@ -24,9 +25,13 @@ export async function statusPage(): Promise<Node> {
     'div',
     { class: 'page' },
     h('div', {}, h('h1', {}, 'Sync status'), h('p', { class: 'muted' }, `The store takes ${formatBytes(bytes)}.`)),
+    h('div', { class: 'warnings' }, ...warnings.map((warning) => notice(warning))),
     overview({ sources, spaces }),
+    datasets.length > 0 &&
+      card('Datasets', false, facts(datasets.map(({ name, kind }) => [h('code', { class: 'value' }, name), kind]))),
     ...sources.map(sourceCard),
     ...spaces.map(spaceCard),
+    ...rankings.map(rankingCard),
     imports.length > 0 &&
       card('Imports', false, facts(imports.map(({ graph, quads }) => [graph, formatCount(quads, 'quad')]))),
     card('Problems', false, problems.hasChildNodes() ? problems : empty('None', 'Every record was read.')),
@@ -61,7 +66,7 @@ function sourceCard(source: SourceStatus): HTMLElement {
       ['Failing since', failingSince && formatTime(failingSince)],
       ['Newest event', time && formatTime(time)],
       ['Chain', String(chainId)],
-      ['Contract', h('code', {}, contract)],
+      ['Contract', h('code', {}, cell({ type: 'literal', value: contract }))],
     ]),
   )
 }
@@ -73,6 +78,24 @@ function spaceCard({ id, graph, from, counts }: Status['spaces'][number]): HTMLE
     facts([
       ['From', from === 'api' ? 'An API' : formatCount(counts.edits, 'edit')],
       ['Graph', h('code', {}, graph)],
+    ]),
+  )
+}
+
+function rankingCard({ name, graph, seeds, nodes, reached, blocks }: Status['rankings'][number]): HTMLElement {
+  const query = `SELECT ?account ?score
+WHERE {
+  ?entry sg:ranking <${graph}> ; sg:ranked ?account ; sg:score ?score .
+}
+ORDER BY DESC(?score) ?account
+LIMIT 100`
+  return card(
+    `Ranking ${name}`,
+    h('a', { href: href({ query }) }, 'Highest scores'),
+    facts([
+      ['Seeds', grouped(seeds)],
+      ['Accounts reached', `${grouped(reached)} of ${grouped(nodes)}`],
+      ...blocks.map(({ source, block }): [string, string] => ['Computed at', `Block ${grouped(block)} of ${source}`]),
     ]),
   )
 }

@@ -1,8 +1,8 @@
 import { select } from '../data/endpoint.js'
 import { formatTime } from '../data/figures.js'
 import { lookUpLabels } from '../data/labels.js'
-import type { Route } from '../data/route.js'
-import { TERM_IRI, type Value } from '../data/values.js'
+import { href, type Route } from '../data/route.js'
+import { addressIn, TERM_IRI, type Value } from '../data/values.js'
 import { tableView } from '../results/table.js'
 import { balance } from '../term/balance.js'
 import { claimsCard, ROLES } from '../term/claims.js'
@@ -49,6 +49,7 @@ async function describe(term: string, left: AbortSignal): Promise<Node> {
   const types = new Set(statements.get('rdf:type')?.map(({ value }) => value))
   const sort = Object.entries(CLASSES).find(([name]) => types.has(`urn:stakegraph:vocab:${name}`))?.[1] ?? 'Term'
   const chips = [sort, first('sg:kind')?.value].map((text) => text && h('span', { class: 'chip' }, text))
+  const account = addressIn(first('sg:identifies')?.value ?? '')
   const created = first('sg:createdAt')?.value
   const figures: [string, Child][] = [
     ['staked', shown('sg:staked')],
@@ -75,7 +76,12 @@ async function describe(term: string, left: AbortSignal): Promise<Node> {
       'div',
       { class: 'heading' },
       h('div', {}, h('div', { class: 'row' }, ...chips), h('h1', {}, label)),
-      shareButton(),
+      h(
+        'div',
+        { class: 'row' },
+        account && h('a', { class: 'button', href: href({ account }) }, 'Open the account'),
+        shareButton(),
+      ),
     ),
     tiles(figures.filter(([, figure]) => figure)),
     h(

@@ -5,12 +5,19 @@ import { type Labels, lookUpLabels } from '../data/labels.js'
 import { isNumber, magnitude } from '../data/values.js'
 import { cell, pageOf, textOf } from '../ui/cell.js'
 import { checkbox } from '../ui/controls.js'
-import { h } from '../ui/dom.js'
+import { type Child, h } from '../ui/dom.js'
 
-const PAGE = 50
+export interface TableOptions {
+  pageSize?: number
+  /** What to call a column, in place of its name. */
+  headings?: Record<string, string>
+  /** Draws a column's cells, empty ones too. `usual` is what would be there otherwise. */
+  cells?: Record<string, (row: Row, decimals: number, usual: Child) => Child>
+}
 
 /** A page of rows at a time. Labels are looked up only for the page in view. */
-export async function tableView(answer: Answer): Promise<HTMLElement> {
+export async function tableView(answer: Answer, options: TableOptions = {}): Promise<HTMLElement> {
+  const { pageSize = 50 } = options
   const columns = describeColumns(answer)
   let { rows } = answer
   let [start, isRaw, draws] = [0, false, 0]
@@ -18,18 +25,18 @@ export async function tableView(answer: Answer): Promise<HTMLElement> {
   const body = h('tbody')
   const range = h('span', { class: 'muted' })
   const turn = (label: string, step: number): HTMLButtonElement =>
-    h('button', { hidden: rows.length <= PAGE, onclick: () => draw(start + step) }, label)
-  const [previous, next] = [turn('Previous', -PAGE), turn('Next', PAGE)]
+    h('button', { hidden: rows.length <= pageSize, onclick: () => draw(start + step) }, label)
+  const [previous, next] = [turn('Previous', -pageSize), turn('Next', pageSize)]
 
   async function draw(from: number): Promise<void> {
     start = from
-    const page = rows.slice(start, start + PAGE)
+    const page = rows.slice(start, start + pageSize)
     previous.disabled = start === 0
-    next.disabled = start + PAGE >= rows.length
+    next.disabled = start + pageSize >= rows.length
     const mine = ++draws
     const labels = isRaw ? undefined : await lookUpLabels(page)
     if (mine !== draws) return
-    body.replaceChildren(...page.map((row) => tableRow(row, columns, labels)))
+    body.replaceChildren(...page.map((row) => tableRow(row, columns, labels, options)))
     range.textContent = `${formatInteger(start + 1)}–${formatInteger(start + page.length)} of ${formatInteger(rows.length)}`
   }
 
@@ -43,7 +50,7 @@ export async function tableView(answer: Answer): Promise<HTMLElement> {
     const head = h(
       'th',
       { scope: 'col', class: isNumber(column.kind) && 'number' },
-      h('button', { onclick }, column.name),
+      h('button', { onclick }, options.headings?.[column.name] ?? column.name),
     )
     return head
   })
@@ -66,7 +73,12 @@ function compare(a: Row, b: Row, { name }: Column): number {
   return magnitude(x) - magnitude(y) || String(x?.value ?? '').localeCompare(y?.value ?? '')
 }
 
-function tableRow(row: Row, columns: readonly Column[], labels: Labels | undefined): HTMLElement {
+function tableRow(
+  row: Row,
+  columns: readonly Column[],
+  labels: Labels | undefined,
+  options: TableOptions,
+): HTMLElement {
   const found = columns.map(({ name }) => row[name] && labels?.(row[name], name))
   const content = ({ name, kind, decimals }: Column, i: number): Node | undefined => {
     const value = row[name]
@@ -80,8 +92,11 @@ function tableRow(row: Row, columns: readonly Column[], labels: Labels | undefin
     const own = label ?? found.find((other) => other?.text === value.value)
     return cell(value, own, kind === 'amount' ? decimals : undefined)
   }
-  const cells = columns.map((column, i) =>
-    h('td', { class: isNumber(column.kind) ? 'number' : column.kind }, content(column, i)),
-  )
+  const cells = columns.map((column, i) => {
+    const draw = labels && options.cells?.[column.name]
+    const usual = content(column, i)
+    const kind = isNumber(column.kind) ? 'number' : column.kind
+    return h('td', { class: kind }, draw ? draw(row, column.decimals, usual) : usual)
+  })
   return h('tr', {}, ...cells)
 }

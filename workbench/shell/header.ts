@@ -1,8 +1,7 @@
 import { fetchStatus } from '../data/endpoint.js'
 import { formatCount } from '../data/figures.js'
 import { currentRoute, href } from '../data/route.js'
-import { ADDRESS, HASH, TERM_IRI } from '../data/values.js'
-import { accountHref } from '../ui/cell.js'
+import { addressIn, HASH, TERM_IRI } from '../data/values.js'
 import { h } from '../ui/dom.js'
 import { icon } from '../ui/icons.js'
 import { lensMenu } from './lens.js'
@@ -39,7 +38,8 @@ function searchForm(): HTMLElement {
   const onsubmit = (event: Event): void => {
     event.preventDefault()
     const text = input.value.trim()
-    if (ADDRESS.test(text)) location.hash = accountHref(text)
+    const account = addressIn(text)
+    if (account) location.hash = href({ account })
     else if (text) location.hash = href(HASH.test(text) || TERM_IRI.test(text) ? { term: text } : { search: text })
   }
   return h('form', { class: 'search', role: 'search', onsubmit }, icon('search'), input, h('kbd', {}, '/'))

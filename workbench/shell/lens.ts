@@ -1,4 +1,5 @@
-import { currentRoute, currentView, fragment, VIEW_KEYS } from '../data/route.js'
+import { fetchStatus } from '../data/endpoint.js'
+import { currentRoute, currentView, fragment, hidesEdges, VIEW_KEYS } from '../data/route.js'
 import { h } from '../ui/dom.js'
 import { icon } from '../ui/icons.js'
 import { menu } from '../ui/menu.js'
@@ -6,8 +7,13 @@ import { menu } from '../ui/menu.js'
 /** The controls of what every page sees: a moment in the past, and the claims that count as edges. */
 export function lensMenu(): HTMLElement {
   const view = currentView()
-  const text = (name: string, label: string, placeholder: string): HTMLElement =>
-    h('label', { class: 'field' }, label, h('input', { name, placeholder, value: view[name], spellcheck: 'false' }))
+  const text = (name: string, label: string, placeholder: string, list?: string): HTMLElement =>
+    h(
+      'label',
+      { class: 'field' },
+      label,
+      h('input', { name, placeholder, list, value: view[name], spellcheck: 'false' }),
+    )
   const flag = (name: string, label: string): HTMLElement =>
     h('label', { class: 'inline' }, h('input', { name, type: 'checkbox', value: 'true', checked: name in view }), label)
 
@@ -25,8 +31,8 @@ export function lensMenu(): HTMLElement {
     event.preventDefault()
     apply(new FormData(event.target as HTMLFormElement))
   }
-  const isEdgeLens = Boolean(view.supported || view['min-support'] || view.trust)
-  const summary = [view['as-of'] && `As of ${view['as-of']}`, isEdgeLens && 'Lens on', view.vocabulary && 'Ontology']
+  const rankings = h('datalist', { id: 'rankings' })
+  const summary = [view['as-of'] && `As of ${view['as-of']}`, hidesEdges() && 'Lens on', view.vocabulary && 'Ontology']
   const details = menu(
     [icon('lens'), summary.filter(Boolean).join(' · ') || 'Lens'],
     h(
@@ -41,7 +47,8 @@ export function lensMenu(): HTMLElement {
       ),
       flag('supported', 'More support than opposition'),
       text('min-support', 'Least support', 'Tokens'),
-      text('trust', 'Held by one of', '0x…, 0x…'),
+      text('trust', 'Held by one of', "0x…, 0x…, or a ranking's name", 'rankings'),
+      rankings,
       h('h3', {}, 'Vocabulary'),
       flag('vocabulary', "Include the ontology and schema.org's classes"),
       h(
@@ -52,6 +59,13 @@ export function lensMenu(): HTMLElement {
       ),
     ),
   )
+  details.addEventListener('toggle', () => offerRankings(rankings), { once: true })
   details.classList.toggle('active', Object.keys(view).length > 0)
   return details
+}
+
+async function offerRankings(list: HTMLDataListElement): Promise<void> {
+  // The header says when the server does not answer, and a name can still be typed.
+  const status = await fetchStatus().catch(() => undefined)
+  for (const { name, kind } of status?.datasets ?? []) if (kind === 'ranking') list.append(h('option', { value: name }))
 }

@@ -1,5 +1,5 @@
 import { inWords } from '../data/figures.js'
-import { isWritable, kindOf, type Value, webUrl } from '../data/values.js'
+import { addressIn, isWritable, kindOf, type Value, webUrl } from '../data/values.js'
 import { facts } from '../ui/cards.js'
 import { cell } from '../ui/cell.js'
 import { h } from '../ui/dom.js'
@@ -18,7 +18,8 @@ export function documentFacts(source: string, atom: string, statements: Statemen
     const url = PICTURES.has(property) && webUrl(value.value)
     if (url) return picture(url)
     // A document's number is no amount of tokens, and is not rounded.
-    return kindOf(value) === 'iri' ? cell(value) : h('span', { class: 'value' }, value.value)
+    const isLink = kindOf(value) === 'iri' || (value.type === 'literal' && addressIn(value.value))
+    return isLink ? cell(value) : h('span', { class: 'value' }, value.value)
   }
   const pairs = [...statements].flatMap(([property, all]): [Node, Node][] => {
     const values = all.filter(({ value }) => !value.startsWith('urn:stakegraph:vocab:'))

@@ -2,12 +2,13 @@ import { formatAmount, formatInteger, formatTime } from '../data/figures.js'
 import type { Label } from '../data/labels.js'
 import { href } from '../data/route.js'
 import {
-  ADDRESS,
+  addressIn,
   exactText,
   HASH,
   kindOf,
   languageOf,
   prefixed,
+  SOURCE_IRI,
   shortenHex,
   TERM_IRI,
   type Value,
@@ -16,18 +17,15 @@ import {
 import { h } from './dom.js'
 
 const MAX_CHARACTERS = 600
-const SOURCE = /^urn:stakegraph:\d+:0x[0-9a-f]{40}:/
-
-export function accountHref(address: string): string {
-  return href({ name: 'portfolio', $account: address })
-}
+// What a source says of an account as a whole.
+const OF_ACCOUNT = /^urn:stakegraph:\d+:0x[0-9a-f]{40}:(?:portfolio|profit):/
 
 /** The page of the workbench that tells more about a value. */
 export function pageOf({ type, value }: Value, label?: Label): string | undefined {
+  const account = type !== 'triple' && addressIn(value.replace(OF_ACCOUNT, ''))
+  if (account) return href({ account })
   const term = label?.term ?? (type === 'uri' ? TERM_IRI.exec(value)?.[0] : undefined)
-  if (term) return href({ term })
-  const address = type === 'uri' && ADDRESS.exec(value)?.[1]
-  return address ? accountHref(address) : undefined
+  return term && href({ term })
 }
 
 /** The value for people to read. */
@@ -42,7 +40,7 @@ export function textOf(value: Value, label?: Label, decimals?: number): string {
     case 'time':
       return formatTime(text)
     case 'iri':
-      return prefixed(text) ?? shortenHex(text.replace(SOURCE, '').replace(/^ethereum:/, ''))
+      return prefixed(text) ?? shortenHex(text.replace(SOURCE_IRI, '').replace(/^ethereum:/, ''))
     default:
       if (HASH.test(text)) return shortenHex(text)
       return text.length > MAX_CHARACTERS ? `${text.slice(0, MAX_CHARACTERS)}…` : text
