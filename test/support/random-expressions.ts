@@ -20,7 +20,7 @@ const COMPARISONS = ['=', '!=', '<', '<=', '>', '>=']
 
 export const kindOf = ({ kind }) => (LITERALS.includes(kind) ? kind : 'iri')
 
-/** Writes expressions. `departs` is called for one where docs/engine.md lets the answer differ from the standard's. */
+/** Writes expressions. `departs` is called for one where docs/conformance.md lets the answer differ from the standard's. */
 export function expressionWriter({ int, chance, pick, times }, data, departs) {
   /** A term that the variable may have. */
   const near = (variable) => pick(data.byPredicate.get(variable.predicate) ?? [])?.[variable.position ?? 2]
