@@ -48,7 +48,10 @@ interface Reading {
   afresh: boolean
 }
 
-/** Syncs one deployment from a JSON-RPC node, up to its confirmed head, and rolls back what a reorg took away. */
+/**
+ * Syncs one deployment from a JSON-RPC node, up to its confirmed head, and rolls back what a reorg took away. It uses
+ * one thread, unlike a sync from a file: fetching and parsing on a second saves only 7 to 20% here.
+ */
 class NodeFeed implements Feed {
   readonly interval = 1
   readonly #run: Run
