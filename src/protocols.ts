@@ -29,6 +29,9 @@ export const PROTOCOL_OPTIONS = PROTOCOLS.flatMap((protocol) =>
 /** The tables and indexes of every protocol. Each writer creates them all. */
 export const PROTOCOL_SCHEMA: string = [...PROTOCOLS, ...CONTRACTLESS].map(({ schema }) => schema).join('')
 
+/** The typed table whose labels the text index holds. A search reads the few labels of other tables in full. */
+export const LABELLED: Protocol['labelled'] = intuition.labelled
+
 /** The deployments that `sync` knows by name. */
 export const NETWORKS: Readonly<Record<string, Network>> = Object.assign({}, ...PROTOCOLS.map((p) => p.networks))
 

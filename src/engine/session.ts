@@ -3,6 +3,7 @@ import { derivedMatchedBy, viewForQuery } from '../graph/asked.js'
 import type { View } from '../graph/snapshot.js'
 import { option } from '../option-names.js'
 import type { RawResult, RowStream } from '../results/raw.js'
+import { hasSearch } from '../sparql/search-patterns.js'
 import { Advice } from './advice/advice.js'
 import { Trace } from './explanation.js'
 import { type WorkingSetKey, WorkingSets, type Workload } from './oxigraph/working-sets.js'
@@ -11,6 +12,7 @@ import { type Normalised, normalise } from './plan/normalise.js'
 import { type Prepared, prepare } from './prepare.js'
 import { Runner } from './runner.js'
 import { execute, type PlanChoices } from './strategy.js'
+import { TextSearch } from './text-search.js'
 import type { Guard } from './thread/guard.js'
 import type { Answer, EngineSetup, Part, QueryRequest } from './thread/messages.js'
 import type { Chunker } from './thread/parts.js'
@@ -23,6 +25,9 @@ interface CachedQuery {
   view: View
   choices: PlanChoices
   revision: number
+  hasSearch: boolean
+  /** Its matches at that revision. */
+  search?: TextSearch | undefined
 }
 
 /** Where an answer goes as it is worked out. */
@@ -87,14 +92,15 @@ export class Session {
       return answer(cut(result, (part) => send(answer(part))))
     }
     const outcome = this.#sets.snapshot((revision) => {
-      if (cached.revision !== revision) Object.assign(cached, { revision, choices: {} })
+      if (cached.revision !== revision) Object.assign(cached, { revision, choices: {}, search: undefined })
       const [sets, guard, maxQuads] = [this.#sets, this.#guard, this.#maxQuads]
       const runner = new Runner({ sets, setKey, revision, usesGraphs, maxQuads, guard, trace, onLoad })
       const result = run(cached, request, runner)
       try {
         const { reader, oversized } = runner.set
         const ofStore = sets.warnings(view, advice.readsData)
-        for (const text of [...advice.warnings(reader), ...oversized.warnings(query), ...ofStore]) warnings.add(text)
+        const ofQuery = [...advice.warnings(reader), ...(cached.search?.warnings ?? []), ...oversized.warnings(query)]
+        for (const text of [...ofQuery, ...ofStore]) warnings.add(text)
         if (result.type !== 'rows') return result
         trace.enter('evaluate')
         return deliver(result)
@@ -111,7 +117,14 @@ export class Session {
   }
 
   #lookUp(request: QueryRequest): CachedQuery {
-    const key = JSON.stringify([request.text, request.params, request.limit, request.view, request.dataset])
+    const key = JSON.stringify([
+      request.text,
+      request.params,
+      request.limit,
+      request.view,
+      request.dataset,
+      request.load,
+    ])
     let cached = this.#cache.get(key)
     if (!cached) {
       const prepared = prepare(request, this.#guard)
@@ -120,7 +133,16 @@ export class Session {
       const view = viewForQuery(request.view, prepared.query)
       if (view.derived) view.derivedTerms = derivedMatchedBy(prepared.query)
       const advice = new Advice(prepared.query, request.view)
-      cached = { prepared, advice, normalised, workload, view, choices: {}, revision: -1 }
+      cached = {
+        prepared,
+        advice,
+        normalised,
+        workload,
+        view,
+        choices: {},
+        revision: -1,
+        hasSearch: hasSearch(prepared.query),
+      }
       if (this.#cache.size >= MAX_CACHED) this.#cache.delete(this.#cache.keys().next().value!)
       if (key.length <= MAX_CACHED_LENGTH) this.#cache.set(key, cached)
     }
@@ -129,10 +151,13 @@ export class Session {
 }
 
 function run(cached: CachedQuery, { load }: QueryRequest, runner: Runner): RawResult | RowStream {
-  const { prepared } = cached
+  if (cached.hasSearch) {
+    const options = { isPast: cached.view.asOf !== undefined, cuts: load !== 'all' }
+    cached.search ??= new TextSearch(cached.normalised.query, runner, options)
+  }
   if (load === 'all') runner.loadAll(`the whole graph, which ${option('load', 'all')} reads`)
   else {
-    const { query, rewritable } = cached.normalised
+    const { query, rewritable } = { ...cached.normalised, ...(cached.search && { query: cached.search.query }) }
     if (rewritable || query.form === 'DESCRIBE') {
       try {
         return execute(query, runner, cached.choices)
@@ -144,5 +169,5 @@ function run(cached: CachedQuery, { load }: QueryRequest, runner: Runner): RawRe
     runner.trace.note('The query ran as written.')
     runner.plan(query)
   }
-  return runner.evaluate(prepared.query)
+  return runner.evaluate(cached.search?.query ?? cached.prepared.query)
 }

@@ -2,6 +2,7 @@
 import { rmSync } from 'node:fs'
 import { messageOf } from '../errors.js'
 import { Connection } from '../store/connection.js'
+import { purgeIndex } from '../store/search/indexer.js'
 import { removePrivate } from './backup-privacy.js'
 
 export type CopyOutcome = { urls: string[] } | { code: string | undefined; message: string }
@@ -19,6 +20,7 @@ function copy(): CopyOutcome {
     const backup = new Connection(to, { readonly: false })
     backup.exec('PRAGMA secure_delete = ON; PRAGMA journal_mode = MEMORY; PRAGMA synchronous = FULL; BEGIN')
     const urls = removePrivate(backup)
+    purgeIndex(backup)
     backup.exec('COMMIT')
     backup.close()
     return { urls }

@@ -9,6 +9,7 @@ import { canonicalLiteral } from '../rdf/canonical.js'
 import { fromRdfJs, toRdfJsQuad } from '../rdf/rdfjs.js'
 import { iri, isTripleTerm, type Term, tripleParts, tripleTerm, XSD_STRING } from '../rdf/terms.js'
 import { normaliseIri, rdf } from '../rdf/vocabulary.js'
+import { SEARCH_PROPERTIES } from '../sparql/search-patterns.js'
 import { explainFailure } from '../store/failure.js'
 import { storeFile } from '../store/open.js'
 import type { Pattern } from '../store/quads/pattern.js'
@@ -97,6 +98,8 @@ function* batches(directory: string, terms: QuadPattern, options: MatchOptions):
 
 function viewFor(pattern: Pattern | undefined, options: MatchOptions): View {
   const { s, p, o, g } = pattern ?? {}
+  if (SEARCH_PROPERTIES.some((property) => p?.has(property)))
+    refuse('No quad has sg:matches or its relevance: the engine computes them. Search with `query`, not `match`.')
   const { derived = namesDerived([s, p, o, g].flatMap((keys) => [...(keys ?? [])])), ...view } = viewOf(options)
   const matched = p?.has(rdf('type')) ? o : p
   return { ...view, derived, derivedTerms: derived && matched ? derivedWith(matched) : undefined }

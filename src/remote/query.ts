@@ -14,6 +14,7 @@ import { namedTerms } from '../sparql/named-terms.js'
 import { substituteParams } from '../sparql/params.js'
 import { checkLimits, parseQuery } from '../sparql/parse.js'
 import { printQuery } from '../sparql/print.js'
+import { SEARCH_PROPERTIES } from '../sparql/search-patterns.js'
 import { QuerySyntaxError } from '../sparql/syntax-error.js'
 import { keyword, queryForm, replaceIris, skeleton } from '../sparql/tokens.js'
 import { projected } from '../sparql/variables.js'
@@ -81,7 +82,14 @@ async function run(request: QueryRequest, options: Options): Promise<RawResult> 
     )
   }
   if (ours && request.view.derived !== undefined) params.push(['derived', String(request.view.derived)])
-  if (!ours && (request.view.derived || namesDerived(parsed.query ? [...namedTerms(parsed.query)] : termsIn(text)))) {
+  const terms = parsed.query ? [...namedTerms(parsed.query)] : termsIn(text)
+  if (!ours && terms.some((term) => SEARCH_PROPERTIES.includes(term))) {
+    options.onWarning?.(
+      `Only Stakegraph answers sg:matches, and ${service.url.name} does not say that it is one, so it may find nothing. ` +
+        'Query the store, or use FILTER with CONTAINS, as the shipped query `search` does.',
+    )
+  }
+  if (!ours && (request.view.derived || namesDerived(terms))) {
     options.onWarning?.(
       `This query reads derived values, which ${service.url.name} has only if they were pushed with ` +
         `${option('derived')}, and as they were then.`,

@@ -1,4 +1,5 @@
 import { messageOf } from '../errors.js'
+import { purgeIndex } from './search/indexer.js'
 import type { Writer } from './writer.js'
 
 // VACUUM writes the whole file again, which in a large store is not worth it for a few pages. Later writes reuse those.
@@ -15,6 +16,7 @@ export function compact(writer: Writer): string[] {
   if (pages * pragma('page_size') > SMALL_BYTES && pragma('freelist_count') < pages * MIN_FREE_SHARE) return []
   connection.exec('COMMIT')
   try {
+    purgeIndex(connection)
     connection.exec(`VACUUM; PRAGMA busy_timeout = ${READER_WAIT_MS}`)
     const busy = pragma('wal_checkpoint(TRUNCATE)')
     return busy ? ['A query or an export is still reading the store, so its files shrink only with a later write.'] : []

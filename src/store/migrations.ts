@@ -1,7 +1,7 @@
 import type { Connection } from './connection.js'
 
 /** The steps that need a protocol's code, which this layer cannot import. `library/migrate.ts` finds and runs them. */
-export type Restatement = 'identifiers' | 'contexts' | 'addresses' | 'indexes' | 'datasets'
+export type Restatement = 'identifiers' | 'contexts' | 'addresses' | 'indexes' | 'datasets' | 'search'
 
 /**
  * A change to the tables, or the names of what must be derived again. Restatements run today's code, so they run last,
@@ -17,6 +17,7 @@ export const MIGRATIONS: readonly Migration[] = [
   { restate: ['identifiers', 'contexts', 'addresses'] },
   { restate: ['indexes'] },
   { restate: ['datasets'] },
+  { restate: ['indexes', 'search'] },
 ]
 
 export function formatVersion(migrations: readonly Migration[] = MIGRATIONS): number {

@@ -68,6 +68,11 @@ CREATE INDEX IF NOT EXISTS statement_graph ON statement (g, s);
 CREATE INDEX IF NOT EXISTS statement_owner ON statement (owner, g);
 CREATE INDEX IF NOT EXISTS statement_ended ON statement (until) WHERE until IS NOT NULL;
 
+-- The words of each resource's names and other text. It keeps no text, and search/words.ts has split the words.
+CREATE VIRTUAL TABLE IF NOT EXISTS search USING fts5 (
+  name, other, content = '', contentless_delete = 1, prefix = '1 2', tokenize = "ascii tokenchars '+#'"
+);
+
 CREATE TABLE IF NOT EXISTS mapping (name TEXT PRIMARY KEY, json TEXT NOT NULL);
 
 -- Imported files. Importing the same file into the same graph again replaces what it stated.

@@ -3,6 +3,8 @@ import { explainFailure } from './failure.js'
 import { lockWriter, openForWriting, openReader, storeFile } from './open.js'
 import { Changes } from './revisions.js'
 import { SCHEMA } from './schema.js'
+import type { LabelledTable } from './search/entry.js'
+import { Indexer } from './search/indexer.js'
 import { Statements } from './statements.js'
 
 /** The store's one writing connection. A transaction is always open; nothing shows until `commit`. */
@@ -10,13 +12,16 @@ export class Writer {
   readonly connection: Connection
   readonly changes: Changes = new Changes()
   readonly statements: Statements
+  readonly indexer: Indexer
 
-  constructor(connection: Connection) {
+  constructor(connection: Connection, labelled?: LabelledTable) {
     this.connection = connection
     this.statements = new Statements(connection, this.changes)
+    this.indexer = new Indexer(connection, labelled)
   }
 
   commit(): void {
+    this.indexer.flush()
     this.changes.save(this.connection)
     this.connection.exec('COMMIT; BEGIN')
   }
@@ -31,6 +36,13 @@ export class Writer {
   }
 }
 
+interface WriterOptions {
+  schema?: string
+  labelled?: LabelledTable | undefined
+  /** `work` then makes the tables today's, and has the indexer watch them. */
+  migrating?: boolean
+}
+
 /**
  * Runs `work` as the store's writer, after creating what is missing of the shared tables and of `schema`. What it has
  * not committed when it throws is dropped.
@@ -38,7 +50,7 @@ export class Writer {
 export async function withWriter<Result>(
   directory: string,
   work: (writer: Writer) => Promise<Result>,
-  { schema = '', migrating = false }: { schema?: string; migrating?: boolean } = {},
+  { schema = '', labelled, migrating = false }: WriterOptions = {},
 ): Promise<Result> {
   const unlock = lockWriter(directory)
   let connection: Connection | undefined
@@ -48,7 +60,11 @@ export async function withWriter<Result>(
     connection.exec('PRAGMA synchronous = NORMAL; PRAGMA cache_size = -262144; PRAGMA journal_size_limit = 67108864')
     // Today's schema may not fit the tables of an older format until they are migrated.
     connection.exec(migrating ? 'BEGIN' : `BEGIN; ${SCHEMA}${schema} COMMIT; BEGIN`)
-    const writer = new Writer(connection)
+    const writer = new Writer(connection, labelled)
+    if (!migrating) {
+      writer.indexer.watch()
+      writer.commit()
+    }
     const result = await work(writer)
     writer.commit()
     connection.close()

@@ -143,6 +143,7 @@ export const READ_INDEXES: Readonly<Record<string, string>> = {
   term_label: 'term (label)',
   term_creator: 'term (creator)',
   term_block: 'term (source, block, kind)',
+  term_stake: 'term (CAST(staked AS REAL))',
   position_vault: 'position (vault)',
   trade_vault: 'trade (vault)',
   trade_holder: 'trade (holder, vault)',

@@ -1,0 +1,13 @@
+import type { LabelledTable } from '../../store/search/entry.js'
+import { TermKind } from '../records/schema.js'
+
+/** Terms, as the text index reads them. */
+export const LABELLED_TERMS: LabelledTable = {
+  name: 'term',
+  subject: "'<' || (SELECT iri FROM source WHERE id = r.source) || ':term:' || r.key || '>'",
+  composed: `r.kind IN (${TermKind.triple}, ${TermKind.counter})`,
+  // Between its first use and its creation, a term's label is its id.
+  formerLabel: 'iif(r.seen < r.block, r.key, NULL)',
+  where: 'r.source = (SELECT id FROM source WHERE iri = ?) AND r.key = ?',
+  key: (subject) => /^<(.+?):term:([^:]+)>$/.exec(subject)?.slice(1),
+}

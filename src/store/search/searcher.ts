@@ -1,0 +1,135 @@
+import { iriOf, type Quad, type Term } from '../../rdf/terms.js'
+import { ColumnReader } from '../quads/column-reader.js'
+import { allows, type Keys } from '../quads/pattern.js'
+import type { QuadReader } from '../quads/quad-reader.js'
+import type { Table } from '../table.js'
+import { CONDITIONAL, FIRST_NODE, LABEL, NAMES, SEARCHED, type Texts, textOf } from './entry.js'
+import { fitOf, ftsQuery, LEVELS, relevanceOf } from './fit.js'
+
+export interface Match {
+  subject: Term
+  relevance: number
+}
+
+// Past this many matches, going down the index of stakes until enough of them are met is quicker than sorting them.
+const FEW_MATCHES = 2000
+const PREDICATES: ReadonlySet<Term> = new Set(SEARCHED)
+
+/**
+ * Finds resources by their words in one view of one revision. The index holds the text of every graph and every time.
+ * So where a view may hide some of it, the index only names candidates, and their quads in the view decide.
+ */
+export class Searcher {
+  readonly #reader: QuadReader
+  readonly #isPast: boolean
+  readonly #tick: () => void
+  readonly #tables: readonly Table[]
+
+  /** `tick` is called often, and may throw to stop the search. */
+  constructor(reader: QuadReader, isPast: boolean, tick: () => void) {
+    this.#reader = reader
+    this.#isPast = isPast
+    this.#tick = tick
+    this.#tables = reader.tables.filter(({ searched }) => searched)
+  }
+
+  /** The `limit` most relevant resources whose text in these graphs has all the words. Equals go by their IRIs. */
+  find(words: readonly string[], graphs: Keys, limit: number): Match[] {
+    const checksAll = this.#isPast || graphs !== undefined
+    const queries = LEVELS.map((level) => ftsQuery(level, words))
+    const checked = new Set<Term>()
+    const found: Match[] = []
+    const check = (subjects: Iterable<Term>): void => {
+      for (const subject of subjects) {
+        const match = checked.size < checked.add(subject).size && this.match(subject, words, graphs)
+        if (match) found.push(match)
+      }
+    }
+    check(this.#unindexed(words))
+    if (!checksAll && this.#count(`"${CONDITIONAL}"`, 1) > 0)
+      check(this.#entries(`"${CONDITIONAL}" AND ${queries.at(-1)}`).map(([subject]) => subject))
+    for (const [i, { fit }] of LEVELS.entries()) {
+      const query = [queries[i], ...queries.slice(0, i)].join(' NOT ')
+      if (checksAll) check(this.#entries(query).map(([subject]) => subject))
+      else {
+        for (const [subject, stake] of this.#entries(query, limit + checked.size))
+          if (!checked.has(subject)) found.push({ subject, relevance: relevanceOf(fit, stake) })
+      }
+      if (found.filter(({ relevance }) => relevance >= fit).length >= limit) break
+    }
+    return found.sort((a, b) => b.relevance - a.relevance || compareIris(a.subject, b.subject)).slice(0, limit)
+  }
+
+  /** Judges one resource by its quads, without the index. */
+  match(subject: Term, words: readonly string[], graphs: Keys): Match | undefined {
+    const quads = this.#quads(subject, graphs)
+    if (quads.length === 0) return undefined
+    const table = this.#tables.find((one) => one.subject.key(subject))
+    const ofRow = (sql: string): number | undefined =>
+      this.#reader.db.value(
+        `SELECT ${sql} FROM ${table!.from} WHERE ${table!.subject.where}`,
+        ...table!.subject.key(subject)!,
+      )
+    const composedIn = table && ofRow(table.searched!.composed) ? table.graph : undefined
+    const texts: Texts = { name: [], other: [] }
+    for (const [, p, o, g] of quads)
+      texts[NAMES.includes(p) && !(p === LABEL && g === composedIn) ? 'name' : 'other'].push(textOf(o))
+    const fit = fitOf(texts, words)
+    return fit ? { subject, relevance: relevanceOf(fit, (table && ofRow(table.searched!.stake)) ?? 0) } : undefined
+  }
+
+  /** The name to show for a match: the one that fits the words best, and of equals a label. */
+  nameOf(subject: Term, words: readonly string[], graphs: Keys): Term | undefined {
+    const names = [...this.#reader.scan({ s: new Set([subject]), p: new Set(NAMES), g: graphs })].map(([, p, o]) => ({
+      o,
+      rank: NAMES.indexOf(p) - NAMES.length * fitOf({ name: [textOf(o)], other: [] }, words),
+    }))
+    return names.sort((a, b) => a.rank - b.rank || (a.o < b.o ? -1 : 1))[0]?.o
+  }
+
+  #quads(subject: Term, graphs: Keys): Quad[] {
+    this.#tick()
+    return [...this.#reader.scan({ s: new Set([subject]), p: PREDICATES, g: graphs })].filter(([, , , g]) =>
+      allows(graphs, g),
+    )
+  }
+
+  /** The resources with any of the words in text that is too little to index: small tables, and the vocabulary. */
+  *#unindexed(words: readonly string[]): Generator<Term> {
+    const { db, tables, extra } = this.#reader
+    const columns = tables
+      .filter(({ searched }) => !searched)
+      .flatMap((table) => table.columns.map(([predicate, field]) => new ColumnReader(db, table, predicate, field)))
+    const quads = columns.flatMap((column) => (PREDICATES.has(column.predicate) ? [...column.scan({})] : []))
+    for (const [s, p, o] of [...quads, ...extra]) {
+      if (PREDICATES.has(p) && words.some((word) => fitOf({ name: [textOf(o)], other: [] }, [word]))) yield s
+    }
+  }
+
+  #count(query: string, cap: number): number {
+    return this.#reader.db.count('search WHERE search MATCH ?', [[query]], cap)
+  }
+
+  /** The resources of the entries that FTS5 finds. With `limit`, at least so many of the most staked, with their stakes. */
+  #entries(query: string, limit?: number): [subject: Term, stake: number][] {
+    this.#tick()
+    const count = this.#count(query, FEW_MATCHES)
+    if (count === 0) return []
+    const rows = (sql: string): [Term, number][] => [
+      ...this.#reader.db.iterate<[Term, number]>(sql, query, limit ?? -1),
+    ]
+    const walks = count === FEW_MATCHES && limit !== undefined && limit < FEW_MATCHES
+    const labelled = this.#tables.flatMap(({ from, scope, subject, searched }) =>
+      rows(`SELECT ${subject.term}, ${limit === undefined ? 0 : searched!.stake} FROM ${from}
+        WHERE ${walks ? '+' : ''}r.id IN (SELECT rowid FROM search WHERE search MATCH ? AND rowid < ${FIRST_NODE})
+        AND ${scope} ORDER BY 2 DESC, 1 LIMIT ?`),
+    )
+    const others = rows(`SELECT term, 0 FROM search CROSS JOIN node ON node.id = search.rowid - ${FIRST_NODE}
+      WHERE search MATCH ? AND search.rowid >= ${FIRST_NODE} ORDER BY rtrim(term, '>') LIMIT ?`)
+    return [...labelled, ...others]
+  }
+}
+
+function compareIris(a: Term, b: Term): number {
+  return iriOf(a) < iriOf(b) ? -1 : 1
+}
