@@ -237,9 +237,11 @@ const idOf = (label) => atoms.find((atom) => atom.label === label).id
 // These have their known answers beside the tests of the source or import that they read.
 const NEED_OTHER_DATA = ['attestations-about', 'attested-claims', 'drafts-on-chain', 'entities-on-chain']
 const OF_RANKINGS = ['follows', 'trusted-claims']
+// Its answers are in test/engine/text-search.test.ts. No other engine has the index that it reads.
+const OF_THE_INDEX = ['find']
 const CASES = [
   ...shippedQueries()
-    .filter(({ name }) => ![...NEED_OTHER_DATA, ...OF_RANKINGS].includes(name))
+    .filter(({ name }) => ![...NEED_OTHER_DATA, ...OF_RANKINGS, ...OF_THE_INDEX].includes(name))
     .map(({ name }) => [name, {}]),
   ['contested-claims', { minimum: '20' }],
   ['claims-about', { term: idOf('C++') }],
@@ -272,7 +274,7 @@ test.each(CASES)('%s with %j answers as the contract and its logs do', async (na
 test('plain Oxigraph gives the same answers from an export and the files as they are', async () => {
   const plain = new Store()
   plain.load(await exported(graph, 'ntriples', { derived: true }), { format: 'application/n-triples' })
-  for (const query of shippedQueries()) {
+  for (const query of shippedQueries().filter(({ name }) => !OF_THE_INDEX.includes(name))) {
     const params = examplesOf(query)
     const terms = bindParams(params, query)
     const text = query.text.replace(/\$(\w+)/g, (_, name) => terms[name])
