@@ -173,6 +173,15 @@ export interface ProtocolApi {
     client: GraphqlClient,
     cids: readonly string[],
   ): AsyncIterable<DocumentCopy[]>
+  /** Every name that it has for an account, in batches. It throws unless the list was whole. */
+  names?(client: GraphqlClient): AsyncIterable<AccountName[]>
+}
+
+/** What an indexer calls an account. The name is anyone's text. */
+export interface AccountName {
+  /** In lower case. */
+  address: string
+  name: string
 }
 
 export interface ApiInput extends LongCall {

@@ -11,7 +11,11 @@ export function feedOptions(): Option[] {
       "a JSON-RPC node, in place of the preset's or the saved one (repeat it for fallbacks)",
       repeatable,
     ),
-    new Option('--graphql [url]', "an indexer's API, or the preset's; beside --rpc or --logs it only gives documents"),
+    new Option(
+      '--graphql [url]',
+      "an indexer's API, or the preset's; beside --rpc or --logs it only gives documents and names",
+    ),
+    new Option('--names', "also read account names, such as ENS names, from the preset's API or --graphql"),
     option('--header <name: value>', 'sent to --rpc and --graphql, and never saved (repeatable)', repeatable),
     option(
       '--poll-interval <seconds>',

@@ -8,6 +8,7 @@ const KINDS: Readonly<Record<string, () => Promise<DatasetKind>>> = {
   import: async () => (await import('../imports/dataset.js')).imports,
   mapping: async () => (await import('./mappings.js')).mappings,
   ranking: async () => (await import('../ranking/dataset.js')).rankings,
+  names: async () => (await import('../names/dataset.js')).names,
 }
 
 /** Every kind by its name. A query never loads them. */

@@ -89,7 +89,7 @@ export class Session {
           for (const text of this.#sets.derivedWarnings(view)) warnings.add(text)
         return answerOf(part)
       }
-      return answer(cut(result, (part) => send(answer(part))))
+      return answer(cut(result, (part) => send(answer(part)), this.#sets.nameFinder()))
     }
     const outcome = this.#sets.snapshot((revision) => {
       if (cached.revision !== revision) Object.assign(cached, { revision, choices: {}, search: undefined })

@@ -139,6 +139,7 @@ const FOLLOW = {
     refined(urls, url.takes, ([first]) => first),
     url.takes,
   ) as Rule<string | true>,
+  names: flag,
   reconcile: flag,
   header: headers,
   pollInterval: seconds,

@@ -14,7 +14,7 @@ import type { RankingStatus } from '../store/rankings.js'
 export interface DatasetStatus {
   /** What `remove` takes. */
   name: string
-  /** `source`, `space`, `import`, `mapping` or `ranking`. */
+  /** `source`, `space`, `import`, `mapping`, `ranking` or `names`. */
   kind: string
   /** The graphs that hold its statements. */
   graphs: string[]

@@ -11,6 +11,9 @@ export const PREFIXES = {
 /** Every IRI that Stakegraph mints, the vocabulary included, starts with this. */
 export const OWN_IRIS = 'urn:stakegraph:'
 
+/** Starts the graphs of indexers' names for accounts. What an import or a mapping calls an account is in none. */
+export const NAME_GRAPHS: string = `${OWN_IRIS}names:`
+
 const namespace =
   (base: string) =>
   (name: string): string =>

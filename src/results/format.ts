@@ -3,6 +3,7 @@ import { type BatchLimits, batches } from './batches.js'
 import type { Piece } from './pieces.js'
 import type { RawResult, ResultWriter, RowStream } from './raw.js'
 import { readBoolean, toRowStream } from './solutions.js'
+import type { NameOf } from './table.js'
 
 export const SOLUTION_FORMATS = ['table', 'json', 'csv', 'tsv', 'xml', 'spreadsheet', 'parquet'] as const
 // Not taken from rdf/write.ts, which most queries never load; `createTripleWriter` below checks the names by type.
@@ -18,8 +19,8 @@ export interface FormatOptions {
   width?: number | undefined
 }
 
-/** Writes an answer piece by piece, reading no more of it than each piece needs. */
-export type Formatter = (result: RawResult | RowStream) => Iterable<Piece>
+/** Writes an answer piece by piece, reading no more of it than each piece needs. Only a table shows names. */
+export type Formatter = (result: RawResult | RowStream, nameOf?: NameOf) => Iterable<Piece>
 
 const FORMS: Record<RawResult['type'], { name: string; formats: readonly AnswerFormat[] }> = {
   select: { name: 'a SELECT', formats: SOLUTION_FORMATS },
@@ -32,7 +33,7 @@ const LAID_OUT: readonly AnswerFormat[] = ['table', 'turtle', 'trig', 'jsonld']
 const WHOLE: BatchLimits = { characters: Number.POSITIVE_INFINITY, milliseconds: Number.POSITIVE_INFINITY }
 const PAGE: BatchLimits = { ...WHOLE, characters: 8_000_000 }
 
-type CreateWriter = (stream: RowStream, width: number | undefined) => ResultWriter<Piece>
+type CreateWriter = (stream: RowStream, width: number | undefined, nameOf?: NameOf) => ResultWriter<Piece>
 // Even the import of a loaded module takes a tenth of a warm query's time.
 const writers = new Map<AnswerFormat, CreateWriter>()
 
@@ -50,10 +51,10 @@ export async function loadFormatter(format: AnswerFormat, { width }: FormatOptio
   const create = writers.get(format) ?? (await loadWriter(format))
   writers.set(format, create)
   const xml = format === 'xml' ? await import('./xml.js') : undefined
-  return (result) => {
+  return (result, nameOf) => {
     checkFormat(format, result.type === 'rows' ? result.form : result.type)
     const laidOut = LAID_OUT.includes(format)
-    if (result.type === 'rows') return pieces(result, create(result, width), laidOut ? PAGE : undefined)
+    if (result.type === 'rows') return pieces(result, create(result, width, nameOf), laidOut ? PAGE : undefined)
     if (result.type !== 'construct' && format === 'json') return [result.json]
     if (result.type === 'construct' && (format === 'ntriples' || format === 'nquads')) return [result.ntriples]
     if (result.type === 'ask' && format !== 'parquet') {
@@ -62,7 +63,7 @@ export async function loadFormatter(format: AnswerFormat, { width }: FormatOptio
     }
     const stream = toRowStream(result)
     // Parquet chooses its columns' types from the rows in hand.
-    return pieces(stream, create(stream, width), laidOut || format === 'parquet' ? WHOLE : undefined)
+    return pieces(stream, create(stream, width, nameOf), laidOut || format === 'parquet' ? WHOLE : undefined)
   }
 }
 
@@ -81,8 +82,10 @@ async function loadWriter(format: AnswerFormat): Promise<CreateWriter> {
   switch (format) {
     case 'table': {
       const { createTableWriter } = await import('./table.js')
-      return ({ variables, form }, width) =>
-        createTableWriter(variables, form === 'construct' ? 'triple' : 'row', width)
+      return ({ variables, form }, width, nameOf) =>
+        form === 'construct'
+          ? createTableWriter(variables, 'triple', width)
+          : createTableWriter(variables, 'row', width, nameOf)
     }
     case 'json': {
       const { createJsonWriter } = await import('./json.js')

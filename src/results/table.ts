@@ -1,6 +1,6 @@
 import type * as RDF from '@rdfjs/types'
 import { toRdfJs } from '../rdf/rdfjs.js'
-import type { Term } from '../rdf/terms.js'
+import { text as literal, type Term } from '../rdf/terms.js'
 import { prefixedName } from '../rdf/write/names.js'
 import { numberKind } from './numbers.js'
 import type { ResultWriter, TermRow } from './raw.js'
@@ -11,8 +11,13 @@ interface Cell {
   text: string
   width: number
   kind: 'number' | 'iri' | 'text'
+  /** The account name that `text` ends with, in brackets. */
+  name?: string | undefined
   shortened?: true
 }
+
+/** The name to show beside an account. */
+export type NameOf = (account: Term) => string | undefined
 
 interface Column {
   heading: string
@@ -26,6 +31,8 @@ interface Column {
 
 const GAP = '  '
 const MIN_TEXT_WIDTH = 14
+const MIN_NAME_WIDTH = 4
+const MAX_NAME_WIDTH = 40
 // With no width to keep to, a longer value stays whole and overflows, so that it does not widen every row.
 const MAX_PADDED_WIDTH = 160
 const LONG_HEX = /(0x[0-9a-f]{6})[0-9a-f]{10,}([0-9a-f]{4})/gi
@@ -35,7 +42,7 @@ const SOURCE = /^urn:stakegraph:\d+:0x[0-9a-f]{40}(?=:)/
  * A table for people. To fit `width`, ids are shortened first and then text is cut; numbers always stay whole. The
  * first batch of rows sets the columns' widths.
  */
-export function createTableWriter(variables: string[], noun: string, width?: number): ResultWriter {
+export function createTableWriter(variables: string[], noun: string, width?: number, nameOf?: NameOf): ResultWriter {
   let columns: Column[] | undefined
   let count = 0
   let shortened = false
@@ -45,9 +52,9 @@ export function createTableWriter(variables: string[], noun: string, width?: num
       count += rows.length
       if (variables.length === 0) return ''
       let text = ''
-      if (columns) for (const [i, column] of columns.entries()) refill(column, cellsAt(rows, i), Boolean(width))
+      if (columns) for (const [i, column] of columns.entries()) refill(column, cellsAt(rows, i, nameOf), Boolean(width))
       else {
-        columns = variables.map((name, i) => toColumn(sanitise(name), cellsAt(rows, i)))
+        columns = variables.map((name, i) => toColumn(sanitise(name), cellsAt(rows, i, nameOf)))
         if (width) fit(columns, width - GAP.length * (columns.length - 1))
         else for (const column of columns) column.width = Math.min(column.width, MAX_PADDED_WIDTH)
         text += line((column) => pad(cellOf(column.heading, column.numeric ? 'number' : 'text'), column))
@@ -64,8 +71,19 @@ export function createTableWriter(variables: string[], noun: string, width?: num
   }
 }
 
-function cellsAt(rows: TermRow[], index: number): Cell[] {
-  return rows.map((row) => toCell(row[index]))
+function cellsAt(rows: TermRow[], index: number, nameOf: NameOf | undefined): Cell[] {
+  return rows.map((row) => {
+    const cell = toCell(row[index])
+    const name = row[index]?.startsWith('<ethereum:') && nameOf?.(row[index])
+    // A query that asks for the name has it in a column.
+    return name && !row.includes(literal(name)) ? named(cell, sanitise(name), MAX_NAME_WIDTH) : cell
+  })
+}
+
+function named(address: Cell, whole: string, room: number): Cell {
+  const name = displayWidth(whole) > room ? cut(whole, room, 0) : whole
+  const text = `${address.text} (${name})`
+  return { ...(name === whole ? { ...address, ...cellOf(text, 'iri') } : shortened(address, text)), name }
 }
 
 /** Puts later rows in a column that has been laid out. */
@@ -145,12 +163,16 @@ function fit(columns: Column[], room: number): void {
 }
 
 function cutCells(column: Column): void {
-  const { width } = column
-  column.cells = column.cells.map((cell) =>
-    cell.width <= width || cell.kind === 'number'
-      ? cell
-      : shortened(cell, cut(cell.text, width, cell.kind === 'iri' ? width >> 1 : 0)),
-  )
+  column.cells = column.cells.map((cell) => cutCell(cell, column.width))
+}
+
+function cutCell(cell: Cell, width: number): Cell {
+  if (cell.width <= width || cell.kind === 'number') return cell
+  if (!cell.name) return shortened(cell, cut(cell.text, width, cell.kind === 'iri' ? width >> 1 : 0))
+  // A name never takes room from its address.
+  const address = shortened(cell, cell.text.slice(0, -` (${cell.name})`.length))
+  const room = width - address.width - ' ()'.length
+  return room < MIN_NAME_WIDTH ? cutCell(address, width) : named(address, cell.name, room)
 }
 
 function leastWidth({ heading, cells }: Column): number {
@@ -159,7 +181,7 @@ function leastWidth({ heading, cells }: Column): number {
 
 function shortenIds(cell: Cell): Cell {
   const text = cell.text.replace(SOURCE, '…').replace(LONG_HEX, '$1…$2')
-  return text === cell.text ? cell : shortened(cell, text)
+  return text === cell.text ? cell : { ...shortened(cell, text), name: cell.name }
 }
 
 function shortened(cell: Cell, text: string): Cell {

@@ -2,13 +2,20 @@ import type { Feed } from '../feed.js'
 import { type Followed, follow as followAll, Outage } from '../transport/follow.js'
 import type { Documents } from './documents/documents.js'
 import { type Failures, noteOutcome } from './failures.js'
+import type { Names } from './names.js'
 import type { Run } from './run.js'
 
 // With no new events, documents are looked at again only for the sake of those that failed.
 const DOCUMENT_ROUND_MS = 60_000
 
-/** Keeps the feeds up to date, and fetches documents meanwhile, until the signal aborts or all have reached `toBlock`. */
-export async function follow(run: Run, feeds: readonly Feed[], documents: Documents, givenUp: Failures): Promise<void> {
+/** Keeps the feeds up to date, and fetches documents and names meanwhile, until the signal aborts or all have reached `toBlock`. */
+export async function follow(
+  run: Run,
+  feeds: readonly Feed[],
+  documents: Documents,
+  givenUp: Failures,
+  names: Names | undefined,
+): Promise<void> {
   const { signal, pollInterval, toBlock = Number.POSITIVE_INFINITY } = run.options
   const warn = (message: string): void => run.warn(message, 'again')
   const live = new Set(feeds)
@@ -43,6 +50,7 @@ export async function follow(run: Run, feeds: readonly Feed[], documents: Docume
     warn,
     isDone: () => [...live].every((feed) => (feed.report().block ?? -1) >= toBlock),
     async between(rest) {
+      names?.turn()
       // Even a feed that is behind leaves a moment for documents and for the caller's own work.
       const deadline = rest(documents.busy ? 50 : 1)
       if (documents.busy || documentsDueAt <= performance.now()) {

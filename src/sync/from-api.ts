@@ -17,15 +17,15 @@ export interface ApiTarget {
   network: string | undefined
 }
 
-/** An API that can be asked for the documents of one source. */
-export interface DocumentApi {
+/** An API that can be asked for the documents and account names of one source. */
+export interface SourceApi {
   source: Source
   client: GraphqlClient
   api: ProtocolApi
 }
 
-/** A source that was synced from logs stays so: its API gives no feed, and is asked only for documents. */
-export async function openApi(run: Run, target: ApiTarget): Promise<DocumentApi & { feed: Feed | undefined }> {
+/** A source that was synced from logs stays so: its API gives no feed, and is asked only for documents and names. */
+export async function openApi(run: Run, target: ApiTarget): Promise<SourceApi & { feed: Feed | undefined }> {
   const { writer, options } = run
   const { protocol, url, chainId, contract } = target
   const headers = typeof options.graphql === 'string' ? options.headers : {}
@@ -34,7 +34,8 @@ export async function openApi(run: Run, target: ApiTarget): Promise<DocumentApi 
   const source = ensureSource(writer.connection, { protocol: protocol.name, chainId, contract })
   const { settings } = source
   if (!settings.api && (source.cursor || options.rpc.length > 0 || options.logs !== undefined)) {
-    run.warn(`${sourceName(source)} is synced from logs, so the API is asked only for documents that are missing.`)
+    const asked = `${options.names ? 'account names and ' : ''}documents that are missing`
+    run.warn(`${sourceName(source)} is synced from logs, so the API is asked only for ${asked}.`)
     return { source, client, api, feed: undefined }
   }
   if (options.fromBlock !== undefined || options.toBlock !== undefined) {

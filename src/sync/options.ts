@@ -34,8 +34,10 @@ export interface SyncOptions extends LongCall, Warned, ProtocolOptions {
   /** False leaves IPFS documents for a later sync, as does `noIpfs: true`. */
   ipfs?: boolean | undefined
   noIpfs?: boolean | undefined
-  /** An indexer's GraphQL API, or true for the preset's. Beside `rpc` or `logs` it only gives documents. */
+  /** An indexer's GraphQL API, or true for the preset's. Beside `rpc` or `logs` it only gives documents and names. */
   graphql?: string | true | undefined
+  /** Also reads the indexer's names for accounts, from `graphql` or the preset's API. It is not remembered. */
+  names?: boolean | undefined
   /**
    * Reads everything from the API again, and removes what it no longer has. It also lets a filter change, and lets a
    * reorg that reaches past every saved block empty the source.

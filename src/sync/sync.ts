@@ -11,7 +11,8 @@ import { type DocumentReport, Documents } from './documents/documents.js'
 import { Failures, type Named, noteOutcome } from './failures.js'
 import { syncFile } from './file/from-file.js'
 import { follow } from './follow.js'
-import type { DocumentApi } from './from-api.js'
+import type { SourceApi } from './from-api.js'
+import { Names, type NamesReport } from './names.js'
 import { openNodeFeed } from './node/from-node.js'
 import { nodeFeedForLater } from './node/later.js'
 import { combineOptions, type SyncOptions } from './options.js'
@@ -22,6 +23,8 @@ import { resolveContractless, resolveTargets, type Target } from './targets.js'
 export interface SyncReport {
   sources: SourceReport[]
   documents: DocumentReport
+  /** Only with the option `names`. */
+  names?: NamesReport[]
   /** The last 100. */
   warnings: string[]
 }
@@ -45,16 +48,18 @@ export function sync(directory: string, given: SyncOptions, warnings: string[] =
     const known = listSources(writer.connection).map(({ iri }) => iri)
     const files: SourceReport[] = []
     const feeds: Feed[] = []
-    const apis: DocumentApi[] = []
+    const apis: SourceApi[] = []
     const documents = new Documents(run, apis)
     const failures = new Failures(run)
     const reports = (): SourceReport[] => [...files, ...feeds.map((feed) => feed.report())]
+    const names = options.names ? new Names(run, apis, reports) : undefined
     const stopDraining = options.follow ? drainInBackground(writer.connection) : undefined
     try {
       await openTargets(run, files, feeds, apis, failures)
       for (const warning of overlaps(writer.connection)) warn(warning)
-      if (options.follow) await follow(run, feeds, documents, failures)
+      if (options.follow) await follow(run, feeds, documents, failures, names)
       else if (!failures.areAll(reports())) await documents.work()
+      if (!failures.areAll(reports())) await names?.finish()
     } catch (error) {
       // Stopping is how following ends.
       if (!options.follow || !options.signal?.aborted) throw error
@@ -78,7 +83,7 @@ export function sync(directory: string, given: SyncOptions, warnings: string[] =
     if (added > 0) warn(`${added} problems were found in records, which are kept as they came. \`status\` lists them.`)
     // A follower that is stopped has warned of them already.
     if (!options.follow || !options.signal?.aborted) failures.throwIfAny(sources)
-    return { sources, documents: documents.report(), warnings }
+    return { sources, documents: documents.report(), ...(names && { names: names.report() }), warnings }
   })
 }
 
@@ -87,7 +92,7 @@ async function openTargets(
   run: Run,
   files: SourceReport[],
   feeds: Feed[],
-  apis: DocumentApi[],
+  apis: SourceApi[],
   failures: Failures,
 ): Promise<void> {
   const targets = await resolveTargets(run)

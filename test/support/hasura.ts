@@ -39,6 +39,16 @@ function predicate(type, where = {}) {
     }
     const compare = comparator(type, column)
     return Object.entries(given).map(([operator, value]) => {
+      if (operator === '_nlike') {
+        const like = new RegExp(
+          `^${value
+            .replace(/[^\w%]/g, '\\$&')
+            .replaceAll('_', '.')
+            .replaceAll('%', '.*')}$`,
+          's',
+        )
+        return (row) => !like.test(row[column])
+      }
       const values = operator === '_in' && new Set(value)
       return (row) => (values ? values.has(row[column]) : COMPARISONS[operator](compare(row[column], value)))
     })

@@ -8,6 +8,7 @@ import { readTotals, totalTiles } from '../account/totals.js'
 import { ask, fetchStatus } from '../data/endpoint.js'
 import { href, type Route } from '../data/route.js'
 import { addressIn, shortenHex } from '../data/values.js'
+import { withName } from '../ui/account-name.js'
 import { card } from '../ui/cards.js'
 import { shareButton } from '../ui/controls.js'
 import { h, setTitle } from '../ui/dom.js'
@@ -66,7 +67,12 @@ export async function accountPage({ account = '', source: wanted }: Route, left:
     )
   }
 
-  const name = h('div', {}, h('div', { class: 'row' }, h('span', { class: 'chip' }, 'Account')), h('h1', {}, address))
+  const name = h(
+    'div',
+    {},
+    h('div', { class: 'row' }, h('span', { class: 'chip' }, 'Account')),
+    withName(h('h1', {}, address), address),
+  )
   return h(
     'div',
     { class: 'page' },

@@ -14,6 +14,7 @@ import {
   type Value,
   webUrl,
 } from '../data/values.js'
+import { withName } from './account-name.js'
 import { h } from './dom.js'
 
 const MAX_CHARACTERS = 600
@@ -53,7 +54,9 @@ export function cell(value: Value, label?: Label, decimals?: number): HTMLElemen
   const isCode = !label && (HASH.test(value.value) || (value.type === 'uri' && !webUrl(text)))
   const attributes = { class: isCode ? 'value code' : 'value', title: text !== exactText(value) && exactText(value) }
   const page = pageOf(value, label)
-  if (page) return h('a', { ...attributes, href: page }, text)
+  const link = page && h('a', { ...attributes, href: page }, text)
+  const address = value.type === 'uri' && !label && addressIn(value.value)
+  if (link) return address ? withName(link, address) : link
   const url = value.type === 'uri' && webUrl(value.value)
   if (url) return h('a', { ...attributes, href: url.href, target: '_blank', rel: 'noopener noreferrer' }, text)
   return h('span', attributes, text, value['xml:lang'] && h('small', { class: 'muted' }, ` ${languageOf(value)}`))

@@ -2,12 +2,14 @@ import { existsSync } from 'node:fs'
 import { Readable } from 'node:stream'
 import { type Command, Option } from 'commander'
 import { refuse } from '../../errors.js'
+import type { Graph } from '../../index.js'
 import type { RankOptions, RankReport } from '../../library/rank.js'
 import { canonicalLiteral } from '../../rdf/canonical.js'
 import { iri } from '../../rdf/terms.js'
-import { PREFIXES } from '../../rdf/vocabulary.js'
+import { NAME_GRAPHS, PREFIXES } from '../../rdf/vocabulary.js'
 import { type AnswerFormat, loadFormatter, SOLUTION_FORMATS } from '../../results/format.js'
 import type { RowStream, TermRow } from '../../results/raw.js'
+import type { NameOf } from '../../results/table.js'
 import { examples, nonEmpty, seconds, wholeNumber } from '../options.js'
 import { printStream, warn } from '../output.js'
 import { count, counted } from '../quantities.js'
@@ -55,9 +57,18 @@ async function rank(given: string[], { param = [], format, ...flags }: Flags, co
   const write = await loadFormatter(format, { width: process.stdout.isTTY ? process.stdout.columns : undefined })
   await withGraph(command, { create: false }, async (graph, { onNews, ...call }, clearProgress) => {
     const report = await graph.rank(seeds, { ...options, ...call })
-    await printStream(Readable.from(write(rowsOf(report)), { objectMode: false }), call.signal, clearProgress)
+    const nameOf = format === 'table' ? await accountNames(graph) : undefined
+    await printStream(Readable.from(write(rowsOf(report), nameOf), { objectMode: false }), call.signal, clearProgress)
     onNews(summary(report))
   })
+}
+
+async function accountNames(graph: Graph): Promise<NameOf> {
+  const query = `SELECT ?account ?name {
+    GRAPH ?graph { ?account sg:accountName ?name } FILTER STRSTARTS(STR(?graph), "${NAME_GRAPHS}")
+  } ORDER BY DESC(?graph)`
+  const names = new Map((await graph.rows(query)).map(({ account, name }) => [iri(String(account)), String(name)]))
+  return (account) => names.get(account)
 }
 
 /** The list in a file, or else the argument itself. The library checks each item. */

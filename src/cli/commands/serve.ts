@@ -40,8 +40,9 @@ export function addServe(program: Command): void {
 }
 
 async function serve(flags: Flags, command: Command): Promise<void> {
-  const { rpc, graphql, header, pollInterval, confirmations, ipfsGateway, ipfs, maxQuads, follow, ...options } = flags
-  const syncing = { rpc, graphql, header, pollInterval, confirmations, ipfsGateway }
+  const { rpc, graphql, names, header, pollInterval, confirmations, ipfsGateway, ipfs, maxQuads, follow, ...options } =
+    flags
+  const syncing = { rpc, graphql, names, header, pollInterval, confirmations, ipfsGateway }
   if (!follow && Object.values(syncing).some((value) => value !== undefined)) {
     refuse('The flags of sync, such as --rpc, do nothing here without --follow. Add it.')
   }

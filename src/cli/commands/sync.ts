@@ -91,7 +91,7 @@ function describe({ source, block, events, rolledBackTo, space }: Change): strin
   return `${source}: ${news} block ${count(block)}`
 }
 
-function summary({ sources, documents }: SyncReport): string[] {
+function summary({ sources, documents, names = [] }: SyncReport): string[] {
   const lines = sources.map(({ name, block, events, space }) => {
     if (space) return `${name}: ${counted(events, 'change')}`
     const position = block === undefined ? 'no block synced yet' : `synced to block ${count(block)}`
@@ -99,6 +99,10 @@ function summary({ sources, documents }: SyncReport): string[] {
   })
   if (documents.resolved + documents.unresolved > 0) {
     lines.push(`IPFS documents: ${count(documents.resolved)} resolved, ${count(documents.unresolved)} unresolved`)
+  }
+  for (const { source, added, changed, dropped, ...now } of names) {
+    const news = `${count(added)} new, ${count(changed)} changed, ${count(dropped)} dropped`
+    lines.push(`${source}: ${counted(now.count, 'account name')} (${news})`)
   }
   return lines
 }

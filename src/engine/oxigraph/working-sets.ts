@@ -1,4 +1,5 @@
 import { connect, derivedWarnings, readQuads, type View, viewWarnings } from '../../graph/snapshot.js'
+import { nameFinder } from '../../store/account-names.js'
 import type { Connection } from '../../store/connection.js'
 import { changedSince, currentRevision } from '../../store/revisions.js'
 import type { Graphs } from '../plan/planner.js'
@@ -91,6 +92,10 @@ export class WorkingSets {
 
   derivedWarnings(view: View): string[] {
     return derivedWarnings(this.#db, view)
+  }
+
+  nameFinder(): ReturnType<typeof nameFinder> {
+    return nameFinder(this.#db)
   }
 
   get footprint(): number {

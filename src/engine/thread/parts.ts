@@ -1,12 +1,13 @@
 import { batches } from '../../results/batches.js'
-import { loadFormatter } from '../../results/format.js'
+import { type Formatter, loadFormatter } from '../../results/format.js'
 import { bytesOf, joinBytes, type Piece } from '../../results/pieces.js'
 import type { RawResult, RowStream } from '../../results/raw.js'
+import type { NameOf } from '../../results/table.js'
 import type { Guard } from './guard.js'
 import type { Part, WrittenRequest } from './messages.js'
 
 /** Cuts an answer into parts. It gives all but the last to `send`, and returns the last. */
-export type Chunker = (result: RawResult | RowStream, send: (part: Part) => void) => Part
+export type Chunker = (result: RawResult | RowStream, send: (part: Part) => void, nameOf: NameOf) => Part
 
 // An answer of one part is sent whole or not at all, and frees its worker at once. So the first part may be large.
 const FIRST_BYTES = 4 << 20
@@ -27,11 +28,11 @@ export const inRows: Chunker = (result, send) => {
 }
 
 export async function inBytes({ format, width }: WrittenRequest, guard: Guard): Promise<Chunker> {
-  const write =
+  const write: Formatter =
     format === 'rdfxml'
       ? (await import('../oxigraph/rdfxml.js')).rdfXmlFormatter(guard)
       : await loadFormatter(format, { width })
-  return (result, send) => cut(write(result), send, guard)
+  return (result, send, nameOf) => cut(write(result, nameOf), send, guard)
 }
 
 function cut(pieces: Iterable<Piece>, send: (part: Uint8Array) => void, guard: Guard): Uint8Array {

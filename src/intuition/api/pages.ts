@@ -8,8 +8,11 @@ import { cellText, type RawRow } from './row.js'
 /** A Hasura `where` argument. */
 export type Where = Readonly<Record<string, unknown>>
 
-export interface Walk {
-  table: ApiTable
+/** Paging needs no more of a table, so it also serves those that hold no records. */
+type Paged = Omit<ApiTable, 'name'> & { name: string }
+
+export interface Walk<Table = ApiTable> {
+  table: Table
   where: Where
   /** Columns that are unique together. Default: the table's own order, or its key. */
   order?: readonly string[] | undefined
@@ -35,7 +38,10 @@ const MIN_ROWS = 8
  * Neighbouring pages share a row. Where they do not, a cap cut one or rows moved between them, and the rest is dropped.
  * A short page proves nothing, so the walk ends only at an empty one or at the row that the server sorts last.
  */
-export async function* walk(client: GraphqlClient, { table, where, expected, ...given }: Walk): AsyncGenerator<Batch> {
+export async function* walk(
+  client: GraphqlClient,
+  { table, where, expected, ...given }: Walk<Paged>,
+): AsyncGenerator<Batch> {
   const order = given.order ?? table.order ?? table.key
   const selection = given.selection ?? [...new Set([...order, ...Object.values(table.columns)])].join(' ')
   const keyOf = (row: RawRow): string[] => order.map((column) => cellText(row[column], `${table.name}.${column}`) ?? '')
@@ -77,13 +83,7 @@ export async function* walk(client: GraphqlClient, { table, where, expected, ...
   }
 }
 
-function pagesQuery(
-  table: ApiTable,
-  order: readonly string[],
-  selection: string,
-  limit: number,
-  count: number,
-): string {
+function pagesQuery(table: Paged, order: readonly string[], selection: string, limit: number, count: number): string {
   const rows = (direction: string): string =>
     `${table.name}(where: $where, order_by: [${order.map((column) => `{ ${column}: ${direction} }`).join(', ')}]`
   const pages = Array.from(
@@ -110,7 +110,7 @@ function asksForLess(error: unknown, pages: number): boolean {
   return error.kind === 'size' || error.kind === 'slow' || (error.kind === 'query' && pages > 1)
 }
 
-function listOf(client: GraphqlClient, table: ApiTable, rows: RawRow[] | undefined): RawRow[] {
+function listOf(client: GraphqlClient, table: Paged, rows: RawRow[] | undefined): RawRow[] {
   if (Array.isArray(rows)) return rows.filter(Boolean)
   throw unusable(client, `answers without the list of ${table.name}`)
 }

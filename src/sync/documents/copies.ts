@@ -1,19 +1,15 @@
-import { messageOf, StakegraphError } from '../../errors.js'
+import { messageOf } from '../../errors.js'
 import type { DocumentCopy } from '../../protocol.js'
-import { NETWORKS, protocolNamed } from '../../protocols.js'
 import { missingDocuments } from '../../store/documents.js'
 import { listSources, type Source, sourceName } from '../../store/sources.js'
-import type { GraphqlClient } from '../../transport/graphql/client.js'
-import type { DocumentApi } from '../from-api.js'
+import { presetApi, presetUrl, unlessStalled } from '../apis.js'
+import type { SourceApi } from '../from-api.js'
 import type { Run } from '../run.js'
 import { byStake } from './records.js'
 
 // An indexer fetches a new atom's document a little after the block, so a follower asks again, ever more rarely.
 const FIRST_WAIT_MS = 30_000
 const LONGEST_WAIT_MS = 3_600_000
-/** Longer than the minute that a rate limit may cost. */
-const STALL_MS = 90_000
-const PRESET_TIMEOUT_MS = 20_000
 
 interface Wait {
   ms: number
@@ -29,14 +25,13 @@ const isOver = (wait: Wait | undefined): boolean => !wait || wait.until <= perfo
 /** Asks indexers for their copies of the documents that are missing. One that fails costs a warning, and no more. */
 export class DocumentCopies {
   readonly #run: Run
-  readonly #given: readonly DocumentApi[]
-  readonly #presetClients = new Map<string, GraphqlClient>()
+  readonly #given: readonly SourceApi[]
   /** By source. */
   readonly #outages = new Map<string, Wait>()
   /** By CID. */
   #asked = new Map<string, Wait>()
 
-  constructor(run: Run, given: readonly DocumentApi[]) {
+  constructor(run: Run, given: readonly SourceApi[]) {
     this.#run = run
     this.#given = given
   }
@@ -54,7 +49,7 @@ export class DocumentCopies {
     )
     if (due.length === 0) return
     const wanted = new Set(due)
-    const apis = [...this.#given, ...(await Promise.all(presets.map((source) => this.#presetApi(source))))]
+    const apis = [...this.#given, ...(await Promise.all(presets.map((source) => presetApi(this.#run, source))))]
     for (const { api, source, client } of apis.filter(({ source }) => isOver(this.#outages.get(source.iri)))) {
       try {
         const batches = api.documents(connection, source, client, [...wanted])
@@ -80,35 +75,9 @@ export class DocumentCopies {
     return listSources(this.#run.writer.connection).filter(
       ({ settings, ...source }) =>
         !settings.api &&
-        NETWORKS[settings.network ?? '']?.graphql &&
+        presetUrl({ settings }) &&
         (network ?? settings.network) === settings.network &&
         (contract ?? source.contract) === source.contract,
     )
-  }
-
-  async #presetApi(source: Source): Promise<DocumentApi> {
-    const url = NETWORKS[source.settings.network!]!.graphql!
-    const { GraphqlClient } = await import('../../transport/graphql/client.js')
-    // The user's headers are for the user's own URLs.
-    const client =
-      this.#presetClients.get(url) ??
-      new GraphqlClient(url, { signal: this.#run.options.signal, timeoutMs: PRESET_TIMEOUT_MS })
-    this.#presetClients.set(url, client)
-    return { source, client, api: await protocolNamed(source.protocol).api() }
-  }
-}
-
-/** A client's retries, and asking for less, could take a quarter of an hour to give up. */
-async function* unlessStalled<Batch>(batches: AsyncIterable<Batch>, client: GraphqlClient): AsyncGenerator<Batch> {
-  const iterator = batches[Symbol.asyncIterator]()
-  const message = `${client.name} gave nothing for ${STALL_MS / 1000} s. Run the command again later to continue.`
-  for (;;) {
-    let timer: NodeJS.Timeout | undefined
-    const stalled = new Promise<never>((_, reject) => {
-      timer = setTimeout(() => reject(new StakegraphError('network', message)), STALL_MS)
-    })
-    const next = await Promise.race([iterator.next(), stalled]).finally(() => clearTimeout(timer))
-    if (next.done) return
-    yield next.value
   }
 }

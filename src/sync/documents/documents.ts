@@ -14,7 +14,7 @@ import {
   unverifiedCopies,
 } from '../../store/documents.js'
 import type { FetchedDocument } from '../../transport/ipfs/fetch.js'
-import type { DocumentApi } from '../from-api.js'
+import type { SourceApi } from '../from-api.js'
 import type { Run } from '../run.js'
 import { DocumentCopies } from './copies.js'
 import { ownGateways } from './gateway-choice.js'
@@ -59,7 +59,7 @@ export class Documents {
   #fetched = 0
   #failed = 0
 
-  constructor(run: Run, apis: readonly DocumentApi[]) {
+  constructor(run: Run, apis: readonly SourceApi[]) {
     this.#run = run
     this.#indexers = new DocumentCopies(run, apis)
     this.#queue = new GatewayQueue(run)
