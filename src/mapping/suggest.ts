@@ -47,7 +47,10 @@ export function suggestMappings(usages: readonly FieldUsage[], rules: readonly R
     .sort((a, b) => b.fields[0]![1] - a.fields[0]![1])
     .slice(0, MAX_DRAFTS)
     .map(({ applies, records, fields }) => {
-      const guesses = fields.map(([field, uses]) => [field, guess(field) ?? `not mapped, used ${uses} times`] as const)
+      const guesses = fields.map(
+        ([field, uses]) =>
+          [field, guess(field) ?? `not mapped, used ${uses === 1 ? 'once' : `${uses} times`}`] as const,
+      )
       const isPerson =
         !('predicates' in applies) && guesses.some(([, value]) => value === '@givenName' || value === '@familyName')
       return {
