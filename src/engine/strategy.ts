@@ -7,6 +7,7 @@ import { printQuery } from '../sparql/print.js'
 import { someElement } from '../sparql/rewrite.js'
 import { inScope, isGrouped } from '../sparql/variables.js'
 import { rowsOf } from './oxigraph/solutions.js'
+import { withConstantsFolded } from './plan/constants.js'
 import { namesTerm } from './plan/filters.js'
 import { fromFirstRows, type Guess } from './plan/first-rows.js'
 import { withLateOptionals } from './plan/late-optionals.js'
@@ -19,6 +20,7 @@ import { type Translation, translate } from './sql/translate.js'
 
 /** What was learnt about a query at one revision of the store. It holds choices and bounds, never an answer. */
 export interface PlanChoices extends Guess {
+  folded?: Query
   /** Set once it is known that Oxigraph runs the query in one piece. */
   direct?: { key: string }
   /** Set once it is known that SQLite does. */
@@ -33,7 +35,9 @@ const FEW_QUADS_WITH_PATHS = 500_000
 const SMALL_COST = 100_000
 
 /** Answers a normalised query. */
-export function execute(query: Query, runner: Runner, choices: PlanChoices): RawResult | RowStream {
+export function execute(given: Query, runner: Runner, choices: PlanChoices): RawResult | RowStream {
+  choices.folded ??= withConstantsFolded(given, runner)
+  const query = choices.folded
   if (query.form === 'DESCRIBE') return describe(query, runner)
   const onQuads = (): RawResult => {
     const guessed = !choices.direct && fromFirstRows(query, runner, choices)

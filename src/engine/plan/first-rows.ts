@@ -11,7 +11,7 @@ import { namesTerm, restrictionsOf } from './filters.js'
 import { cheapest } from './join-order.js'
 import { graphsNamed } from './needs.js'
 import { partsOf } from './normalise.js'
-import { beyond, coreSelect, dropTies, rankedPattern, type Split, splitForOrder } from './top-k.js'
+import { beyond, coreSelect, dropTies, optionalPattern, rankedPattern, type Split, splitForOrder } from './top-k.js'
 import { termsAt } from './triple-terms.js'
 
 /** What was learnt about a ranking at one revision of the store. It holds a bound, never an answer. */
@@ -69,7 +69,7 @@ type Finish = (where: Group, complete: boolean) => RawResult | undefined
 /** Sorts the rows before it adds their other columns, some of which are costly to compute. */
 function topFirst(query: Query, wanted: number, runner: Runner, guess: Guess, finish: Finish): RawResult | undefined {
   if (query.orderBy.some(({ expression }) => hasExists(expression))) return undefined
-  guess.split ??= splitForOrder(query)
+  guess.split ??= splitForOrder(withoutAbsentKey(query, runner))
   const { split } = guess
   if (split.keys.length === 0 || split.columns.length === 0) return undefined
   const pattern = rankedPattern(split)
@@ -106,6 +106,14 @@ function topFirst(query: Query, wanted: number, runner: Runner, guess: Guess, fi
     return result
   }
   return undefined
+}
+
+/** A first sort key that the store has no value for, as the time in logs without any, leaves the order to the others. */
+function withoutAbsentKey(query: Query, { set }: Runner): Query {
+  const [first, ...others] = query.orderBy
+  const pattern = others.length > 0 && optionalPattern(query.where, first!.expression)
+  const isAbsent = pattern && set.reader.count({ p: new Set([pattern.p]), g: set.graphs.default }, 1) === 0
+  return isAbsent ? { ...query, orderBy: others } : query
 }
 
 /** With no order, any rows will do: the first matches of the most selective pattern stand in for all of them. */

@@ -106,16 +106,29 @@ export function dropTies<Row extends (Node | undefined)[]>(rows: Row[], columns:
   return rows.slice(0, rows.findLastIndex((row) => row.some((term, i) => i >= columns && differ(term, last[i]))) + 1)
 }
 
+type KeyPattern = TriplePattern & { p: Node }
+
+function givesKey(element: Element, key: Expression): element is KeyPattern {
+  return element.type === 'triple' && element.o === key && typeof element.p === 'string' && !isVariable(element.p)
+}
+
+/** The pattern of `OPTIONAL { ?s <p> ?key }`, where `?s` is always bound and nothing else binds the key. */
+export function optionalPattern(group: Group, key: Expression): KeyPattern | undefined {
+  const { joined, tail } = partsOf(group)
+  const [only, ...others] = [...joined, ...tail].filter((element) => inScope([element]).has(key as Node))
+  const pattern = only?.type === 'optional' && only.group.length === 1 && others.length === 0 && only.group[0]!
+  return pattern && givesKey(pattern, key) && certain(joined).has(pattern.s) ? pattern : undefined
+}
+
 /** The pattern whose object is the first sort key, unless something in the core is likely to select far fewer rows. */
-export function rankedPattern({ core, keys }: Split): (TriplePattern & { p: Node }) | undefined {
+export function rankedPattern({ core, keys }: Split): KeyPattern | undefined {
   const maySelect = ({ type }: Element): boolean => !['triple', 'filter', 'bind', 'optional', 'minus'].includes(type)
   if (core.some(namesTerm) || core.some(maySelect)) return undefined
-  return core.find(
-    (element): element is TriplePattern & { p: Node } =>
-      element.type === 'triple' &&
-      element.o === keys[0]!.expression &&
-      typeof element.p === 'string' &&
-      !isVariable(element.p),
+  const { expression, descending } = keys[0]!
+  // In descending order the rows without the key come last, so the first rows all have it.
+  return (
+    core.find((element) => givesKey(element, expression)) ??
+    (descending ? optionalPattern(core, expression) : undefined)
   )
 }
 

@@ -45,7 +45,11 @@ export function withLoop(context: Context, branch: Branch, loop: Loop): Branch {
       use.match &&
       (known.encoding.name === value.encoding.name || (use.field && known.encoding.type === 'iri')) &&
       keysIn(value.encoding, known)
-    if (alsoBy) where.push(own(use.match!(alsoBy.map((key) => `+${key}`))))
+    // One subject may have very many statements, as "I" has an edge for each account that anyone follows.
+    const refined = use.refine && loop.by === scan.uses[0] && known && !known.optional && branch.values.has(use.node)
+    const refinedBy = refined && keysIn(value.encoding, known)
+    if (refinedBy) where.push(own(use.refine!(refinedBy.map((key) => `+${key}`))))
+    else if (alsoBy) where.push(own(use.match!(alsoBy.map((key) => `+${key}`))))
     else if (known?.constant && use === anchor) where.push(own(anchorSql(context, use, known)))
     else if (known && !(known.constant && known.constant === value.constant)) where.push(compatible(known, value))
     if (isVariable(use.node)) values.set(use.node, firstBound([known ?? UNBOUND, value]))

@@ -19,6 +19,8 @@ export interface Use {
   field?: Field | undefined
   /** Set where an index finds the rows with given keys. */
   match?: ((keys: readonly string[]) => string) | undefined
+  /** Set where the index that finds a subject's rows also finds those of them with given keys. */
+  refine?: ((keys: readonly string[]) => string) | undefined
   /** Whether one row at most has a given term. */
   unique?: boolean | undefined
   /** About how many rows have one term, where that is known better than from sizes. */
@@ -189,9 +191,10 @@ function statementScans(context: Context, { s, p, o }: QuadPattern, graphs: Keys
       node: o,
       value: { encoding: TERM, keys: ['r.o'] },
       match: id === undefined ? undefined : byObject,
+      refine: byObject,
       fanOut: isVariable(o) ? 3 : undefined,
     },
-    ...(id === undefined ? [node(p, 'p')] : []),
+    ...(id === undefined ? [{ ...node(p, 'p'), refine: ([key]: readonly string[]) => `r.p = ${key}` }] : []),
     ...(isVariable(graph ?? '') ? [node(graph!, 'g')] : []),
   ]
   const size = (): number => {

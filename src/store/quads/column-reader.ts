@@ -107,6 +107,7 @@ export class ColumnReader {
         searches: true,
       }
     }
-    return { where: table.scope + conditions, runs: [[]] }
+    // A flag may be set on few rows of many, or on none.
+    return { where: table.scope + conditions, runs: [[]], searches: Boolean(object.constant && object.present) }
   }
 }
