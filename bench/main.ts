@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import { measureAnalytics } from './analytics.js'
 import { Job } from './job.js'
 import { type Cold, command, measureCold } from './measures/cold.js'
+import { measureEveryday } from './measures/everyday.js'
 import { measureExport, measureN3Writer } from './measures/export.js'
 import { measureGrc20 } from './measures/grc20.js'
 import { measureFollowing, measureRpc } from './measures/live.js'
@@ -53,7 +54,22 @@ mkdirSync(WORK, { recursive: true })
 
 if (wants('sync', 'cold', 'warm', 'export', 'serve', 'growth', 'virtuoso', 'table', 'release-sync', 'analytics'))
   await prepare(small, options.scale, options.smallStore)
-if (wants('sync', 'cold', 'full', 'export', 'live', 'mapping', 'grc20', 'questions', 'duckdb', 'table', 'analytics'))
+if (
+  wants(
+    'sync',
+    'cold',
+    'full',
+    'everyday',
+    'export',
+    'live',
+    'mapping',
+    'grc20',
+    'questions',
+    'duckdb',
+    'table',
+    'analytics',
+  )
+)
   await prepare(large, largeScale, options.largeStore)
 const subjects = (small.dataset ?? large.dataset)?.ordinary
 const everyQuery = subjects ? querySet(subjects) : []
@@ -80,6 +96,7 @@ if (wants('sync') && large.dataset) {
 }
 if (wants('cold') && small.store) await step('new processes', coldQueries)
 if (wants('full') && large.store) await step('shipped queries at the large size', fullQueries)
+if (wants('everyday') && large.store) await step('everyday queries', everydayQueries)
 if (wants('export')) await exportRows()
 if (wants('warm') && small.store) await engine('stakegraph', [small.store])
 if (wants('cold', 'warm') && small.store) await peers()
@@ -176,6 +193,18 @@ async function fullQueries(): Promise<void> {
     const outcomes = known ? [known] : await measureCold([command(args, large.store!), ...earlier], budgetMs)
     results.full[name] = outcomes[0]!
     if (outcomes[1]) results.release.full[name] = outcomes[1]
+    show(name, ...outcomes)
+  }
+}
+
+async function everydayQueries(): Promise<void> {
+  for await (const [name, outcomes] of measureEveryday(
+    large.dataset!.ordinary,
+    large.store!,
+    budgetMs,
+    options.queries,
+  )) {
+    results.everyday = { ...results.everyday, [name]: outcomes }
     show(name, ...outcomes)
   }
 }

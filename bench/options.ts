@@ -7,6 +7,7 @@ const GROUPS = [
   'cold',
   'warm',
   'full',
+  'everyday',
   'export',
   'live',
   'serve',

@@ -33,6 +33,15 @@ const SORTS: Record<string, BenchQuery['sort']> = {
   'stake-alike': 'point',
   'tagged-alike': 'point',
   'same-as': 'point',
+  term: 'point',
+  holders: 'point',
+  position: 'point',
+  triple: 'point',
+  'created-by': 'point',
+  'term-activity': 'point',
+  'account-activity': 'point',
+  'circle-backs': 'point',
+  'top-terms': 'aggregate',
   'same-things': 'aggregate',
   'atoms-by-kind': 'aggregate',
   'busiest-creators': 'aggregate',
@@ -65,7 +74,8 @@ export function querySet(subjects: Subjects): BenchQuery[] {
     .map((file) =>
       describe(file.replace(/\.rq$/, ''), false, readFileSync(join(AD_HOC, file), 'utf8'), [join(AD_HOC, file)]),
     )
-  return [...shippedQueries().map((query) => bind(query, subjects)), ...adHoc]
+  const values = { ...subjects, subject: subjects.term, predicate: 'has tag', object: subjects.list }
+  return [...shippedQueries().map((query) => bind(query, values)), ...adHoc]
 }
 
 function bind({ name, text, params }: ShippedQuery, subjects: Record<string, string>): BenchQuery {

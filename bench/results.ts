@@ -2,6 +2,7 @@ import type { Analytics } from './analytics.js'
 import type { Dataset } from './dataset.js'
 import type { Followed } from './jobs/follower.js'
 import type { Cold, Failure } from './measures/cold.js'
+import type { AgainstStartUp } from './measures/everyday.js'
 import type { Exported } from './measures/export.js'
 import type { Grc20Step } from './measures/grc20.js'
 import type { OverRpc } from './measures/live.js'
@@ -53,6 +54,7 @@ export interface Results {
   release: { full: Record<string, Cold>; sync?: Record<'ours' | 'theirs', Written> }
   questions: Record<string, Asked>
   engines: Partial<Record<EngineName, EngineTimes>>
+  everyday?: Record<string, AgainstStartUp>
   viem?: Scaled
   n3Writer?: Scaled
   followed?: Followed

@@ -17,9 +17,11 @@ export interface Session {
 
 const MAX_RUNS = 5
 
+export const NO_ROWS = 'SELECT ?o { <urn:none> <urn:none> ?o }'
+
 /** What a new process takes for a query with no rows. */
 export async function measureStartUp(store: string): Promise<number> {
-  const [outcome] = await measureCold([command(['SELECT ?o { <urn:none> <urn:none> ?o }'], store)], Infinity)
+  const [outcome] = await measureCold([command([NO_ROWS], store)], Infinity)
   if (outcome!.error !== undefined) throw new Error(outcome!.error)
   return outcome!.ms
 }

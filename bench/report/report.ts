@@ -3,6 +3,7 @@ import type { Cold } from '../measures/cold.js'
 import type { Timed } from '../measures/warm.js'
 import type { Results } from '../results.js'
 import { ANALYTICS_TARGETS } from './analytics.js'
+import { EVERYDAY_TARGETS, everydayTable } from './everyday.js'
 import { duration, size, table, timeOf } from './figures.js'
 import { followingTables, LIVE_TARGETS, rpcTable } from './live.js'
 import { type Column, column, downloadsTable, QUESTION_TARGETS, questionsTable } from './questions.js'
@@ -20,6 +21,7 @@ export function report(results: Results): string {
     Data: data(results),
     'Queries at the small size': smallQueries(results),
     'Shipped queries at the large size, in a new process': largeQueries(results),
+    'Everyday queries at the large size, in a new process': everydayTable(results),
     "Analysts' questions": questionsTable(results),
     'Every position as a table': downloadsTable(results),
     'Long-lived processes': engines(results),
@@ -43,6 +45,7 @@ export function report(results: Results): string {
 function targets(results: Results): string {
   const all = [
     TARGETS,
+    EVERYDAY_TARGETS,
     QUESTION_TARGETS,
     RELEASE_TARGETS,
     ANALYTICS_TARGETS,
@@ -140,6 +143,7 @@ function failures(results: Results): string {
   const places: [string, Outcomes][] = [
     ['small', small.cold],
     ['large', { ...large.cold, ...full }],
+    ['everyday', Object.fromEntries(Object.entries(results.everyday ?? {}).map(([name, [query]]) => [name, query]))],
     ['the earlier release', release.full],
     ...Object.entries(engines).map(([name, { queries }]): [string, Outcomes] => [name, queries]),
     ...sides.map((side): [string, Outcomes] => [side, column(results, side)]),
