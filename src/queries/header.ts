@@ -14,11 +14,13 @@ export interface QueryParam {
 
 export interface QueryHeader {
   title: string
+  /** The heading that it is listed under. Every shipped query has one. */
+  group?: string
   description: string
   params: QueryParam[]
 }
 
-const FIELD = /^#\s*(title|description|param|default|example):(.*)$/
+const FIELD = /^#\s*(title|group|description|param|default|example):(.*)$/
 const PARAM = /^(\w+)\s*\((\w+)\)\s*(.*)$/
 
 /**
@@ -29,7 +31,7 @@ export function parseHeader(text: string): QueryHeader {
   const header: QueryHeader = { title: '', description: '', params: [] }
   let param: QueryParam | undefined
   for (const [field, value] of fieldsOf(text)) {
-    if (field === 'title' || field === 'description') {
+    if (field === 'title' || field === 'group' || field === 'description') {
       header[field] = value
     } else if (field === 'param') {
       param = parseParam(value)

@@ -3,6 +3,7 @@ import { formatEther, parseEther } from 'viem'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { openGraph, shippedQueries } from '../../src/index.js'
 import { bindParams } from '../../src/queries/params.js'
+import { EVERYDAY } from '../support/everyday-answers.js'
 import { exported } from '../support/rdf-checks.js'
 import {
   atoms,
@@ -241,7 +242,9 @@ const OF_RANKINGS = ['follows', 'trusted-claims']
 const OF_THE_INDEX = ['find']
 const CASES = [
   ...shippedQueries()
-    .filter(({ name }) => ![...NEED_OTHER_DATA, ...OF_RANKINGS, ...OF_THE_INDEX].includes(name))
+    .filter(
+      ({ name }) => ![...NEED_OTHER_DATA, ...OF_RANKINGS, ...OF_THE_INDEX, ...Object.keys(EVERYDAY)].includes(name),
+    )
     .map(({ name }) => [name, {}]),
   ['contested-claims', { minimum: '20' }],
   ['claims-about', { term: idOf('C++') }],

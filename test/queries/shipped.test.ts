@@ -1,12 +1,14 @@
 import { readFileSync } from 'node:fs'
 import { Store } from 'oxigraph'
 import { describe, expect, test } from 'vitest'
+import { GROUPS, groupQueries } from '../../src/queries/groups.js'
 import { parseHeader } from '../../src/queries/header.js'
 import { shippedQueries, shippedQuery } from '../../src/queries/shipped.js'
+import { followPattern } from '../../src/ranking/follows.js'
 
 const manual = readFileSync(new URL('../../docs/queries.md', import.meta.url), 'utf8')
 
-describe.each(shippedQueries())('$name', ({ name, title, description, text, params }) => {
+describe.each(shippedQueries())('$name', ({ name, title, group, description, text, params }) => {
   test('is SPARQL that plain Oxigraph runs with no prefixes of ours', () => {
     expect(new Store().query(text)).toEqual([])
   })
@@ -19,6 +21,7 @@ describe.each(shippedQueries())('$name', ({ name, title, description, text, para
 
   test('is documented', () => {
     expect([title, description]).not.toContain('')
+    expect(GROUPS).toContain(group)
     for (const param of params) expect(param.default ?? param.example).toBeTruthy()
     expect(manual).toContain(`| \`${name}\` |`)
   })
@@ -26,6 +29,24 @@ describe.each(shippedQueries())('$name', ({ name, title, description, text, para
 
 test.each(['../queries/search', 'search.rq', 'SELECT * {}', 'constructor', ''])('%j names no query', (name) => {
   expect(shippedQuery(name)).toBeUndefined()
+})
+
+test('groups come in their order, then those of other names, and empty ones are left out', () => {
+  const [own, claim, none, term] = [{ group: 'Mine' }, { group: 'Claims' }, {}, { group: 'Terms' }]
+  expect(groupQueries([own, claim, none, term, claim])).toEqual([
+    ['Terms', [term]],
+    ['Claims', [claim, claim]],
+    ['Mine', [own]],
+    ['More', [none]],
+  ])
+})
+
+test.each([
+  ['followers', followPattern('?follower', '$account')],
+  ['circle-backs', followPattern('$account', '?member')],
+])('%s means the same by following as a ranking does', (name, pattern) => {
+  const unindented = (text) => text.replace(/^ +/gm, '')
+  expect(unindented(shippedQuery(name).text)).toContain(unindented(pattern))
 })
 
 test("a header joins continued lines and passes over a user's own comments", () => {
