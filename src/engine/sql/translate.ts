@@ -94,7 +94,7 @@ function constructed(context: Context, query: Query): Output {
   const projection = [...inScope(query.template)].map((variable) => ({ variable }))
   const inner = translateSelect(context, selectOf(query.where, { ...query, projection }))
   const rows = asStep(program, inner)
-  const variables = ['?s', '?p', '?o']
+  const variables = ['?subject', '?predicate', '?object']
   const branches = query.template.flatMap(({ s, p, o }) => {
     const values = [s, p as Node, o].map((node) =>
       node[0] === '?' ? valueIn(rows, node) : constantValue(canonical(node), program.bind),
