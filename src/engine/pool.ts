@@ -1,6 +1,6 @@
 import { StakegraphError } from '../errors.js'
 import { Engine } from './engine.js'
-import type { Answer, PartReader, WrittenRequest } from './thread/messages.js'
+import type { Answer, PartReader, QueryRequest, Rows, WrittenRequest } from './thread/messages.js'
 
 export interface PoolSetup {
   directory: string
@@ -19,16 +19,16 @@ export class Busy extends StakegraphError {
 }
 
 interface Job {
-  request: WrittenRequest
+  request: QueryRequest
   /** Whether it would still rather wait for a worker that has quads loaded than take one that has none. */
   patient: boolean
   slow: boolean
-  onPart: PartReader<Uint8Array>
+  onPart: PartReader
   /** Whether its client has had a part, after which it cannot start again. */
   sending: boolean
   /** Each hands over a part that was held back. */
   withheld: (() => void)[]
-  resolve(answer: Answer<Uint8Array>): void
+  resolve(answer: Answer): void
   reject(error: unknown): void
 }
 
@@ -62,12 +62,15 @@ export class Pool {
   }
 
   /** Resolves with the last part. `timeout` is in seconds, and includes the waits for a worker and for `onPart`. */
-  async run(
+  run(
     request: WrittenRequest,
     timeout: number,
     signal: AbortSignal,
     onPart: PartReader<Uint8Array>,
-  ): Promise<Answer<Uint8Array>> {
+  ): Promise<Answer<Uint8Array>>
+  run(request: QueryRequest, timeout: number, signal: AbortSignal, onPart: PartReader<Rows>): Promise<Answer<Rows>>
+  async run(request: QueryRequest, timeout: number, signal: AbortSignal, reader: PartReader<never>): Promise<Answer> {
+    const onPart = reader as PartReader
     signal.throwIfAborted()
     const { workers, maxQueue } = this.#setup
     if (this.#closed) throw stopping()
@@ -159,7 +162,7 @@ export class Pool {
     this.#dispatch()
   }
 
-  #hand(job: Job, part: Answer<Uint8Array>): Promise<void> {
+  #hand(job: Job, part: Answer): Promise<void> {
     return new Promise((resolve) => {
       job.withheld.push(() => resolve(job.onPart(part)))
       if (job.sending || this.#maySend()) release(job)

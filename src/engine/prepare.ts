@@ -20,6 +20,8 @@ export function prepare(request: QueryRequest, guard: Guard): Prepared {
   query = substituteParams(query, request.params)
   checkGrouping(query, text)
   if (request.limit !== undefined) query.limit = request.limit
+  if (request.maxRows !== undefined && query.form === 'SELECT')
+    query.limit = Math.min(query.limit ?? request.maxRows, request.maxRows)
   if (request.dataset) query.dataset = request.dataset
   // Oxigraph would sort the columns of `SELECT *` by name.
   const columns = query.form === 'SELECT' && !query.projection && query.groupBy.length === 0 ? projected(query) : []

@@ -117,14 +117,8 @@ export class Session {
   }
 
   #lookUp(request: QueryRequest): CachedQuery {
-    const key = JSON.stringify([
-      request.text,
-      request.params,
-      request.limit,
-      request.view,
-      request.dataset,
-      request.load,
-    ])
+    const { text, params, limit, maxRows, dataset, load } = request
+    const key = JSON.stringify([text, params, limit, maxRows, request.view, dataset, load])
     let cached = this.#cache.get(key)
     if (!cached) {
       const prepared = prepare(request, this.#guard)

@@ -2,7 +2,8 @@ import type { Status } from '../library/status.js'
 import { Thread } from '../threads/thread.js'
 import type { FollowOptions } from './options.js'
 
-export type Task = 'status' | { follow: FollowOptions }
+/** `open` ends when a store of an older format has been migrated. */
+export type Task = 'open' | 'status' | { follow: FollowOptions }
 
 /** A call of one of the sync's listeners. */
 export interface News {

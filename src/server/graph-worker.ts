@@ -4,9 +4,13 @@ import { serve } from '../threads/serve.js'
 import type { News, Task } from './graph-thread.js'
 
 serve<string, Task, Status | undefined, News>((store, { tell }) => {
-  const graph = new LocalGraph({ store, create: false })
+  let graph: LocalGraph | undefined
   return {
     async answer(task) {
+      // An error keeps its code only when a call throws it.
+      graph ??= new LocalGraph({ store, create: false })
+      await LocalGraph.ready(graph)
+      if (task === 'open') return undefined
       if (task === 'status') return graph.status()
       await graph.sync({
         ...task.follow,
@@ -18,6 +22,6 @@ serve<string, Task, Status | undefined, News>((store, { tell }) => {
       return undefined
     },
     // With the store closed, only idle connections to nodes could keep the thread alive. This ends the thread alone.
-    close: () => graph.close().then(() => process.exit()),
+    close: () => graph?.close().then(() => process.exit()),
   }
 })

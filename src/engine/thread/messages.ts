@@ -22,6 +22,8 @@ export interface QueryRequest {
   text: string
   params: Record<string, Term>
   limit: number | undefined
+  /** The most rows of a SELECT: it lowers the outer `LIMIT`, and never raises it. */
+  maxRows?: number | undefined
   load: 'all' | 'demand'
   view: View
   explain: boolean
