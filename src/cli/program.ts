@@ -5,6 +5,7 @@ import { addBackup } from './commands/backup.js'
 import { addExport } from './commands/export.js'
 import { addImport } from './commands/import.js'
 import { addMap } from './commands/map.js'
+import { addMcp } from './commands/mcp.js'
 import { addPush } from './commands/push.js'
 import { addQueries } from './commands/queries.js'
 import { addQuery } from './commands/query.js'
@@ -45,6 +46,7 @@ export function createProgram(): Command {
     addMap,
     addRemove,
     addServe,
+    addMcp,
     addPush,
     addStatus,
     addVerify,

@@ -2,6 +2,7 @@ import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { ROOT, scratchFolder } from '../support/cli.js'
+import { connect, exploreSample } from '../support/mcp.js'
 import { gitUrl, run, tarball } from './sources.js'
 
 // Where no prebuilt binary can be had, better-sqlite3 12 is compiled, and twice for a git URL.
@@ -47,6 +48,15 @@ describe.each([
       'space',
     ]
     expect((await bin('stakegraph', ...asked)).trim()).toBe('true')
+  })
+
+  test('the official MCP client explores the sample, and recovers from its mistakes', async () => {
+    const server = await connect(join(app, 'node_modules/.bin/stakegraph'), [
+      'mcp',
+      '--store',
+      join(app, '.stakegraph'),
+    ])
+    await exploreSample(server).finally(server.close)
   })
 
   test('a strict TypeScript program compiles against the library and gets the same answers', async () => {
