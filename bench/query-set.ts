@@ -58,7 +58,7 @@ const SORTS: Record<string, BenchQuery['sort']> = {
 
 // Every query of the history graph needs one of these properties.
 const HISTORY = /\bsg:(inVault|day|at|atBlock|sender|receiver)\b/
-const DERIVED = /\bsg:(redeemValue|profit|totalProfit)\b/
+const DERIVED = /\bsg:(redeemValue|profit|totalProfit|matches)\b/
 
 const AS_SPARQL: Record<ShippedQuery['params'][number]['type'], (value: string) => string> = {
   string: JSON.stringify,

@@ -4,7 +4,6 @@ import type { LongCall } from './progress.js'
 import type { Term } from './rdf/terms.js'
 import type { Connection } from './store/connection.js'
 import type { Restatement } from './store/migrations.js'
-import type { LabelledTable } from './store/search/entry.js'
 import type { Source } from './store/sources.js'
 import type { Table } from './store/table.js'
 import type { Writer } from './store/writer.js'
@@ -71,8 +70,6 @@ export interface Protocol {
   /** How a source's records read as quads: now, or as they stood after `block`. */
   tables(source: Source, block?: number): Table[]
   derived?: Derived
-  /** Its table with too many labels for a search to read. Only one protocol can have one. */
-  labelled?: LabelledTable
   /** The last block with a record at or before this Unix time, or -1. Undefined when the records have no times. */
   blockAt(connection: Connection, source: Source, time: number): number | undefined
   /** SQL that is true where the lens lets the statement `r` through, for a protocol whose edges have a `claim`. */

@@ -2,7 +2,9 @@ import { StakegraphError } from './errors.js'
 import { grc20 } from './grc20/protocol.js'
 import type { IntuitionOptions } from './intuition/options.js'
 import { intuition } from './intuition/protocol.js'
+import { LABELLED_TERMS } from './intuition/rdf/labelled.js'
 import type { Network, Protocol } from './protocol.js'
+import type { LabelledTable } from './store/search/entry.js'
 import type { VeraxOptions } from './verax/options.js'
 import { verax } from './verax/protocol.js'
 
@@ -30,7 +32,7 @@ export const PROTOCOL_OPTIONS = PROTOCOLS.flatMap((protocol) =>
 export const PROTOCOL_SCHEMA: string = [...PROTOCOLS, ...CONTRACTLESS].map(({ schema }) => schema).join('')
 
 /** The typed table whose labels the text index holds. A search reads the few labels of other tables in full. */
-export const LABELLED: Protocol['labelled'] = intuition.labelled
+export const LABELLED: LabelledTable = LABELLED_TERMS
 
 /** The deployments that `sync` knows by name. */
 export const NETWORKS: Readonly<Record<string, Network>> = Object.assign({}, ...PROTOCOLS.map((p) => p.networks))

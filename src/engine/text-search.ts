@@ -1,6 +1,7 @@
 // Answers each `sg:matches` from the text index, and puts the matches in its place as VALUES. Every way of running a
 // query then takes it like any other.
 import { StakegraphError } from '../errors.js'
+import { LABELLED } from '../protocols.js'
 import { isIri, literalParts, typed } from '../rdf/terms.js'
 import { PREFIXES } from '../rdf/vocabulary.js'
 import {
@@ -61,7 +62,7 @@ export class TextSearch {
   constructor(query: Query, runner: Runner, { isPast, cuts }: { isPast: boolean; cuts: boolean }) {
     this.#written = query
     this.#runner = runner
-    this.#searcher = new Searcher(runner.set.reader, isPast, () => runner.guard.check())
+    this.#searcher = new Searcher(runner.set.reader, LABELLED, isPast, () => runner.guard.check())
     this.query = this.#select(query, { graphs: runner.set.graphs.default, standsAlone: cuts })
   }
 

@@ -4,7 +4,6 @@ import { OPTIONS } from './options.js'
 import { derivedTables, derivedWarnings } from './rdf/derived-tables.js'
 import { historyTables } from './rdf/history-tables.js'
 import { defineTallies } from './rdf/kept-tallies.js'
-import { LABELLED_TERMS } from './rdf/labelled.js'
 import { compareTokens, lensSql } from './rdf/lens.js'
 import { blockAt, relationsOf, timesTokens } from './rdf/past.js'
 import { defineProfitCeilings } from './rdf/profit-ceilings.js'
@@ -30,7 +29,6 @@ export const intuition: Protocol = {
   },
   tables: (source, block) => [...stateTables(source, relationsOf(block)), ...historyTables(source, relationsOf(block))],
   derived: { tables: derivedTables, warnings: derivedWarnings },
-  labelled: LABELLED_TERMS,
   blockAt,
   lens: (source, lens, block) => lensSql(source, lens, relationsOf(block)),
   caveats,

@@ -61,8 +61,8 @@ export interface Table {
   complete?: boolean | undefined
   /** Set when it is computed as it is read, so that any change to the source may alter, add or remove its rows. */
   derived?: boolean | undefined
-  /** Set when the text index has its labels under `r.id`: SQL for whether one is composed, and for the row's stake. */
-  searched?: { composed: string; stake: string } | undefined
+  /** Set when the text index has its labels already: its rows are those of the `LabelledTable`. */
+  labelled?: boolean | undefined
   graph: Term
   subject: Field
   columns: readonly (readonly [predicate: Term, object: Field])[]

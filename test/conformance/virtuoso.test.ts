@@ -3,11 +3,12 @@ import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { Parser } from 'n3'
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
-import { type Graph, openGraph, shippedQueries } from '../../src/index.js'
+import { type Graph, openGraph } from '../../src/index.js'
 import { startAnvil } from '../support/anvil.js'
 import { CLI, scratchFolder, stakegraph, start } from '../support/cli.js'
 import { encoded, entity, NAME, relation, SPACE, WEBSITE } from '../support/grc20.js'
 import { MultiVault, TOKEN } from '../support/multivault.js'
+import { portableQueries } from '../support/portable-queries.js'
 import { scratchFiles } from '../support/scratch-files.js'
 import { Verax } from '../support/verax.js'
 import { startVirtuoso } from '../support/virtuoso.js'
@@ -154,7 +155,7 @@ describe('with the derived graph', () => {
   beforeAll(() => push('--derived'))
   afterAll(() => push())
 
-  test.each(shippedQueries())('$name gives the same answer on Virtuoso', async (query) => {
+  test.each(portableQueries())('$name gives the same answer on Virtuoso', async (query) => {
     const examples = Object.fromEntries(query.params.map((p) => [p.name, p.default ?? p.example]))
     const params = 'schema' in examples ? { ...examples, schema } : examples
     // Virtuoso rounds decimals, and keeps a decimal where Oxigraph calculates in doubles.

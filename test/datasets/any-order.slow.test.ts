@@ -7,7 +7,7 @@ import { scratchFolder } from '../support/cli.js'
 import { addDataset, sampleDatasets } from '../support/datasets.js'
 import { exportedLines, testGraph } from '../support/graphs.js'
 import { scratchFiles } from '../support/scratch-files.js'
-import { inStore } from '../support/store-file.js'
+import { inStore, tablesIn } from '../support/store-file.js'
 
 const ROUNDS = Number(process.env.ROUNDS ?? 2)
 const SEED = Number(process.env.SEED ?? 1)
@@ -83,8 +83,6 @@ test('after any additions and removals, a store is one that only ever had the su
 
   while (held.size > 0) await remove(random.pick([...held.keys()]))
   expect(await answer(reader, 'all')).toHaveLength(2)
-  const filled = inStore(store, "SELECT name FROM sqlite_schema WHERE type = 'table'")
-    .map(({ name }) => name)
-    .filter((name) => inStore(store, `SELECT 1 FROM "${name}" LIMIT 1`).length > 0)
+  const filled = tablesIn(store).filter((name) => inStore(store, `SELECT 1 FROM "${name}" LIMIT 1`).length > 0)
   expect(filled.filter((name) => !/^(revision|document_setting|sqlite_.*)$/.test(name))).toEqual([])
 })

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest'
 import { storeFile } from '../../src/store/open.js'
 import { ROOT, scratchFolder } from '../support/cli.js'
 import { exportedLines, testGraph } from '../support/graphs.js'
-import { inStore } from '../support/store-file.js'
+import { inStore, tablesIn } from '../support/store-file.js'
 
 const folder = scratchFolder()
 const unpacked = (name) => brotliDecompressSync(readFileSync(join(ROOT, 'test/fixtures/format-1', name)))
@@ -64,9 +64,7 @@ test.each(['datasets.sqlite.br', 'graph.sqlite.br'])(
   async (name) => {
     const { store, graph } = await oldStore(name)
     for (const dataset of (await graph.status()).datasets) await graph.remove(dataset.name)
-    const filled = inStore(store, "SELECT name FROM sqlite_schema WHERE type = 'table' ORDER BY name")
-      .map((table) => table.name)
-      .filter((table) => inStore(store, `SELECT 1 FROM ${table} LIMIT 1`).length > 0)
+    const filled = tablesIn(store).filter((table) => inStore(store, `SELECT 1 FROM ${table} LIMIT 1`).length > 0)
     expect(filled).toEqual(['revision'])
   },
 )

@@ -8,7 +8,7 @@ import { exportedLines, testGraph } from '../support/graphs.js'
 import { CONTRACT } from '../support/node.js'
 import { oxigraphEndpoint, respelled } from '../support/oxigraph-endpoint.js'
 import { scratchFiles } from '../support/scratch-files.js'
-import { inStore } from '../support/store-file.js'
+import { inStore, tablesIn } from '../support/store-file.js'
 
 const folder = scratchFolder()
 const save = scratchFiles()
@@ -28,9 +28,9 @@ const mapping = (name) => ({ name, applies: { jsonKeys: ['a'] }, fields: { a: 'u
 
 /** How many rows each table has, but for the log of revisions. */
 const rowCounts = (store) =>
-  inStore(store, "SELECT name FROM sqlite_schema WHERE type = 'table' AND name <> 'revision' ORDER BY name").map(
-    ({ name }) => [name, inStore(store, `SELECT count(*) AS n FROM ${name}`)[0].n],
-  )
+  tablesIn(store)
+    .filter((name) => name !== 'revision')
+    .map((name) => [name, inStore(store, `SELECT count(*) AS n FROM ${name}`)[0].n])
 
 test('removing a source leaves the rows, export and status of a store that never had it, in a smaller file', async () => {
   const [store, other] = [folder(), folder()]

@@ -1,10 +1,11 @@
 import { DataFactory, Parser, Store } from 'n3'
 import { describe, expect, test } from 'vitest'
-import { PREFIXES, shippedQueries } from '../../src/index.js'
+import { PREFIXES } from '../../src/index.js'
 import { bindParams } from '../../src/queries/params.js'
 import { fromRdfJs } from '../../src/rdf/rdfjs.js'
 import { RdfJsEngine } from '../comunica/engines.js'
 import { scratchFolder } from '../support/cli.js'
+import { portableQueries } from '../support/portable-queries.js'
 import { PROLOGUE, RUST, repeatingGraph } from '../support/repeating-graph.js'
 import { labelOf, stakedOn, triples } from '../support/sample-facts.js'
 
@@ -42,7 +43,7 @@ describe('as a source of Comunica', () => {
     expect(await theirs(query)).toEqual(expected)
   })
 
-  test.each(shippedQueries().map((query) => [query.name, query]))('so has %s', async (name, query) => {
+  test.each(portableQueries().map((query) => [query.name, query]))('so has %s', async (name, query) => {
     const params = Object.fromEntries(query.params.map((param) => [param.name, param.default ?? param.example]))
     const terms = bindParams(params, query)
     const text = query.text.replace(/\$(\w+)/g, (written, param) => terms[param] ?? written)

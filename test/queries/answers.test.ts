@@ -238,7 +238,7 @@ const idOf = (label) => atoms.find((atom) => atom.label === label).id
 // These have their known answers beside the tests of the source or import that they read.
 const NEED_OTHER_DATA = ['attestations-about', 'attested-claims', 'drafts-on-chain', 'entities-on-chain']
 const OF_RANKINGS = ['follows', 'trusted-claims']
-// Its answers are in test/engine/text-search.test.ts. No other engine has the index that it reads.
+// Its answers are in test/engine/text-search.slow.test.ts. No other engine has the index that it reads.
 const OF_THE_INDEX = ['find']
 const CASES = [
   ...shippedQueries()

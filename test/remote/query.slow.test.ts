@@ -1,9 +1,10 @@
 import { readdirSync } from 'node:fs'
 import { afterAll, beforeAll, expect, test, vi } from 'vitest'
-import { openGraph, shippedQueries } from '../../src/index.js'
+import { openGraph } from '../../src/index.js'
 import { scratchFolder, stakegraph } from '../support/cli.js'
 import { testGraph } from '../support/graphs.js'
 import { oxigraphEndpoint } from '../support/oxigraph-endpoint.js'
+import { portableQueries } from '../support/portable-queries.js'
 import { scratchFiles } from '../support/scratch-files.js'
 
 const folder = scratchFolder()
@@ -26,7 +27,7 @@ const IMPORTS = ['urn:stakegraph:import:one.ttl', 'urn:stakegraph:import:two.ttl
 
 test('the shipped queries agree on a store whose default graph is empty', async () => {
   const { sparql: endpoint } = await pushed({}, undefined, true)
-  for (const query of shippedQueries()) {
+  for (const query of portableQueries()) {
     const params = Object.fromEntries(query.params.map((p) => [p.name, p.default ?? p.example]))
     const options = { params, limit: 15, format: 'tsv' }
     expect(await graph.query(query.name, { ...options, endpoint }), query.name).toBe(

@@ -6,7 +6,7 @@ import { scratchFolder, stakegraph } from '../support/cli.js'
 import { exportedLines, testGraph } from '../support/graphs.js'
 import { oxigraphEndpoint } from '../support/oxigraph-endpoint.js'
 import { scratchFiles } from '../support/scratch-files.js'
-import { inStore } from '../support/store-file.js'
+import { inStore, tablesIn } from '../support/store-file.js'
 
 const folder = scratchFolder()
 const save = scratchFiles()
@@ -42,7 +42,7 @@ async function readEverything(store) {
 test('a store without its empty tables and its indexes reads the same beside a writer, and a sync restores them', async () => {
   const store = await sampleStore()
   const [tables, indexes, expected] = [names(store, 'table'), names(store, 'index'), await readEverything(store)]
-  const empty = tables.filter((table) => inStore(store, `SELECT 1 FROM ${table} LIMIT 1`).length === 0)
+  const empty = tablesIn(store).filter((table) => inStore(store, `SELECT 1 FROM ${table} LIMIT 1`).length === 0)
   expect(empty).toEqual(
     expect.arrayContaining(['mapping', 'sheet', 'enrichment', 'unread_context', 'attestation', 'grc20_space']),
   )
@@ -57,7 +57,7 @@ test('a store without its empty tables and its indexes reads the same beside a w
 test('a running reader sees a table that a writer creates later', async () => {
   const store = folder()
   const graph = await testGraph({ store })
-  for (const table of names(store, 'table').filter((name) => name !== 'source')) inStore(store, `DROP TABLE ${table}`)
+  for (const table of tablesIn(store).filter((name) => name !== 'source')) inStore(store, `DROP TABLE ${table}`)
   const read = async () => [await graph.rows('SELECT ?o { ?s <urn:p> ?o }'), (await graph.match().toArray()).length]
   expect(await read()).toEqual([[], 0])
   await graph.import(save('notes.ttl', '<urn:a> <urn:p> "new" .'))

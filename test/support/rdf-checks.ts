@@ -3,7 +3,7 @@ import { text } from 'node:stream/consumers'
 import jsonld from 'jsonld'
 import { DataFactory, Parser, Store, termToId } from 'n3'
 import SHACLValidator from 'rdf-validate-shacl'
-import { shippedQueries } from '../../src/queries/shipped.js'
+import { portableQueries } from './portable-queries.js'
 
 export const SG = 'urn:stakegraph:vocab:'
 export const EXTENSIONS = { nquads: 'nq', turtle: 'ttl', trig: 'trig', ntriples: 'nt', jsonld: 'jsonld' }
@@ -63,7 +63,7 @@ export async function violations(quads) {
 /** Every shipped query's answer. `values` stand in for the examples in the queries' headers. */
 export async function shippedAnswers(graph, values = {}) {
   const answers = {}
-  for (const query of shippedQueries()) {
+  for (const query of portableQueries()) {
     const params = Object.fromEntries(query.params.map(({ name, example }) => [name, values[name] ?? example]))
     answers[query.name] = await graph.rows(query.name, { params, amounts: 'string' })
   }

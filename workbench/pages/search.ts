@@ -9,17 +9,22 @@ const MAX_FOUND = 200
 
 export async function searchPage({ search = '' }: Route): Promise<Node> {
   setTitle(search)
-  const answer = await ask({ name: 'search', $text: search, limit: String(MAX_FOUND) })
+  const answer = await ask({ name: 'find', $text: search, limit: String(MAX_FOUND) })
   const count = answer.rows.length
-  const summary = `${count === MAX_FOUND ? 'The first ' : ''}${formatCount(count, 'atom')}, with the most staked first.`
-  const found = count > 0 ? await tableView(answer) : empty('No atom has that in its name', 'Try a shorter part of it.')
+  const summary = `${count === MAX_FOUND ? 'The first ' : ''}${formatCount(count, 'result')}. The best fit comes first, and then the most staked.`
+  // The id links to a term's page. What has none is known only by its IRI.
+  const columns = answer.columns.filter((name) => name !== 'term' || answer.rows.some(({ id }) => !id))
+  const found =
+    count > 0
+      ? await tableView({ ...answer, columns })
+      : empty('Nothing has all of those words', 'Try fewer words, or only their starts.')
   return h(
     'div',
     { class: 'page' },
     h(
       'div',
       {},
-      h('h1', {}, 'Atoms named “', h('bdi', {}, search), '”'),
+      h('h1', {}, 'Results for “', h('bdi', {}, search), '”'),
       count > 0 && h('p', { class: 'muted' }, summary),
     ),
     h('section', { class: 'card', 'aria-label': 'Results' }, found),

@@ -6,6 +6,8 @@ export const LABELLED_TERMS: LabelledTable = {
   name: 'term',
   subject: "'<' || (SELECT iri FROM source WHERE id = r.source) || ':term:' || r.key || '>'",
   composed: `r.kind IN (${TermKind.triple}, ${TermKind.counter})`,
+  // As the index `term_stake` has it.
+  stake: 'CAST(r.staked AS REAL)',
   // Between its first use and its creation, a term's label is its id.
   formerLabel: 'iif(r.seen < r.block, r.key, NULL)',
   where: 'r.source = (SELECT id FROM source WHERE iri = ?) AND r.key = ?',

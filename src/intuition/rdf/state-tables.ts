@@ -36,7 +36,6 @@ import {
   vaultKey,
 } from './fields.js'
 import { graphOf, prefixOf } from './iris.js'
-import { LABELLED_TERMS } from './labelled.js'
 import type { Relations } from './past.js'
 
 /** The SQL function `stake_value`: sums lines of "shares, the vault's assets, the vault's shares" as assets. */
@@ -97,7 +96,7 @@ export function stateTables(source: Source, rows: Relations): Table[] {
       scope: alsoOwn,
       size: sizeOf('term'),
       complete: true,
-      searched: { composed: LABELLED_TERMS.composed, stake: 'CAST(r.staked AS REAL)' },
+      labelled: true,
       subject: ownField(termField(source, 'r.id'), 'r.key', `${own} AND r.key = ?`),
       columns: [
         [rdf('type'), when(`r.kind = ${TermKind.counter}`, constant(sg('CounterTriple')))],

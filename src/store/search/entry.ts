@@ -37,6 +37,8 @@ export interface LabelledTable {
   subject: string
   /** True where the label is made of other resources' names, and so ranks below a name. */
   composed: string
+  /** A number that ranks equal fits. */
+  stake: string
   /** The label that a view of the past may show instead, or NULL. */
   formerLabel: string
   /** Picks the row of a resource. `key` gives its parameters, or undefined for one that the table cannot hold. */

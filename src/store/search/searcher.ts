@@ -3,7 +3,7 @@ import { ColumnReader } from '../quads/column-reader.js'
 import { allows, type Keys } from '../quads/pattern.js'
 import type { QuadReader } from '../quads/quad-reader.js'
 import type { Table } from '../table.js'
-import { CONDITIONAL, FIRST_NODE, LABEL, NAMES, SEARCHED, type Texts, textOf } from './entry.js'
+import { CONDITIONAL, FIRST_NODE, LABEL, type LabelledTable, NAMES, SEARCHED, type Texts, textOf } from './entry.js'
 import { fitOf, ftsQuery, LEVELS, relevanceOf } from './fit.js'
 
 export interface Match {
@@ -21,16 +21,18 @@ const PREDICATES: ReadonlySet<Term> = new Set(SEARCHED)
  */
 export class Searcher {
   readonly #reader: QuadReader
+  readonly #labelled: LabelledTable
   readonly #isPast: boolean
   readonly #tick: () => void
   readonly #tables: readonly Table[]
 
   /** `tick` is called often, and may throw to stop the search. */
-  constructor(reader: QuadReader, isPast: boolean, tick: () => void) {
+  constructor(reader: QuadReader, labelled: LabelledTable, isPast: boolean, tick: () => void) {
     this.#reader = reader
+    this.#labelled = labelled
     this.#isPast = isPast
     this.#tick = tick
-    this.#tables = reader.tables.filter(({ searched }) => searched)
+    this.#tables = reader.tables.filter(({ labelled }) => labelled)
   }
 
   /** The `limit` most relevant resources whose text in these graphs has all the words. Equals go by their IRIs. */
@@ -70,12 +72,12 @@ export class Searcher {
         `SELECT ${sql} FROM ${table!.from} WHERE ${table!.subject.where}`,
         ...table!.subject.key(subject)!,
       )
-    const composedIn = table && ofRow(table.searched!.composed) ? table.graph : undefined
+    const composedIn = table && ofRow(this.#labelled.composed) ? table.graph : undefined
     const texts: Texts = { name: [], other: [] }
     for (const [, p, o, g] of quads)
       texts[NAMES.includes(p) && !(p === LABEL && g === composedIn) ? 'name' : 'other'].push(textOf(o))
     const fit = fitOf(texts, words)
-    return fit ? { subject, relevance: relevanceOf(fit, (table && ofRow(table.searched!.stake)) ?? 0) } : undefined
+    return fit ? { subject, relevance: relevanceOf(fit, (table && ofRow(this.#labelled.stake)) ?? 0) } : undefined
   }
 
   /** The name to show for a match: the one that fits the words best, and of equals a label. */
@@ -98,7 +100,7 @@ export class Searcher {
   *#unindexed(words: readonly string[]): Generator<Term> {
     const { db, tables, extra } = this.#reader
     const columns = tables
-      .filter(({ searched }) => !searched)
+      .filter(({ labelled }) => !labelled)
       .flatMap((table) => table.columns.map(([predicate, field]) => new ColumnReader(db, table, predicate, field)))
     const quads = columns.flatMap((column) => (PREDICATES.has(column.predicate) ? [...column.scan({})] : []))
     for (const [s, p, o] of [...quads, ...extra]) {
@@ -110,23 +112,23 @@ export class Searcher {
     return this.#reader.db.count('search WHERE search MATCH ?', [[query]], cap)
   }
 
-  /** The resources of the entries that FTS5 finds. With `limit`, at least so many of the most staked, with their stakes. */
-  #entries(query: string, limit?: number): [subject: Term, stake: number][] {
+  /** The resources of the entries that FTS5 finds, with their present stakes. With `limit`, at least so many of the most staked. */
+  #entries(query: string, limit = Infinity): [subject: Term, stake: number][] {
     this.#tick()
     const count = this.#count(query, FEW_MATCHES)
     if (count === 0) return []
+    const best = Number.isFinite(limit) ? `ORDER BY stake DESC, rtrim(subject, '>') LIMIT ${limit}` : ''
     const rows = (sql: string): [Term, number][] => [
-      ...this.#reader.db.iterate<[Term, number]>(sql, query, limit ?? -1),
+      ...this.#reader.db.iterate<[Term, number]>(`${sql} ${best}`, query),
     ]
-    const walks = count === FEW_MATCHES && limit !== undefined && limit < FEW_MATCHES
-    const labelled = this.#tables.flatMap(({ from, scope, subject, searched }) =>
-      rows(`SELECT ${subject.term}, ${limit === undefined ? 0 : searched!.stake} FROM ${from}
-        WHERE ${walks ? '+' : ''}r.id IN (SELECT rowid FROM search WHERE search MATCH ? AND rowid < ${FIRST_NODE})
-        AND ${scope} ORDER BY 2 DESC, 1 LIMIT ?`),
-    )
-    const others = rows(`SELECT term, 0 FROM search CROSS JOIN node ON node.id = search.rowid - ${FIRST_NODE}
-      WHERE search MATCH ? AND search.rowid >= ${FIRST_NODE} ORDER BY rtrim(term, '>') LIMIT ?`)
-    return [...labelled, ...others]
+    const { name, subject, stake } = this.#labelled
+    const id = count === FEW_MATCHES && limit < FEW_MATCHES ? '+r.id' : 'r.id'
+    return [
+      ...rows(`SELECT ${subject} AS subject, ${stake} AS stake FROM ${name} r
+        WHERE ${id} IN (SELECT rowid FROM search WHERE search MATCH ? AND rowid < ${FIRST_NODE})`),
+      ...rows(`SELECT term AS subject, 0 AS stake FROM search CROSS JOIN node ON node.id = search.rowid - ${FIRST_NODE}
+        WHERE search MATCH ? AND search.rowid >= ${FIRST_NODE}`),
+    ]
   }
 }
 
