@@ -16,10 +16,8 @@ console.log('The sample is a graph about programming languages, recorded from th
 stakegraph('sync', 'sample')
 stakegraph('query', 'contested-claims', '--limit', '8')
 console.log(`
-Ask the sample more:
-  npx stakegraph queries
-  npx stakegraph query claims-about --param term=Rust --store ${store}
-
-Sync Intuition's mainnet into ./.stakegraph (Ctrl-C stops it, and the same command continues):
+To sync Intuition's mainnet into ./.stakegraph (Ctrl-C stops it, and the same command continues):
   npx stakegraph sync intuition
-  npx stakegraph query top-claims`)
+  npx stakegraph query top-claims
+
+New here? The guide goes on from this point, and takes ten minutes: docs/guide.md`)

@@ -21,13 +21,14 @@ test('the README links to every page of the manual, and to no other', () => {
   expect([...new Set(readme.match(/(?<=\(docs\/)[\w-]+\.\w+/g))].sort()).toEqual(readdirSync(join(ROOT, 'docs')).sort())
 })
 
-test('npm start answers a query twice over, away from the default store, and says how to sync mainnet', async () => {
+test('npm start answers a query twice over, away from the default store, and points to mainnet and the guide', async () => {
   const cwd = folder()
   for (const events of [/[1-9][\d,]* new events/, / 0 new events/]) {
     const { code, stdout, stderr } = await node(cwd, join(ROOT, 'examples/start.mjs'))
     expect({ code, stderr }).toEqual({ code: 0, stderr: '' })
     expect(stdout).toMatch(events)
     expect(stdout).toMatch(/^claim +support +opposition.*8 rows.*stakegraph sync intuition/ms)
+    expect(stdout).toMatch(/ docs\/guide\.md\n$/)
   }
   expect(readdirSync(cwd)).toEqual(['.stakegraph-sample'])
 })
