@@ -1,4 +1,5 @@
 import { refuse } from '../errors.js'
+import { groupQueries } from '../queries/groups.js'
 import { type ShippedQuery, shippedQueries, shippedQuery } from '../queries/shipped.js'
 import { didYouMean } from '../spelling.js'
 import { listText, replyText } from './reply.js'
@@ -11,7 +12,9 @@ export function queryNamed(name: string): ShippedQuery {
 }
 
 export function listQueries(offset: number, maxBytes: number): string {
-  const entries = shippedQueries().map(({ name, title, params }) => ({
+  const inGroups = groupQueries(shippedQueries()).flatMap(([, queries]) => queries)
+  const entries = inGroups.map(({ group, name, title, params }) => ({
+    group,
     name,
     title,
     params: Object.fromEntries(

@@ -40,7 +40,7 @@ export function outline(definitions: Definition[], held: string[]): string[] {
   for (const name of shown) shown.add(definitions.find((definition) => definition.name === name)?.of)
   const propertiesOf = (name: string | undefined): string =>
     definitions
-      .filter(({ isClass, of }) => !isClass && of === name)
+      .filter(({ isClass, of }) => !isClass && (of?.startsWith('sg:') ? of : undefined) === name)
       .map(typed)
       .join(', ')
   const classes = definitions.filter(({ isClass }) => isClass)
@@ -49,7 +49,7 @@ export function outline(definitions: Definition[], held: string[]): string[] {
     ...classes
       .filter(({ name }) => shown.has(name))
       .map((one) => `${defined(one)}${propertiesOf(one.name) && ` Properties: ${propertiesOf(one.name)}`}`),
-    `Properties of no one class: ${propertiesOf(undefined)}`,
+    `Other properties: ${propertiesOf(undefined)}`,
     ...(absent.length > 0 ? [`Classes with no instance in this store: ${absent.join(', ')}`] : []),
   ]
 }

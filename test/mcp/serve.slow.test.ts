@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
-import { type Graph, openGraph } from '../../src/index.js'
+import { type Graph, openGraph, shippedQueries } from '../../src/index.js'
 import { atomCreated, logLines } from '../support/atom-logs.js'
 import { CLI, scratchFolder, stakegraph } from '../support/cli.js'
 import { connect, ENDLESS, exploreSample } from '../support/mcp.js'
@@ -49,6 +49,7 @@ test('describe tells what the store holds, with examples that have answers and n
   expect(described.text).not.toContain(join(sample, '..'))
   expect(described.bytes).toBeLessThan(12_000)
   expect(described.vocabulary.find((line) => line.startsWith('sg:Position'))).toContain('sg:account (account)')
+  expect(described.vocabulary.at(-2)).toMatch(/^Other properties.*sg:accountName/)
   expect(described.vocabulary.at(-1)).toMatch(/no instance.*sg:Relation/)
   expect(described.examples.length).toBeGreaterThan(4)
   for (const { query } of described.examples) {
@@ -109,6 +110,21 @@ test("a query's own LIMIT is no cut, but that of a shipped query gives way to pa
   const all = await graph.rows('top-claims', { limit: 26 })
   const page = await server.call('run_query', { name: 'top-claims', offset: 21, limit: 4 })
   expect(page).toMatchObject({ rows: all.slice(21, 25), cut: expect.stringContaining('`offset`: 25') })
+})
+
+test('every shipped query that is listed runs with its examples, and gives what the library gives', async () => {
+  const { queries } = await server.call('list_queries')
+  expect(queries.map(({ name }) => name).sort()).toEqual(
+    shippedQueries()
+      .map(({ name }) => name)
+      .sort(),
+  )
+  for (const { name, params: declared } of shippedQueries()) {
+    const params = Object.fromEntries(declared.map((param) => [param.name, param.example ?? param.default]))
+    const expected = JSON.stringify(await graph.rows(name, { params, limit: 3 })).replaceAll('.000Z', 'Z')
+    const { rows } = await server.call('run_query', { name, params, limit: 3 })
+    expect([name, rows]).toEqual([name, JSON.parse(expected)])
+  }
 })
 
 test('the flags bound every form of answer, and a client of the newest protocol is served', async () => {
