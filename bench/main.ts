@@ -3,10 +3,12 @@ import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node
 import { availableParallelism, cpus, machine, totalmem, type } from 'node:os'
 import { join } from 'node:path'
 import { measureAnalytics } from './analytics.js'
+import type { Dataset } from './dataset.js'
 import { Job } from './job.js'
 import { type Cold, command, measureCold } from './measures/cold.js'
 import { measureEveryday } from './measures/everyday.js'
 import { measureExport, measureN3Writer } from './measures/export.js'
+import { measureFind } from './measures/find.js'
 import { measureGrc20 } from './measures/grc20.js'
 import { measureFollowing, measureRpc } from './measures/live.js'
 import { measureMapping } from './measures/mapping.js'
@@ -60,6 +62,7 @@ if (
     'cold',
     'full',
     'everyday',
+    'find',
     'export',
     'live',
     'mapping',
@@ -97,6 +100,7 @@ if (wants('sync') && large.dataset) {
 if (wants('cold') && small.store) await step('new processes', coldQueries)
 if (wants('full') && large.store) await step('shipped queries at the large size', fullQueries)
 if (wants('everyday') && large.store) await step('everyday queries', everydayQueries)
+if (wants('find') && large.store) await findRows()
 if (wants('export')) await exportRows()
 if (wants('warm') && small.store) await engine('stakegraph', [small.store])
 if (wants('cold', 'warm') && small.store) await peers()
@@ -149,18 +153,18 @@ function isChosen({ name }: { name: string }): boolean {
   return options.queries?.includes(name) ?? true
 }
 
+async function logsAt(scale: number): Promise<Dataset> {
+  // Not in this process: a child's peak memory starts from its parent's size.
+  const job = new Job<typeof import('./dataset.js')>('dataset.js')
+  const { logsFrom } = options
+  return (await (logsFrom ? job.once('borrowDataset', scale, logsFrom) : job.once('ensureDataset', scale))).value
+}
+
 async function prepare(measured: Size, scale: number, given: string | undefined): Promise<void> {
   if (measured.dataset && measured.dataset.scale !== scale)
     throw new Error(`${saved}.json is of another scale. Give --into another name.`)
   delete measured.store
-  await step(`logs at scale ${scale}`, async () => {
-    // Not in this process: a child's peak memory starts from its parent's size.
-    const job = new Job<typeof import('./dataset.js')>('dataset.js')
-    const { logsFrom } = options
-    measured.dataset = (
-      await (logsFrom ? job.once('borrowDataset', scale, logsFrom) : job.once('ensureDataset', scale))
-    ).value
-  })
+  await step(`logs at scale ${scale}`, async () => (measured.dataset = await logsAt(scale)))
   const { dataset } = measured
   if (!dataset) return
   await step(`store at scale ${scale}`, () => {
@@ -207,6 +211,14 @@ async function everydayQueries(): Promise<void> {
     results.everyday = { ...results.everyday, [name]: outcomes }
     show(name, ...outcomes)
   }
+}
+
+async function findRows(): Promise<void> {
+  await step('find, against search', async () => (results.found = await measureFind(large.store!, budgetMs)))
+  if (!options.release) return
+  await step('sync against a checkout with no text index', async () => {
+    results.indexed = measureSyncAgainst(await logsAt(options.scale), cliOf(options.release!))
+  })
 }
 
 async function tableRows(): Promise<void> {

@@ -8,6 +8,7 @@ const GROUPS = [
   'warm',
   'full',
   'everyday',
+  'find',
   'export',
   'live',
   'serve',
@@ -92,7 +93,11 @@ export function readOptions(): Options {
     .option('--logs-from <folder>', "read the generated logs from another checkout's bench/.work", path)
     .option('--small-store <folder>', 'a store of the small logs, instead of syncing one', path)
     .option('--large-store <folder>', 'the same for the large logs', path)
-    .option('--release <folder>', 'a built checkout of an earlier release, for full, release-sync and analytics', path)
+    .option(
+      '--release <folder>',
+      'a built checkout of an earlier release, for full, find, release-sync and analytics',
+      path,
+    )
     .option('--release-store <folder>', 'a store that it synced from the large logs, for full and analytics', path)
     .option('--release-small-store <folder>', 'the same for the small logs, for analytics', path)
     .parse()

@@ -4,6 +4,7 @@ import type { Followed } from './jobs/follower.js'
 import type { Cold, Failure } from './measures/cold.js'
 import type { AgainstStartUp } from './measures/everyday.js'
 import type { Exported } from './measures/export.js'
+import type { Found } from './measures/find.js'
 import type { Grc20Step } from './measures/grc20.js'
 import type { OverRpc } from './measures/live.js'
 import type { Mapped } from './measures/mapping.js'
@@ -55,6 +56,9 @@ export interface Results {
   questions: Record<string, Asked>
   engines: Partial<Record<EngineName, EngineTimes>>
   everyday?: Record<string, AgainstStartUp>
+  found?: Record<string, Found>
+  /** A sync at the small size, against a checkout that has no text index. */
+  indexed?: Record<'ours' | 'theirs', Written>
   viem?: Scaled
   n3Writer?: Scaled
   followed?: Followed

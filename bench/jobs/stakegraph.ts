@@ -1,4 +1,4 @@
-import { type Graph, openGraph } from 'stakegraph'
+import { type Graph, openGraph, type QueryOptions } from 'stakegraph'
 import { exactCell, readAnswer } from '../answers.js'
 import type { View } from '../questions.js'
 import type { Run } from './engine.js'
@@ -19,7 +19,11 @@ export function ask(text: string, view: View): Promise<Run> {
   return time(text, { ...view, timeout: TIMEOUT_SECONDS })
 }
 
-async function time(text: string, options: View & { timeout?: number }): Promise<Run> {
+export function lookFor(query: string, text: string): Promise<Run> {
+  return time(query, { params: { text } })
+}
+
+async function time(text: string, options: QueryOptions): Promise<Run> {
   const start = performance.now()
   const json = await graph.query(text, { ...options, format: 'json' })
   return { ms: performance.now() - start, answer: readAnswer(json, exactCell) }

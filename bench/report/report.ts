@@ -5,6 +5,7 @@ import type { Results } from '../results.js'
 import { ANALYTICS_TARGETS } from './analytics.js'
 import { EVERYDAY_TARGETS, everydayTable } from './everyday.js'
 import { duration, size, table, timeOf } from './figures.js'
+import { FIND_TARGETS, findTable } from './find.js'
 import { followingTables, LIVE_TARGETS, rpcTable } from './live.js'
 import { type Column, column, downloadsTable, QUESTION_TARGETS, questionsTable } from './questions.js'
 import { REHEARSAL_TARGETS, rehearsalTables } from './rehearsal.js'
@@ -22,6 +23,7 @@ export function report(results: Results): string {
     'Queries at the small size': smallQueries(results),
     'Shipped queries at the large size, in a new process': largeQueries(results),
     'Everyday queries at the large size, in a new process': everydayTable(results),
+    'Text search at the large size': findTable(results),
     "Analysts' questions": questionsTable(results),
     'Every position as a table': downloadsTable(results),
     'Long-lived processes': engines(results),
@@ -46,6 +48,7 @@ function targets(results: Results): string {
   const all = [
     TARGETS,
     EVERYDAY_TARGETS,
+    FIND_TARGETS,
     QUESTION_TARGETS,
     RELEASE_TARGETS,
     ANALYTICS_TARGETS,
