@@ -9,7 +9,7 @@ import { type Writer, withWriter } from '../store/writer.js'
 
 const RESTATEMENTS: Restatements = {
   addresses: lowerCaseAddresses,
-  search: ({ indexer }) => indexer.restate(),
+  search: ({ indexer }) => indexer!.restate(),
   datasets: async (writer) => {
     for (const kind of (await loadKinds()).values()) kind.adopt?.(writer)
   },
@@ -24,7 +24,7 @@ export async function migrateStore(directory: string): Promise<void> {
     const all = [RESTATEMENTS, ...(await Promise.all(PROTOCOLS.map((protocol) => protocol.restatements?.())))]
     const due = upgradeTables(writer.connection)
     writer.connection.exec(PROTOCOL_SCHEMA)
-    writer.indexer.watch()
+    writer.indexer!.watch()
     for (const name of due) for (const own of all) await own?.[name]?.(writer)
   }
   for (const deadline = Date.now() + LOCK_WAIT_MS; Date.now() < deadline; await sleep(250)) {

@@ -12,16 +12,16 @@ export class Writer {
   readonly connection: Connection
   readonly changes: Changes = new Changes()
   readonly statements: Statements
-  readonly indexer: Indexer
+  readonly indexer: Indexer | undefined
 
   constructor(connection: Connection, labelled?: LabelledTable) {
     this.connection = connection
     this.statements = new Statements(connection, this.changes)
-    this.indexer = new Indexer(connection, labelled)
+    this.indexer = labelled && new Indexer(connection, labelled)
   }
 
   commit(): void {
-    this.indexer.flush()
+    this.indexer?.flush()
     this.changes.save(this.connection)
     this.connection.exec('COMMIT; BEGIN')
   }
@@ -38,7 +38,8 @@ export class Writer {
 
 interface WriterOptions {
   schema?: string
-  labelled?: LabelledTable | undefined
+  /** The table of `schema` whose labels are searched. Without it the text index is not kept up. */
+  labelled?: LabelledTable
   /** `work` then makes the tables today's, and has the indexer watch them. */
   migrating?: boolean
 }
@@ -62,7 +63,7 @@ export async function withWriter<Result>(
     connection.exec(migrating ? 'BEGIN' : `BEGIN; ${SCHEMA}${schema} COMMIT; BEGIN`)
     const writer = new Writer(connection, labelled)
     if (!migrating) {
-      writer.indexer.watch()
+      writer.indexer?.watch()
       writer.commit()
     }
     const result = await work(writer)

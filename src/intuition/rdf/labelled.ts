@@ -10,6 +10,8 @@ export const LABELLED_TERMS: LabelledTable = {
   stake: 'CAST(r.staked AS REAL)',
   // Between its first use and its creation, a term's label is its id.
   formerLabel: 'iif(r.seen < r.block, r.key, NULL)',
-  where: 'r.source = (SELECT id FROM source WHERE iri = ?) AND r.key = ?',
-  key: (subject) => /^<(.+?):term:([^:]+)>$/.exec(subject)?.slice(1),
+  idOf: (
+    subject,
+  ) => `(SELECT (SELECT id FROM term WHERE source = source.id AND key = rtrim(substr(${subject}, length(start) + 1), '>'))
+    FROM (SELECT id, '<' || iri || ':term:' AS start FROM source) source WHERE substr(${subject}, 1, length(start)) = start)`,
 }

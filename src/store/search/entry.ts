@@ -1,6 +1,7 @@
 // What the index holds of one resource.
 import { iriOf, isIri, isTripleTerm, literalParts, type Term } from '../../rdf/terms.js'
 import { rdfs, schema, sg } from '../../rdf/vocabulary.js'
+import { hashOf } from '../statements.js'
 import { wordsOf } from './words.js'
 
 export const LABEL: Term = rdfs('label')
@@ -18,10 +19,7 @@ export const SEARCHED: readonly Term[] = [...NAMES, schema('description'), rdfs(
 /** An entry's rowid is the id of its row in the labelled table or, for any other resource, this plus its node's id. */
 export const FIRST_NODE = 2 ** 40
 
-// No word has either of these tokens.
-/** Stands around each value, so that a phrase can ask for a whole one, and none spans two. */
-export const EDGE = '¦'
-/** Marks an entry with text that only some views show. */
+/** Marks an entry with text that only some views show. No word has this sign. */
 export const CONDITIONAL = '¤'
 
 /** A resource's texts: its names, and the rest. */
@@ -41,9 +39,8 @@ export interface LabelledTable {
   stake: string
   /** The label that a view of the past may show instead, or NULL. */
   formerLabel: string
-  /** Picks the row of a resource. `key` gives its parameters, or undefined for one that the table cannot hold. */
-  where: string
-  key(subject: Term): string[] | undefined
+  /** SQL for the id of the row of the resource that the given SQL names, or NULL. */
+  idOf(subject: string): string
 }
 
 /** The text of a statement's object. A URL reads as it does in a browser's address bar. */
@@ -56,8 +53,17 @@ export function textOf(object: Term): string {
   }
 }
 
+/** The token that ends a text with just these words. It finds a whole name at once, and no phrase spans it. */
+export function wholeToken(words: string): string {
+  return `¦${(hashOf(words) >>> 0).toString(36)}`
+}
+
 /** Some texts as the tokens of one column. */
 export function tokensOf(texts: readonly string[]): string {
-  if (texts.length === 0) return ''
-  return `${EDGE} ${[...new Set(texts)].map((text) => wordsOf(text).join(' ')).join(` ${EDGE} `)} ${EDGE}`
+  let tokens = ''
+  for (const text of new Set(texts)) {
+    const words = wordsOf(text).join(' ')
+    tokens += `${words} ${wholeToken(words)} `
+  }
+  return tokens
 }

@@ -1,5 +1,5 @@
 // How well a resource's texts fit some words: one table, read by FTS5 and by JavaScript.
-import { EDGE, type Texts, tokensOf } from './entry.js'
+import { type Texts, tokensOf, wholeToken } from './entry.js'
 
 /** A column, or both, must have each of the phrases. An open phrase may end inside a token. */
 interface Level {
@@ -9,8 +9,9 @@ interface Level {
   open?: true
 }
 
-const whole = (words: readonly string[]): string[] => [[EDGE, ...words, EDGE].join(' ')]
 const each = (words: readonly string[]): string[] => [...new Set(words)]
+// With the words themselves, since other texts may have the same hash.
+const whole = (words: readonly string[]): string[] => [wholeToken(words.join(' ')), ...each(words)]
 
 /** Best first. Whatever meets a level also meets the last. */
 export const LEVELS: readonly Level[] = [

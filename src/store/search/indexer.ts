@@ -7,11 +7,8 @@ import { CONDITIONAL, FIRST_NODE, type LabelledTable, NAMES, SEARCHED, type Text
 const SEARCHED_SQL = SEARCHED.map(sqlString).join()
 const PAGE = 5000
 
-interface Labelled {
-  label: string
-  composed: number
-  former: string | null
-}
+/** An entry to write. Its statements are JSON: for each, the object, whether it is a name, and whether a view may hide it. */
+type Due = [id: number, label: string | null, isComposed: number | null, former: string | null, statements: string]
 
 /**
  * Keeps the text index in step with the writer's transaction. Triggers note each resource whose text changes, whatever
@@ -19,10 +16,10 @@ interface Labelled {
  */
 export class Indexer {
   readonly #db: Connection
-  readonly #labelled: LabelledTable | undefined
+  readonly #labelled: LabelledTable
   #watching = false
 
-  constructor(connection: Connection, labelled: LabelledTable | undefined) {
+  constructor(connection: Connection, labelled: LabelledTable) {
     this.#db = connection
     this.#labelled = labelled
   }
@@ -32,16 +29,14 @@ export class Indexer {
     const node = (row: string): string =>
       `INSERT OR IGNORE INTO stale SELECT ${FIRST_NODE} + id, term FROM node WHERE id = ${row}.s
        AND (SELECT term FROM node WHERE id = ${row}.p) IN (${SEARCHED_SQL});`
+    const { name, subject } = this.#labelled
+    const labelled = (row: string): string =>
+      `INSERT OR IGNORE INTO stale VALUES (${row}.id, ${subject.replace(/\br\./g, `${row}.`)});`
     this.#db.exec(`
       CREATE TEMP TABLE stale (id INTEGER, subject TEXT, PRIMARY KEY (id, subject)) WITHOUT ROWID;
       CREATE TEMP TABLE due (id INTEGER PRIMARY KEY, node INTEGER);
-      ${triggers('statement', '', node)}`)
-    if (this.#labelled) {
-      const { name, subject } = this.#labelled
-      const row = (row: string): string =>
-        `INSERT OR IGNORE INTO stale VALUES (${row}.id, ${subject.replace(/\br\./g, `${row}.`)});`
-      this.#db.exec(triggers(name, 'OF label', row))
-    }
+      ${triggers('statement', '', node)}
+      ${triggers(name, 'OF label', labelled)}`)
     this.#watching = true
   }
 
@@ -50,8 +45,7 @@ export class Indexer {
     this.#db.exec(`INSERT INTO search (search) VALUES ('delete-all');
       INSERT OR IGNORE INTO stale SELECT ${FIRST_NODE} + id, term FROM node
       WHERE id IN (SELECT s FROM statement WHERE p IN (SELECT id FROM node WHERE term IN (${SEARCHED_SQL})))`)
-    const labelled = this.#labelled
-    if (labelled) this.#db.exec(`INSERT OR IGNORE INTO stale SELECT r.id, ${labelled.subject} FROM ${labelled.name} r`)
+    this.#db.exec(`INSERT OR IGNORE INTO stale SELECT r.id, ${this.#labelled.subject} FROM ${this.#labelled.name} r`)
   }
 
   flush(): void {
@@ -61,63 +55,40 @@ export class Indexer {
     // FTS5 writes a new segment whenever a rowid is lower than the last, so both passes go in order.
     db.run(`DELETE FROM search WHERE rowid IN
       (SELECT id FROM stale UNION SELECT id FROM due UNION SELECT ${FIRST_NODE} + node FROM due WHERE node)`)
-    const predicates = new Map(SEARCHED.map((term) => [findNode(db, term) ?? 0, term]))
-    const stated = `SELECT p, o, until IS NOT NULL OR claim IS NOT NULL FROM statement INDEXED BY statement_subject
-      WHERE s = ? AND p IN (${[...predicates.keys()].join()})`
-    for (let after = 0, more = true; more; ) {
-      const page = [
-        ...db.iterate<[number, number | null]>(
-          `SELECT id, node FROM due WHERE id > ? ORDER BY id LIMIT ${PAGE}`,
-          after,
-        ),
-      ]
-      for (const [id, node] of page) {
-        const statements = node === null ? [] : [...db.iterate<[number, Term, number]>(stated, node)]
-        const texts: Texts = { name: [], other: [] }
-        for (const [p, o] of statements) texts[NAMES.includes(predicates.get(p)!) ? 'name' : 'other'].push(textOf(o))
-        this.#insert(
-          id,
-          texts,
-          statements.some(([, , conditional]) => conditional),
-        )
-        after = id
-      }
-      more = page.length === PAGE
-    }
+    const ids = (terms: readonly Term[]): string => terms.flatMap((term) => findNode(db, term) ?? []).join()
+    const { name, composed, formerLabel } = this.#labelled
+    const next = `SELECT due.id, r.label, ${composed}, ${formerLabel},
+        (SELECT json_group_array(json_array(o, p IN (${ids(NAMES)}), until IS NOT NULL OR claim IS NOT NULL))
+         FROM statement WHERE s = due.node AND p IN (${ids(SEARCHED)}))
+      FROM due LEFT JOIN ${name} r ON r.id = due.id WHERE due.id > ? ORDER BY due.id LIMIT ${PAGE}`
+    for (let page = [...db.iterate<Due>(next, 0)]; page.length > 0; page = [...db.iterate<Due>(next, page.at(-1)![0])])
+      for (const due of page) this.#insert(due)
     db.exec('DELETE FROM stale; DELETE FROM due')
   }
 
   /** Finds where each stale resource belongs now: it may have gained or lost its row in the labelled table. */
   #findDue(): void {
-    const [db, labelled] = [this.#db, this.#labelled]
-    const next = `SELECT id, subject, (SELECT id FROM node WHERE term = subject) FROM stale
-      WHERE (id, subject) > (?, ?) ORDER BY id, subject LIMIT ${PAGE}`
-    const rowOf = labelled && `SELECT r.id FROM ${labelled.name} r WHERE ${labelled.where}`
-    for (let after: [number, Term] | undefined = [0, '']; after; ) {
-      const page: [number, Term, number | null][] = [...db.iterate<[number, Term, number | null]>(next, ...after)]
-      for (const [, subject, node] of page) {
-        const key = labelled?.key(subject)
-        const id = (key && db.value<number>(rowOf!, ...key)) ?? (node && FIRST_NODE + node)
-        if (id) db.run('INSERT OR IGNORE INTO due VALUES (?, ?)', id, node)
-      }
-      const last = page[PAGE - 1]
-      after = last && [last[0], last[1]]
-    }
+    const db = this.#db
+    const { name, subject, idOf } = this.#labelled
+    const node = '(SELECT id FROM node WHERE term = stale.subject)'
+    const keepsRow = `EXISTS (SELECT 1 FROM ${name} r WHERE r.id = stale.id AND ${subject} = stale.subject)`
+    db.run(`INSERT INTO due SELECT id, ${node} FROM stale WHERE ${keepsRow}`)
+    db.run(`INSERT OR IGNORE INTO due SELECT coalesce(row, ${FIRST_NODE} + node), node
+      FROM (SELECT ${idOf('stale.subject')} AS row, ${node} AS node FROM stale WHERE NOT ${keepsRow})
+      WHERE row OR node`)
   }
 
-  /** Adds the entry of a resource with these texts in statements, unless it has no text at all. */
-  #insert(id: number, texts: Texts, conditional: boolean): void {
-    let former: string | null = null
-    if (id < FIRST_NODE) {
-      const { name, composed, formerLabel } = this.#labelled!
-      const sql = `SELECT r.label, ${composed} AS composed, ${formerLabel} AS former FROM ${name} r WHERE r.id = ?`
-      const row = this.#db.get<Labelled>(sql, id)!
-      texts[row.composed ? 'other' : 'name'].push(row.label)
-      former = row.former
+  #insert([id, label, isComposed, former, statements]: Due): void {
+    const texts: Texts = { name: [], other: [] }
+    let isConditional = former !== null
+    for (const [object, isName, conditional] of JSON.parse(statements) as [Term, number, number][]) {
+      texts[isName ? 'name' : 'other'].push(textOf(object))
+      if (conditional) isConditional = true
     }
+    if (label !== null) texts[isComposed ? 'other' : 'name'].push(label)
     if (former !== null) texts.name.push(former)
     if (texts.name.length + texts.other.length === 0) return
-    const other = tokensOf(texts.other) + (conditional || former !== null ? ` ${CONDITIONAL}` : '')
+    const other = tokensOf(texts.other) + (isConditional ? CONDITIONAL : '')
     this.#db.run('INSERT INTO search (rowid, name, other) VALUES (?, ?, ?)', BigInt(id), tokensOf(texts.name), other)
   }
 }

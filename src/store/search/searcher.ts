@@ -38,24 +38,25 @@ export class Searcher {
   /** The `limit` most relevant resources whose text in these graphs has all the words. Equals go by their IRIs. */
   find(words: readonly string[], graphs: Keys, limit: number): Match[] {
     const checksAll = this.#isPast || graphs !== undefined
-    const queries = LEVELS.map((level) => ftsQuery(level, words))
-    const checked = new Set<Term>()
+    const seen = new Set<Term>()
+    const isNew = (subject: Term): boolean => seen.size < seen.add(subject).size
     const found: Match[] = []
     const check = (subjects: Iterable<Term>): void => {
       for (const subject of subjects) {
-        const match = checked.size < checked.add(subject).size && this.match(subject, words, graphs)
+        const match = isNew(subject) && this.match(subject, words, graphs)
         if (match) found.push(match)
       }
     }
     check(this.#unindexed(words))
-    if (!checksAll && this.#count(`"${CONDITIONAL}"`, 1) > 0)
-      check(this.#entries(`"${CONDITIONAL}" AND ${queries.at(-1)}`).map(([subject]) => subject))
-    for (const [i, { fit }] of LEVELS.entries()) {
-      const query = [queries[i], ...queries.slice(0, i)].join(' NOT ')
+    if (!checksAll && this.#reader.db.value('SELECT 1 FROM search WHERE search MATCH ? LIMIT 1', `"${CONDITIONAL}"`))
+      check(this.#entries(`"${CONDITIONAL}" AND ${ftsQuery(LEVELS.at(-1)!, words)}`).map(([subject]) => subject))
+    for (const level of LEVELS) {
+      const [query, fit] = [ftsQuery(level, words), level.fit]
       if (checksAll) check(this.#entries(query).map(([subject]) => subject))
       else {
-        for (const [subject, stake] of this.#entries(query, limit + checked.size))
-          if (!checked.has(subject)) found.push({ subject, relevance: relevanceOf(fit, stake) })
+        // Whatever meets a better level has been seen, or the limit would be filled.
+        for (const [subject, stake] of this.#entries(query, limit + seen.size))
+          if (isNew(subject)) found.push({ subject, relevance: relevanceOf(fit, stake) })
       }
       if (found.filter(({ relevance }) => relevance >= fit).length >= limit) break
     }
@@ -82,7 +83,9 @@ export class Searcher {
 
   /** The name to show for a match: the one that fits the words best, and of equals a label. */
   nameOf(subject: Term, words: readonly string[], graphs: Keys): Term | undefined {
-    const names = [...this.#reader.scan({ s: new Set([subject]), p: new Set(NAMES), g: graphs })].map(([, p, o]) => ({
+    const quads = [...this.#reader.scan({ s: new Set([subject]), p: new Set(NAMES), g: graphs })]
+    if (quads.every(([, , o]) => o === quads[0]![2])) return quads[0]?.[2]
+    const names = quads.map(([, p, o]) => ({
       o,
       rank: NAMES.indexOf(p) - NAMES.length * fitOf({ name: [textOf(o)], other: [] }, words),
     }))
@@ -108,26 +111,30 @@ export class Searcher {
     }
   }
 
-  #count(query: string, cap: number): number {
-    return this.#reader.db.count('search WHERE search MATCH ?', [[query]], cap)
-  }
-
-  /** The resources of the entries that FTS5 finds, with their present stakes. With `limit`, at least so many of the most staked. */
+  /** The resources that FTS5 finds, with their present stakes. With `limit`, at least so many of the most staked. */
   #entries(query: string, limit = Infinity): [subject: Term, stake: number][] {
     this.#tick()
-    const count = this.#count(query, FEW_MATCHES)
-    if (count === 0) return []
-    const best = Number.isFinite(limit) ? `ORDER BY stake DESC, rtrim(subject, '>') LIMIT ${limit}` : ''
-    const rows = (sql: string): [Term, number][] => [
-      ...this.#reader.db.iterate<[Term, number]>(`${sql} ${best}`, query),
-    ]
+    const { db } = this.#reader
     const { name, subject, stake } = this.#labelled
-    const id = count === FEW_MATCHES && limit < FEW_MATCHES ? '+r.id' : 'r.id'
+    const matching = 'SELECT rowid FROM search WHERE search MATCH ?'
+    const first = db.values<number>(`${matching} LIMIT ${FEW_MATCHES}`, query)
+    if (first.length === 0) return []
+    const isFew = first.length < FEW_MATCHES
+    const ids = (range: string): string => (isFew ? 'SELECT value FROM json_each(?)' : `${matching} AND rowid ${range}`)
+    const rows = (select: string): [Term, number][] => [
+      ...db.iterate<[Term, number]>(
+        `${select} ORDER BY stake DESC, rtrim(subject, '>') LIMIT ?`,
+        isFew ? JSON.stringify(first) : query,
+        Number.isFinite(limit) ? limit : -1,
+      ),
+    ]
+    const id = !isFew && limit < FEW_MATCHES ? '+r.id' : 'r.id'
     return [
-      ...rows(`SELECT ${subject} AS subject, ${stake} AS stake FROM ${name} r
-        WHERE ${id} IN (SELECT rowid FROM search WHERE search MATCH ? AND rowid < ${FIRST_NODE})`),
-      ...rows(`SELECT term AS subject, 0 AS stake FROM search CROSS JOIN node ON node.id = search.rowid - ${FIRST_NODE}
-        WHERE search MATCH ? AND search.rowid >= ${FIRST_NODE}`),
+      ...rows(
+        `SELECT ${subject} AS subject, ${stake} AS stake FROM ${name} r WHERE ${id} IN (${ids(`< ${FIRST_NODE}`)})`,
+      ),
+      ...rows(`WITH entry (id) AS (${ids(`>= ${FIRST_NODE}`)})
+        SELECT term AS subject, 0 AS stake FROM entry CROSS JOIN node ON node.id = entry.id - ${FIRST_NODE}`),
     ]
   }
 }
