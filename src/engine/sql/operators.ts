@@ -114,6 +114,17 @@ const finding =
   (args) =>
     args.every(isString) && [TRUTH, `(instr(${args.map(textOf).join(', ')}) ${place})`]
 
+// SQLite's `length` and `substr` of text stop at a NUL, so these two find a byte that UTF-8 never has, and cut bytes.
+const END = "CAST(x'ff' AS TEXT)"
+const length: Operator = ([string]) =>
+  isString(string!) && [INTEGER, `(instr(${textOf(string!)} || ${END}, ${END}) - 1)`]
+
+const after: Operator = (args) => {
+  const [whole, part] = args.map((value) => `CAST(${textOf(value)} AS BLOB)`)
+  const rest = `CAST(substr(${whole}, nullif(instr(${whole}, ${part}), 0) + length(${part})) AS TEXT)`
+  return args.every(isString) && [STRING, guarded(args, `coalesce(${rest}, '')`)]
+}
+
 const isIri: Operator = ([value]) => [
   TRUTH,
   value!.encoding === TERM
@@ -159,6 +170,8 @@ const OPERATORS: Readonly<Record<string, Operator>> = {
   CONCAT: (args) => args.every(isString) && [STRING, `(${args.map(textOf).join(' || ')})`],
   CONTAINS: finding('> 0'),
   STRSTARTS: finding('= 1'),
+  STRLEN: length,
+  STRAFTER: after,
   LCASE: casing('lower'),
   UCASE: casing('upper'),
 }

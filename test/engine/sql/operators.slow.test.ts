@@ -50,6 +50,9 @@ test.each([
   ...['SUBSTR(STR(?at), 1, 7)', 'SUBSTR(STR(?in), 3)', 'CONCAT(?label, " ", STR(?in))', 'CONTAINS(?label, "tag")'],
   ...['CONTAINS(?label, "")', 'STRSTARTS(?label, "R")', 'STRSTARTS(SUBSTR(STR(?in), 99), "")', 'LCASE(?label)'],
   ...['UCASE(?label)', 'UCASE(CONCAT(?label, "ßé"))', 'LCASE(CONCAT(?label, "İΣ"))'],
+  ...['STRLEN(?label)', 'STRLEN(STR(?in))', 'STRLEN(CONCAT("é😀\\u0000", ?label))', 'STRLEN(SUBSTR(STR(?in), 99))'],
+  ...['STRAFTER(?label, " ")', 'STRAFTER(?label, "")', 'STRAFTER(?label, ?label)', 'STRAFTER(STR(?in), ".")'],
+  ...['STRAFTER(CONCAT("é😀\\u0000", ?label), "é")', 'STRAFTER(SUBSTR(STR(?in), 99), "")'],
 ])('SQLite alone computes %s as Oxigraph does', async (expression) => {
   const query = `SELECT ?x (COUNT(*) AS ?n) { ${TRADES} BIND (${expression} AS ?x) } GROUP BY ?x`
   const { result, explanation } = await expectAsLoaded(graphs, query)

@@ -106,7 +106,8 @@ test('an unbounded path past maxQuads is refused with its cause, and leaves no t
     code: 'limit',
     message: expect.stringMatching(/more than the 50 quads.*sg:inVault.*A path with \*/s),
   })
-  const { explanation } = await expectAsLoaded(graphs, 'SELECT (SUM(STRLEN(?label)) AS ?n) { ?t rdfs:label ?label }')
+  const needsTable = 'SELECT (SUM(STRLEN(ENCODE_FOR_URI(?label))) AS ?n) { ?t rdfs:label ?label }'
+  const { explanation } = await expectAsLoaded(graphs, needsTable)
   expect(explanation.sql[0]).toContain('CREATE TABLE')
 })
 
