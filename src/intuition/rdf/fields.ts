@@ -1,8 +1,8 @@
-import { isIri, literalParts, XSD_STRING } from '../../rdf/terms.js'
-import { PREFIXES, xsd } from '../../rdf/vocabulary.js'
+import { isIri, type Term } from '../../rdf/terms.js'
 import { type Encoding, iriEncoding, TERM } from '../../store/encoding.js'
 import type { Source } from '../../store/sources.js'
 import { type Field, indexed, keyedField } from '../../store/table.js'
+import { dataKeys, dataTerm } from '../records/schema.js'
 import { prefixOf } from './iris.js'
 
 // Fields for the columns that refer to another row. Each takes the SQL of such a column.
@@ -84,19 +84,16 @@ export function ownField(field: Field, rest: string, where: string): Field {
   return { ...field, term: iriEncoding(field.encoding.prefix!).term([rest]), where }
 }
 
-const DATA = `iif(r.is_text, json_quote(CAST(r.data AS TEXT)), '"' || hex(r.data) || '"^^${xsd('hexBinary')}')`
+const DATA = dataTerm('r.')
+
+function hasData(term: string): string {
+  const given = [...dataKeys(term), term]
+  return [...dataKeys(DATA), DATA].map((own, i) => `${own} = ${given[i]}`).join(' AND ')
+}
 
 /** An atom's exact bytes: a string when they are UTF-8, else `xsd:hexBinary`. */
-export const ATOM_DATA: Field = {
-  encoding: TERM,
-  keys: [DATA],
-  term: DATA,
-  where: 'r.is_text = ? AND r.data = ?',
-  key(term) {
-    if (isIri(term)) return undefined
-    const { value, datatype } = literalParts(term)
-    if (datatype === XSD_STRING) return [1, Buffer.from(value)]
-    const binary = datatype === `${PREFIXES.xsd}hexBinary` && /^([0-9A-F]{2})*$/.test(value)
-    return binary ? [0, Buffer.from(value, 'hex')] : undefined
-  },
+export function dataField(source: Source): Field {
+  const match = ([term]: readonly string[]): string => `${hasData(term!)} AND r.source = ${source.id}`
+  const key = (term: Term): string[] | undefined => (isIri(term) ? undefined : [term, term, term])
+  return indexed({ encoding: TERM, keys: [DATA], term: DATA, where: match(['?']), match, key })
 }

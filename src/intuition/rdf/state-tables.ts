@@ -21,10 +21,10 @@ import {
 import { TermKind } from '../records/schema.js'
 import {
   ACCOUNT_ID,
-  ATOM_DATA,
   accountEncoding,
   accountField,
   addressOf,
+  dataField,
   MANY,
   ownField,
   parseVault,
@@ -107,7 +107,7 @@ export function stateTables(source: Source, rows: Relations): Table[] {
         [sg('totalMarketCap'), tokensField('r.market_cap')],
         [sg('holders'), integerField('r.holders')],
         [sg('creator'), when('r.creator IS NOT NULL', creator)],
-        [sg('createdAt'), timeField('r.time')],
+        [sg('createdAt'), timeField('r.time', true)],
         [sg('block'), when('r.block IS NOT NULL', integerField('r.block'))],
         [sg('transaction'), hexField('r.tx')],
       ],
@@ -119,7 +119,7 @@ export function stateTables(source: Source, rows: Relations): Table[] {
       subject: termField(source, 'r.term'),
       columns: [
         [rdf('type'), constant(sg('Atom'))],
-        [sg('data'), ATOM_DATA],
+        [sg('data'), dataField(source)],
         [sg('kind'), stringField('r.kind')],
         [sg('wallet'), when('r.wallet IS NOT NULL', iriField('ethereum:', 'r.wallet', 'r.wallet = ?'))],
         [sg('resolution'), when('r.resolution IS NOT NULL', stringField('r.resolution'))],

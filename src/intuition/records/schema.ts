@@ -1,3 +1,4 @@
+import { xsd } from '../../rdf/vocabulary.js'
 import type { Connection } from '../../store/connection.js'
 
 /** `term.kind`. A term is unknown from its first vault event until its creation event. */
@@ -8,6 +9,16 @@ export const TradeKind = { deposit: 0, migration: 1, redemption: 2 } as const
 
 /** SQL for the vaults on a curve that not every v2 deployment has. There are few or none. */
 export const OTHER_CURVES = 'curve > 2'
+
+/** SQL for an atom's data in N-Triples form. `row` is an alias with its dot, or empty. */
+export function dataTerm(row: string): string {
+  return `iif(${row}is_text, json_quote(CAST(${row}data AS TEXT)), '"' || hex(${row}data) || '"^^${xsd('hexBinary')}')`
+}
+
+/** What the index holds of such a term. Data may be long, and most of it starts alike. */
+export function dataKeys(term: string): string[] {
+  return [`length(${term})`, `substr(${term}, -24)`]
+}
 
 /** Amounts are TEXT in whole tokens, exactly as they read in RDF. Times are Unix seconds. */
 export const SCHEMA = `
@@ -144,6 +155,8 @@ export const READ_INDEXES: Readonly<Record<string, string>> = {
   term_creator: 'term (creator)',
   term_block: 'term (source, block, kind)',
   term_stake: 'term (CAST(staked AS REAL))',
+  term_time: 'term (time)',
+  atom_data: `atom (${dataKeys(dataTerm('')).join(', ')})`,
   position_vault: 'position (vault)',
   trade_vault: 'trade (vault)',
   trade_holder: 'trade (holder, vault)',
