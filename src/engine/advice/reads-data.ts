@@ -1,8 +1,8 @@
+import { patternsOf, requiresVocabulary } from '../../graph/vocabulary-use.js'
 import { PREFIXES, rdf } from '../../rdf/vocabulary.js'
 import type { Query, TriplePattern } from '../../sparql/ast.js'
 import { printPath } from '../../sparql/print.js'
 import { someElement } from '../../sparql/rewrite.js'
-import { patternsOf, requiresVocabulary } from '../../graph/vocabulary-use.js'
 
 const isOurs = (term: string): boolean => term.includes(`<${PREFIXES.sg}`) || term.includes(`<${PREFIXES.schema}`)
 

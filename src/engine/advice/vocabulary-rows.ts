@@ -1,7 +1,7 @@
+import { asksAboutVocabulary, patternsOf, requiresVocabulary } from '../../graph/vocabulary-use.js'
 import { OWN_IRIS, rdf, rdfs } from '../../rdf/vocabulary.js'
 import { isVariable, type Query, type TriplePattern } from '../../sparql/ast.js'
 import { someElement } from '../../sparql/rewrite.js'
-import { asksAboutVocabulary, patternsOf, requiresVocabulary } from '../../graph/vocabulary-use.js'
 import type { Doubt } from './doubt.js'
 
 const GRAPHS = ['ontology', 'schemaorg'].map((name) => `<${OWN_IRIS}vocabulary:${name}>`).join(' ')

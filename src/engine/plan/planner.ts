@@ -174,9 +174,13 @@ export class Planner {
           variable,
           unite(branches.map(({ domains }) => lookUp(domains, variable))),
         ]
+        // Only its own branch knows that a `BIND` of a constant always binds.
+        const inAll = [...inScope([element])].filter((variable) =>
+          branches.every(({ domains }) => domains.has(variable)),
+        )
         return {
           part: { ...element, groups: branches.map(({ part }) => part) },
-          domains: new Map([...certain([element])].map(united)),
+          domains: new Map([...certain([element]), ...inAll].map(united)),
         }
       }
       case 'select': {

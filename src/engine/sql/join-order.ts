@@ -4,7 +4,7 @@ import type { SqlValue } from '../../store/connection.js'
 import type { Range } from '../../store/quads/pattern.js'
 import { type Branch, SEEK, STORE } from './branch.js'
 import type { Context } from './context.js'
-import { MAX_COUNT, type Scan, type Use } from './scans.js'
+import { aliased, MAX_COUNT, type Scan, type Use } from './scans.js'
 import { keysIn, type Value } from './value.js'
 
 /** The bounds that filters put on variables, to estimate by. */
@@ -34,9 +34,14 @@ export interface Loop {
 // With no index to count by, a condition is taken to leave this part of the rows.
 const SELECTIVITY = 0.2
 const MAX_STARTS = 12
+const MAX_NAMED = 100
 
 export function joinOrder(context: Context, outer: Branch, given: readonly Scan[], ranges: Ranges): Loop[] {
-  const scans = merged(given).map((scan) => sized(context, scan, outer, ranges))
+  const scans = withSkew(
+    context,
+    merged(given).map((scan) => sized(context, scan, outer, ranges)),
+    outer,
+  )
   const starts = scans.length > MAX_STARTS ? scans.toSorted((a, b) => a.rows - b.rows).slice(0, 2) : scans
   const orders = starts.map((start) => ordered(context, outer, scans, start))
   const costOf = (loops: readonly Loop[]): number => loops.reduce((sum, { cost }) => sum + cost, 0)
@@ -88,6 +93,32 @@ function sized({ catalog }: Context, scan: Scan, outer: Branch, ranges: Ranges):
     } else if (constant || range) result.rows *= SELECTIVITY
   }
   return result
+}
+
+/**
+ * A term that the query names, as by its label, may have far more rows than the average: "I" is the subject of most
+ * follows. So where a constant leaves a few rows of a table, the rows that refer to those are counted.
+ */
+function withSkew({ catalog }: Context, scans: readonly Sized[], outer: Branch): Sized[] {
+  const fanOut = ({ from }: Scan, use: Use): number | undefined => {
+    const named = scans.find(
+      ({ scan, anchor, read }) => anchor?.field && read <= MAX_NAMED && scan.uses[0]!.node === use.node,
+    )
+    if (!named || !use.field || !use.match || use.unique) return undefined
+    const [subject, field] = [named.scan.uses[0]!.value, named.anchor!.field!]
+    const key = field.key(constantAt(named.anchor!, outer)!)
+    if (!key || subject.encoding.name !== use.value.encoding.name) return undefined
+    const rows = `SELECT 1 FROM ${aliased(named.scan.from as string, 'named')} CROSS JOIN ${from}
+      WHERE ${aliased(field.where, 'named')} AND ${use.match(subject.keys.map((own) => `+${aliased(own, 'named')}`))}`
+    const each = catalog.figure(`SELECT count(*) FROM (${rows} LIMIT ${MAX_COUNT})`, ...key) / Math.max(named.read, 1)
+    return each > MAX_NAMED ? each : undefined
+  }
+  return scans.map((one) => {
+    const uses = one.scan.uses.map((use) =>
+      use === one.anchor ? use : { ...use, fanOut: fanOut(one.scan, use) ?? use.fanOut },
+    )
+    return { ...one, scan: { ...one.scan, uses } }
+  })
 }
 
 /** From `start`, each next loop is the one that costs least, counting the rows that it leaves to the others. */
