@@ -139,3 +139,38 @@ test('a term of MultiVault 1.x is found by its decimal id, with the price of its
   expect(others).toEqual([])
   expect(Number(row.price)).toBeCloseTo(Number(vault.currentSharePrice) / 1e18, 12)
 })
+
+describe('with what the sample lacks', async () => {
+  const other = await openGraph()
+  const event = (name, properties) =>
+    `<urn:b:${name}> sg:inVault :vault ; sg:atBlock 7 ; sg:sender :payer ; sg:receiver <ethereum:0x${'2'.repeat(40)}> ; ${properties} .`
+  const data = `
+    PREFIX : <urn:b:> PREFIX sg: <urn:stakegraph:vocab:> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+    :term rdfs:label "1" ; sg:termId "1" .
+    :vault sg:term :term ; sg:curveId 0 ; sg:totalShares 4.0 ; sg:marketCap 6.0 .
+    :position sg:vault :vault ; sg:account :payer ; sg:shares 1.0 .
+    ${event('deposit:7:9', 'sg:assetsIn 1.0 ; sg:migrated true')}
+    ${event('redemption:7:10', 'sg:assetsOut 2.0')}
+    ${event('deposit:7:11', 'sg:assetsIn 3.0')}`.replaceAll(':payer', `<ethereum:${ACCOUNT.toLowerCase()}>`)
+  beforeAll(() => other.import(save('other.ttl', data)))
+  afterAll(() => other.close())
+
+  test.each([
+    ['activity', {}],
+    ['term-activity', { term: '1' }],
+    ['account-activity', { account: ACCOUNT }],
+    ['account-activity', { account: `0x${'2'.repeat(40)}` }],
+  ])('%s with %j orders one block by log index, and tells a migration', async (name, params) => {
+    expect((await ask(other, name, params)).map(({ action }) => action)).toEqual(['deposit', 'redemption', 'migration'])
+  })
+
+  test.each([
+    ['holders', {}],
+    ['position', { account: ACCOUNT }],
+  ])(
+    '%s values a vault without assets by its market cap, and counts once a label that is the id',
+    async (name, params) => {
+      expect((await ask(other, name, { ...params, term: '1' })).map(({ value }) => value)).toEqual([1.5])
+    },
+  )
+})
