@@ -28,7 +28,8 @@ import { execute } from './strategy.js'
 
 const MAX_TEXT_LENGTH = 1000
 const MAX_MATCHES = 1_000_000
-/** By how much the best matches are widened when the rest of the query drops too many of them. */
+/** Where the rest of the query may drop some of the best matches: how many more to take, and then if too few remain. */
+const SPARE = 1.25
 const WIDENING = 8
 const NO_SOLUTION: Element = {
   type: 'group',
@@ -77,7 +78,7 @@ export class TextSearch {
     const pattern = scope.standsAlone && rankedBy(select)
     if (!pattern) return expanded()
     const wanted = select.offset + select.limit!
-    for (let count = dropsRows(select) ? 2 * wanted : wanted; ; count *= WIDENING) {
+    for (let count = dropsRows(select) ? Math.ceil(wanted * SPARE) : wanted; ; count *= WIDENING) {
       const cut = { pattern, count, isCut: false }
       const trial = expanded(cut)
       if (!cut.isCut || !dropsRows(select) || this.#countRows(trial) >= select.limit!) return trial

@@ -129,13 +129,14 @@ export class Searcher {
       ),
     ]
     const id = !isFew && limit < FEW_MATCHES ? '+r.id' : 'r.id'
-    return [
-      ...rows(
-        `SELECT ${subject} AS subject, ${stake} AS stake FROM ${name} r WHERE ${id} IN (${ids(`< ${FIRST_NODE}`)})`,
-      ),
-      ...rows(`WITH entry (id) AS (${ids(`>= ${FIRST_NODE}`)})
+    const labelled = rows(`SELECT ${subject} AS subject, ${stake} AS stake FROM ${name} r
+      WHERE ${id} IN (${ids(`< ${FIRST_NODE}`)})`)
+    // Nothing else has a stake.
+    if (labelled[limit - 1]?.[1]) return labelled
+    return labelled.concat(
+      rows(`WITH entry (id) AS (${ids(`>= ${FIRST_NODE}`)})
         SELECT term AS subject, 0 AS stake FROM entry CROSS JOIN node ON node.id = entry.id - ${FIRST_NODE}`),
-    ]
+    )
   }
 }
 
