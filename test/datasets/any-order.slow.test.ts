@@ -63,7 +63,11 @@ test('after any additions and removals, a store is one that only ever had the su
     steps.push(`remove ${label}`)
     expect(await graph.remove(held.get(label))).toMatchObject({ kind: datasets[label].kind })
     held.delete(label)
-    for (const other of [...held.keys()]) if (datasets[other].needs === label) await remove(other)
+    for (const other of [...held.keys()].filter((other) => datasets[other].needs === label)) {
+      // Account names go with their source.
+      if (datasets[other].kind === 'names') held.delete(other)
+      else await remove(other)
+    }
   }
 
   for (const label of all.toSorted(() => random.next() - 0.5)) await add(label)

@@ -2,12 +2,21 @@ import { startAnvil } from './anvil.js'
 import { atomCreated, atomId, logLines, tripleCreated } from './atom-logs.js'
 import { address, edgesQuery } from './follows.js'
 import { encoded, entity, hex, NAME, OTHER_SPACE, relation, SPACE, TYPES, update } from './grc20.js'
+import { startHasura } from './hasura.js'
 import { CONTRACT } from './node.js'
 import { busyRound, Verax } from './verax.js'
 
 const ADA = JSON.stringify({ first_name: 'Ada', last_name: 'L' })
 const ATOMS = ['Ink', 'has tag', 'wet', ADA, `caip10:eip155:1:0x${'01'.repeat(20)}`]
 const PERSON = 'https://schema.org/Person'
+// As much of an indexer as its names need.
+const ACCOUNTS_SDL = `
+  enum order_by { asc desc }
+  input String_comparison_exp { _gt: String, _gte: String, _lt: String, _lte: String, _nlike: String }
+  input accounts_bool_exp { _and: [accounts_bool_exp!], _or: [accounts_bool_exp!], id: String_comparison_exp, label: String_comparison_exp }
+  input accounts_order_by { id: order_by }
+  type accounts { id: String!, label: String! }
+  type Query { accounts(where: accounts_bool_exp, order_by: [accounts_order_by!], limit: Int, offset: Int): [accounts!]! }`
 
 /**
  * Small datasets of every kind, which overlap wherever two can. Each adds itself to a graph as exactly one dataset.
@@ -40,6 +49,16 @@ export async function sampleDatasets(save) {
     'the same logs on another chain': synced({ logs, chainId: 1155 }),
     sample: synced({ network: 'sample', toBlock: 70 }),
     verax: synced(verax.source),
+    names: {
+      kind: 'names',
+      needs: 'logs',
+      async add(graph) {
+        const { url } = await startHasura(ACCOUNTS_SDL, {
+          accounts: [{ id: `0x${'01'.repeat(20)}`, label: 'ink.eth' }],
+        })
+        await graph.sync({ logs, chainId: 13579, graphql: url, names: true, ipfs: false })
+      },
+    },
     space: imported('a.grc2', encoded(typed), { space: SPACE }, 'space'),
     'a space with the same entities': imported('b.grc2', encoded(joined), { space: OTHER_SPACE }, 'space'),
     turtle: imported('a.ttl', '<urn:s> <urn:p> [ <urn:q> 1 ] .'),

@@ -65,7 +65,13 @@ export async function shippedAnswers(graph, values = {}) {
   const answers = {}
   for (const query of portableQueries()) {
     const params = Object.fromEntries(query.params.map(({ name, example }) => [name, values[name] ?? example]))
-    answers[query.name] = await graph.rows(query.name, { params, amounts: 'string' })
+    const rows = await graph.rows(query.name, { params, amounts: 'string' })
+    answers[query.name] = rows.map((row) => Object.fromEntries(Object.entries(row).map(rounded)))
   }
   return answers
+}
+
+/** The last digits of a sum of doubles depend on the order of its rows. Amounts are strings, and stay exact. */
+function rounded([name, value]) {
+  return [name, typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(12)) : value]
 }

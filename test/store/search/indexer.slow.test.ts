@@ -20,7 +20,7 @@ import { scratchFiles } from '../../support/scratch-files.js'
 
 const ROUNDS = Number(process.env.ROUNDS ?? 30)
 const SEED = Number(process.env.SEED ?? 1)
-const FIELD = /(rdf-schema#(label|comment)|schema\.org\/(name|description|url))$/
+const FIELD = /(rdf-schema#(label|comment)|schema\.org\/(name|description|url)|vocab:accountName)$/
 const WORDS = ['Émile', 'emu', 'ÅNGSTRÖM', 'angle', 'harbour', 'harp', 'Zoë', '東京都', '京都', 'タワー']
 
 const folder = scratchFolder()
