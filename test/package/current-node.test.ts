@@ -31,21 +31,18 @@ test('the lock says that better-sqlite3 13 needs no build', () => {
   expect(packages['node_modules/better-sqlite3-13'].gypfile, remedy).toBe(false)
 })
 
-// Each with the major version of npm that it comes with. better-sqlite3 12 aborts on 24.21.
-describe.each([
-  ['22.23.3', '10'],
-  ['24.21.0', '11'],
-])('on Node %s with npm %s, and no Python, make or compiler', (node, npm) => {
-  const tools = folder()
-  const PATH = join(tools, 'node_modules/.bin')
+// conda-forge's builds, each with the npm that it comes with.
+describe.each(['22.22.3', '24.16.0'])('on Node %s, with no Python, make or compiler', (node) => {
+  const prefix = join(folder(), 'node')
+  const PATH = join(prefix, 'bin')
   // The second keeps better-sqlite3 12 from downloading a binary.
   const bare = (cwd, ...command) => runWith({ ...env, PATH, npm_config_build_from_source: 'true' }, cwd, ...command)
 
   beforeAll(async () => {
-    writeFileSync(join(tools, 'package.json'), JSON.stringify({ private: true, allowScripts: { node: true } }))
-    await run(tools, 'npm', 'install', '--no-audit', '--no-fund', `node@${node}`, `npm@${npm}`)
+    const from = ['--override-channels', '--channel', 'conda-forge']
+    await run(ROOT, 'micromamba', 'create', '--quiet', '--yes', '--prefix', prefix, ...from, `nodejs=${node}`)
     symlinkSync('/bin/sh', join(PATH, 'sh'))
-    expect((await bare(tools, 'node', '--version')).trim()).toBe(`v${node}`)
+    expect((await bare(prefix, 'node', '--version')).trim()).toBe(`v${node}`)
   }, INSTALL_MS)
 
   test('the package installs, syncs, queries and exports', { timeout: INSTALL_MS }, async () => {
