@@ -24,5 +24,7 @@ export function compact(writer: Writer): string[] {
     return [`The store could not be made smaller (${messageOf(error)}). Later writes will reuse the space.`]
   } finally {
     if (!connection.inTransaction) connection.exec('BEGIN')
+    // VACUUM may lower the rowids, by which the indexer knows new rows.
+    writer.indexer?.flush()
   }
 }

@@ -3,6 +3,7 @@ import type { Connection } from '../connection.js'
 import { sqlString } from '../encoding.js'
 import { findNode } from '../statements.js'
 import { CONDITIONAL, FIRST_NODE, type LabelledTable, NAMES, SEARCHED, type Texts, textOf, tokensOf } from './entry.js'
+import { noteNewRows, takeAllAsNew, type Watched, watchRows } from './stale.js'
 
 const SEARCHED_SQL = SEARCHED.map(sqlString).join()
 const PAGE = 5000
@@ -11,46 +12,46 @@ const PAGE = 5000
 type Due = [id: number, label: string | null, isComposed: number | null, former: string | null, statements: string]
 
 /**
- * Keeps the text index in step with the writer's transaction. Triggers note each resource whose text changes, whatever
- * code changes it, and `flush` indexes those again before the commit.
+ * Keeps the text index in step with the writer's transaction: `flush` indexes each resource whose text has changed,
+ * whatever code changed it.
  */
 export class Indexer {
   readonly #db: Connection
   readonly #labelled: LabelledTable
+  readonly #watched: readonly Watched[]
   #watching = false
 
   constructor(connection: Connection, labelled: LabelledTable) {
     this.#db = connection
     this.#labelled = labelled
+    this.#watched = [
+      {
+        table: 'statement',
+        entry: `${FIRST_NODE} + r.s, (SELECT term FROM node WHERE id = r.s)`,
+        where: `(SELECT term FROM node WHERE id = r.p) IN (${SEARCHED_SQL})`,
+      },
+      { table: labelled.name, column: 'label', entry: `r.id, ${labelled.subject}`, where: 'true' },
+    ]
   }
 
   /** Starts to note changes. The tables must be today's, and a rollback of this transaction undoes it. */
   watch(): void {
-    const node = (row: string): string =>
-      `INSERT OR IGNORE INTO stale SELECT ${FIRST_NODE} + id, term FROM node WHERE id = ${row}.s
-       AND (SELECT term FROM node WHERE id = ${row}.p) IN (${SEARCHED_SQL});`
-    const { name, subject } = this.#labelled
-    const labelled = (row: string): string =>
-      `INSERT OR IGNORE INTO stale VALUES (${row}.id, ${subject.replace(/\br\./g, `${row}.`)});`
-    this.#db.exec(`
-      CREATE TEMP TABLE stale (id INTEGER, subject TEXT, PRIMARY KEY (id, subject)) WITHOUT ROWID;
-      CREATE TEMP TABLE due (id INTEGER PRIMARY KEY, node INTEGER);
-      ${triggers('statement', '', node)}
-      ${triggers(name, 'OF label', labelled)}`)
+    this.#db.exec('CREATE TEMP TABLE due (id INTEGER PRIMARY KEY, node INTEGER)')
+    watchRows(this.#db, this.#watched)
     this.#watching = true
   }
 
   /** Has the next `flush` index everything afresh. */
   restate(): void {
-    this.#db.exec(`INSERT INTO search (search) VALUES ('delete-all');
-      INSERT OR IGNORE INTO stale SELECT ${FIRST_NODE} + id, term FROM node
-      WHERE id IN (SELECT s FROM statement WHERE p IN (SELECT id FROM node WHERE term IN (${SEARCHED_SQL})))`)
-    this.#db.exec(`INSERT OR IGNORE INTO stale SELECT r.id, ${this.#labelled.subject} FROM ${this.#labelled.name} r`)
+    this.#db.exec("INSERT INTO search (search) VALUES ('delete-all')")
+    takeAllAsNew(this.#db)
   }
 
   flush(): void {
     const db = this.#db
-    if (!this.#watching || !db.value('SELECT 1 FROM stale LIMIT 1')) return
+    if (!this.#watching) return
+    noteNewRows(db, this.#watched)
+    if (!db.value('SELECT 1 FROM stale LIMIT 1')) return
     this.#findDue()
     // FTS5 writes a new segment whenever a rowid is lower than the last, so both passes go in order.
     db.run(`DELETE FROM search WHERE rowid IN
@@ -91,14 +92,6 @@ export class Indexer {
     const other = tokensOf(texts.other) + (isConditional ? CONDITIONAL : '')
     this.#db.run('INSERT INTO search (rowid, name, other) VALUES (?, ?, ?)', BigInt(id), tokensOf(texts.name), other)
   }
-}
-
-/** Temporary, so that the store's own schema has none, and any SQLite tool can still open it. */
-function triggers(table: string, columns: string, note: (row: string) => string): string {
-  return `
-    CREATE TEMP TRIGGER ${table}_inserted AFTER INSERT ON ${table} BEGIN ${note('new')} END;
-    CREATE TEMP TRIGGER ${table}_updated AFTER UPDATE ${columns} ON ${table} BEGIN ${note('old')} ${note('new')} END;
-    CREATE TEMP TRIGGER ${table}_deleted AFTER DELETE ON ${table} BEGIN ${note('old')} END;`
 }
 
 /** FTS5 only marks a deleted entry. This rewrites the index without their words. */
