@@ -113,11 +113,13 @@ export class Connection {
 
   /** The rows of `from`, which is the SQL after `FROM`, summed over each list of parameters, up to `cap`. */
   count(from: string, runs: Iterable<SqlValue[]>, cap: number): number {
+    // With a bare `LIMIT ?`, SQLite prepares the statement again each time that it is bound.
+    const capped = `SELECT count(*) FROM (SELECT 1 FROM ${from} LIMIT ? + 0)`
     let total = 0
     for (const values of runs) {
       if (total >= cap) break
       total += Number.isFinite(cap)
-        ? this.value<number>(`SELECT count(*) FROM (SELECT 1 FROM ${from} LIMIT ?)`, ...values, Math.ceil(cap - total))!
+        ? this.value<number>(capped, ...values, Math.ceil(cap - total))!
         : this.value<number>(`SELECT count(*) FROM ${from}`, ...values)!
     }
     return total
