@@ -43,6 +43,7 @@ test.each([
   ['京タワ', ['tower']],
   ['都東', []],
   ['展望 tower.example', ['tower']],
+  ['https://tower.example/%E5%B1%95%E6%9C%9B', ['tower']],
   ['quay AND', ['gate']],
   ['quay OR pastries', []],
   ['NEAR(quay gate)', ['gate']],

@@ -43,14 +43,10 @@ export interface LabelledTable {
   idOf(subject: string): string
 }
 
-/** The text of a statement's object. A URL reads as it does in a browser's address bar. */
+/** The text of a statement's object. */
 export function textOf(object: Term): string {
-  if (!isIri(object)) return isTripleTerm(object) ? '' : literalParts(object).value
-  try {
-    return decodeURI(iriOf(object))
-  } catch {
-    return iriOf(object)
-  }
+  if (isIri(object)) return iriOf(object)
+  return isTripleTerm(object) ? '' : literalParts(object).value
 }
 
 /** The token that ends a text with just these words. It finds a whole name at once, and no phrase spans it. */
