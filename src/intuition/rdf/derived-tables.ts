@@ -11,7 +11,7 @@ import { graphOf } from './iris.js'
 import { type Relations, relationsOf } from './past.js'
 import { profitWarnings } from './profit-history.js'
 import { profitTables } from './profit-tables.js'
-import { isRedeemable, metLackingTotals, redeemCeiling, redeemValue } from './redeem.js'
+import { isRedeemable, metDust, metLackingTotals, redeemCeiling, redeemValue } from './redeem.js'
 import { positionField } from './state-tables.js'
 
 /** What is computed when it is read. With no connection, the tables only tell their names. */
@@ -49,8 +49,22 @@ export function derivedWarnings(
   uses: (term: Term) => boolean,
 ): string[] {
   const ofProfit = uses(sg('profit')) || uses(sg('totalProfit')) ? profitWarnings(connection, source) : []
-  const { warnings } = parametersOf(connection, source, block)
-  return [...warnings, ...lackingTotals(connection, source, block), ...ofProfit]
+  const { warnings, parameters } = parametersOf(connection, source, block)
+  const ofDust = uses(sg('redeemValue')) ? dust(connection, source, block, parameters) : []
+  return [...warnings, ...lackingTotals(connection, source, block), ...ofDust, ...ofProfit]
+}
+
+function dust(
+  connection: Connection,
+  source: Source,
+  block: number | undefined,
+  parameters: Parameters | undefined,
+): string[] {
+  if (!metDust(connection, source, relationsOf(block), parameters)) return []
+  return [
+    `Some positions of ${sourceName(source)} have no redeem value, because they are too small to cover their fees and ` +
+      'the contract’s previewRedeem reverts. Profits count them as 0.',
+  ]
 }
 
 function lackingTotals(connection: Connection, source: Source, block: number | undefined): string[] {

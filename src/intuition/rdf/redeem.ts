@@ -27,11 +27,15 @@ export function parametersById(id: number): Parameters {
 const MAX_NOTED = 10
 /** The last vaults met whose totals did not cover a position. To search for them would read every position. */
 const noted = new WeakMap<Connection, Set<number>>()
+/** Likewise the last vaults met with a position on which the contract reverts, and its shares. */
+const notedDust = new WeakMap<Connection, Map<number, string>>()
 
 /** Defines the SQL function `redeem_value`. Its amounts are in tokens. */
 export function defineRedeemValue(connection: Connection): void {
   const vaults = new Set<number>()
+  const dust = new Map<number, string>()
   noted.set(connection, vaults)
+  notedDust.set(connection, dust)
   connection.define(
     'redeem_value',
     (id: number, vault: number, curve: number, held: string, assets: Known, total: string, ofDefault: Known) => {
@@ -44,7 +48,9 @@ export function defineRedeemValue(connection: Connection): void {
       }
       const totals = { assets: isLinear ? toWei(assets!) : 0n, shares: totalShares }
       const value = previewRedeem(parameters, curve, shares, totals, ofDefault ? toWei(ofDefault) : 0n)
-      return value === undefined ? null : toTokens(value)
+      if (value !== undefined) return toTokens(value)
+      if (parameters.curves.has(curve) && dust.set(vault, held).size > MAX_NOTED) dust.delete(dust.keys().next().value!)
+      return null
     },
   )
 }
@@ -54,6 +60,19 @@ export function metLackingTotals(connection: Connection, source: Source, rows: R
   const sql = `SELECT 1 FROM ${rows.vault} v CROSS JOIN ${rows.position} p ON p.vault = v.id
     WHERE v.id = ? AND v.source = ? AND (v.assets IS NULL OR compare_tokens(p.shares, v.shares) > 0) LIMIT 1`
   return [...(noted.get(connection) ?? [])].some((vault) => connection.value(sql, vault, source.id))
+}
+
+/** Whether this connection has met a position of the source that is worth less than its fees, and still is. */
+export function metDust(
+  connection: Connection,
+  source: Source,
+  rows: Relations,
+  parameters: Parameters | undefined,
+): boolean {
+  const sql = `SELECT 1 FROM ${rows.vault} v CROSS JOIN ${rows.position} p ON p.vault = v.id
+    WHERE v.id = ? AND v.source = ? AND p.shares = ? AND ${redeemValue(parameters, rows, 'v', 'p.shares')} IS NULL
+      AND ${payout(parameters, rows, 'v', 'p.shares')} IS NOT NULL LIMIT 1`
+  return [...(notedDust.get(connection) ?? [])].some(([vault, held]) => connection.value(sql, vault, source.id, held))
 }
 
 /** What `previewRedeem` gives, in tokens. NULL where that is not known, and where the contract reverts. */

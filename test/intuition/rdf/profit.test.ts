@@ -154,6 +154,25 @@ describe('a holding and its account have no profit', () => {
   })
 })
 
+test('dust has no redeem value, with a warning, and counts as nothing in a profit', async () => {
+  // One wei of proceeds owes two fees, each rounded up to a wei, so the contract's subtraction underflows.
+  const wei = formatEther(1n)
+  const { ask, byTerm, warnings } = await synced([
+    [atomCreated('a'), totals('a', 1000, 1000), deposit('a', ANN, 11, 10)],
+    [redeem('a', ANN, 9, '9.999999999999999999', { balance: wei })],
+    [deposit('a', ANN, 2, 1, { balance: '1.000000000000000001' })],
+  ])
+  const values = 'SELECT ?shares ?value { ?p sg:shares ?shares OPTIONAL { ?p sg:redeemValue ?value } }'
+  expect(await byTerm(ANN, { asOf: 2 })).toMatchObject([{ profit: '-2', redeemValue: '0' }])
+  expect(await ask(values)).toEqual([{ shares: '1.000000000000000001', value: '0.969999999999999999' }])
+  expect(warnings.join()).not.toMatch(/reverts/)
+  for (const load of ['demand', 'all']) {
+    warnings.length = 0
+    expect(await ask(values, { asOf: 2, load })).toEqual([{ shares: wei }])
+    expect(warnings.join()).toMatch(/no redeem value.*reverts/)
+  }
+})
+
 test('a total says so when nothing tells whether the skipped blocks had trades', async () => {
   const { byTerm, warnings } = await synced([[], [...open('a'), deposit('a', ANN, 11, 10)]], { fromBlock: 2 })
   expect(await byTerm(ANN)).toMatchObject([{ accountProfit: '8.4' }])

@@ -85,8 +85,9 @@ test('a warm engine and a mirror equal the contract after each trade and change 
     past.set(Number(await anvil.request('eth_blockNumber')), rows)
   }
   expect([...past.values()].flat().some(({ value }) => value == null)).toBe(true)
-  const warnings = []
-  for (const [asOf, rows] of past)
+  for (const [asOf, rows] of past) {
+    const warnings = []
     expect(await graph.rows(VALUES, { asOf, onWarning: (text) => warnings.push(text) })).toEqual(rows)
-  expect(warnings).toEqual([])
+    expect(warnings).toEqual(rows.some(({ value }) => value == null) ? [expect.stringMatching(/reverts/)] : [])
+  }
 })
