@@ -55,7 +55,12 @@ function parseFees(name: string, text: string): Figures {
   const quoted = text.replace(/"(?:[^"\\]|\\.)*"|-?\d[\d.eE+-]*/g, (token) => (token[0] === '"' ? token : `"${token}"`))
   const plain = (key: string): string => key.replace(/[\s_-]/g, '').toLowerCase()
   const values = new Map<string, unknown>()
-  for (const [key, value] of Object.entries(JSON.parse(quoted))) {
+  // JSON.parse would keep only the last of a repeated key, so each key is numbered.
+  const numbered = quoted.replace(/"((?:[^"\\]|\\.)*)"(\s*:)?/g, (token, key, colon, at) =>
+    colon ? `"${at} ${key}":` : token,
+  )
+  for (const [numberedKey, value] of Object.entries(JSON.parse(numbered))) {
+    const key = numberedKey.replace(/^\d+ /, '')
     const known = [...KEYS, IDLE_KEY].find((other) => plain(other) === plain(key))
     if (!known) fault(`has the unknown key ${JSON.stringify(key.slice(0, 40))}. It takes ${KEYS.join(', ')}`)
     if (values.has(known!)) fault(`gives ${known} twice`)

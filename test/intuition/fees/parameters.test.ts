@@ -99,6 +99,7 @@ describe("the user's figures", () => {
     ['{"protocolFee": 1, "exitFee": 1, "slope": 2}', /lacks offset/],
     ['{"protocolFee": 1, "exitFee": 1, "slope": 2, "offset": 0, "rounding": "half"}', /"up" or "down"/],
     ['{"protocolFee": 1, "exitFees": 1}', /unknown key "exitFees"/],
+    ['{"protocolFee": 1, "exitFee": 75, "exitFee": 0}', /gives exitFee twice/],
     ['{protocolFee: 1}', /line 1 is not JSON/],
     ['no-such-file.json', /no-such-file\.json/],
   ])('are refused as %s, and nothing is stored', async (fees, message) => {
