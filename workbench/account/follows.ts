@@ -16,7 +16,8 @@ export function followsList(subject: Subject, side: 'follows' | 'followers'): Pr
 `
     : held
   return list(subject, {
-    query: (limit) => `SELECT DISTINCT ?account\nWHERE {${pattern}}\nORDER BY ?account\n${limit}`,
+    // Unlike DISTINCT, a grouping goes to SQLite without each pattern's matches being counted first.
+    query: (limit) => `SELECT ?account\nWHERE {${pattern}}\nGROUP BY ?account\nORDER BY ?account\n${limit}`,
     count: `SELECT (COUNT(DISTINCT ?account) AS ?count) {${pattern}}`,
     headings: { account: 'account' },
     kept: 'first',
