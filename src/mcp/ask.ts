@@ -1,5 +1,5 @@
 import type { Pool } from '../engine/pool.js'
-import type { Answer, Rows } from '../engine/thread/messages.js'
+import type { Answer, QueryRequest, Rows } from '../engine/thread/messages.js'
 import { refuse } from '../errors.js'
 import type { ViewOptions } from '../graph/view.js'
 import { checkOptions } from '../library/options.js'
@@ -8,6 +8,7 @@ import { parseHeader } from '../queries/header.js'
 import { readParamTexts } from '../queries/params.js'
 import { shippedQuery } from '../queries/shipped.js'
 import { type Row, toRows } from '../results/rows.js'
+import { queryForm, skeleton } from '../sparql/tokens.js'
 
 export interface Question extends ViewOptions {
   /** SPARQL, or the name of a shipped query. */
@@ -38,7 +39,33 @@ export async function askPage(pool: Pool, question: Question, signal: AbortSigna
   // A shipped query's own LIMIT would cut its answer with no word of it.
   const options = checkOptions('query', { ...view, params: terms, limit: shipped && maxRows })
   const request = { ...requestFor(query, options), maxRows }
+  // A DESCRIBE is evaluated whole. Its first solutions fill the page, unless they repeat or have no statements.
+  const code = skeleton(request.text)
+  if (queryForm(code) === 'DESCRIBE' && limitIn(code) > maxRows) {
+    const page = await readPage(pool, { ...request, limit: maxRows }, offset, limit, signal)
+    if (page.more) return page
+  }
+  return readPage(pool, request, offset, limit, signal)
+}
 
+/** The LIMIT of the query itself, not of a subquery. */
+function limitIn(code: string): number {
+  let depth = 0
+  for (const [token, count] of code.matchAll(/[{}]|(?<![\w?$:@-])LIMIT\s*(\d+)/gi)) {
+    if (!count) depth += token === '{' ? 1 : -1
+    else if (depth === 0) return Number(count)
+  }
+  return Infinity
+}
+
+async function readPage(
+  pool: Pool,
+  request: QueryRequest,
+  offset: number,
+  limit: number,
+  signal: AbortSignal,
+): Promise<Page> {
+  const maxRows = offset + limit + 1
   const rows: Row[] = []
   const warnings: string[] = []
   const enough = new AbortController()

@@ -127,6 +127,20 @@ test('every shipped query that is listed runs with its examples, and gives what 
   }
 })
 
+test('a DESCRIBE of endless solutions is cut, its pages join up, and its own LIMIT holds', async () => {
+  const endless = await server.sparql(
+    'DESCRIBE ?a { ?a sg:termId ?b . ?c sg:termId ?d . ?e sg:termId ?f . ?g sg:termId ?h }',
+    { limit: 2, timeout: 10 },
+  )
+  expect(endless).toMatchObject({ rowCount: 2, cut: expect.stringContaining('more rows') })
+  const triples = (rows) => rows.map(({ subject, predicate }) => `${subject} ${predicate}`).sort()
+  const query = 'DESCRIBE ?v { { SELECT ?v { ?v a sg:Vault } LIMIT 1000 } } ORDER BY ?v LIMIT 12'
+  const rows = []
+  for (let page = { cut: 'first' }; page.cut; rows.push(...page.rows))
+    page = await server.sparql(query, { offset: rows.length, limit: 7 })
+  expect(triples(rows)).toEqual(triples(await graph.rows(query)))
+})
+
 test('the flags bound every form of answer, and a client of the newest protocol is served', async () => {
   const flags = ['--max-rows', '3', '--max-bytes', '2000']
   const small = await startForTest(sample, flags, { versionNegotiation: { mode: { pin: '2026-07-28' } } })
