@@ -1,6 +1,6 @@
 // Answers each `sg:matches` from the text index, and puts the matches in its place as VALUES. Every way of running a
 // query then takes it like any other.
-import { StakegraphError } from '../errors.js'
+import { refuse, StakegraphError } from '../errors.js'
 import { LABELLED } from '../protocols.js'
 import { isIri, literalParts, typed } from '../rdf/terms.js'
 import { PREFIXES } from '../rdf/vocabulary.js'
@@ -16,8 +16,8 @@ import {
   selectOf,
 } from '../sparql/ast.js'
 import { mapClauses } from '../sparql/rewrite.js'
-import { hasSearch, isSearchPattern, type Search, searchesIn } from '../sparql/search-patterns.js'
-import { inScope, isGrouped } from '../sparql/variables.js'
+import { hasSearch, isSearchPattern, refuseSearchCall, type Search, searchesIn } from '../sparql/search-patterns.js'
+import { inScope, isGrouped, projected } from '../sparql/variables.js'
 import type { Keys } from '../store/quads/pattern.js'
 import { type Match, Searcher } from '../store/search/searcher.js'
 import { wordsOf } from '../store/search/words.js'
@@ -92,7 +92,8 @@ export class TextSearch {
 
   #group(group: Group, scope: Scope, cut?: Cut): Group {
     const searches = searchesIn(group)
-    return group.flatMap((element) => {
+    return group.flatMap((element, i) => {
+      if (element.type === 'lateral') checkLateral(element.group, group.slice(0, i))
       if (!isSearchPattern(element)) return this.#element(element, scope)
       const search = searches.find(({ pattern }) => pattern === element)
       return search ? this.#values(search, scope, cut?.pattern === element ? cut : undefined) : []
@@ -127,6 +128,7 @@ export class TextSearch {
 
   #expression(expression: Expression, scope: Scope): Expression {
     if (typeof expression === 'string') return expression
+    refuseSearchCall(expression)
     if ('exists' in expression)
       return { ...expression, exists: this.#group(expression.exists, { ...scope, standsAlone: false }) }
     if ('call' in expression) return { ...expression, args: expression.args.map((arg) => this.#expression(arg, scope)) }
@@ -183,6 +185,24 @@ export class TextSearch {
     }
     return words
   }
+}
+
+/** Oxigraph refuses, as a syntax error, VALUES in a LATERAL for a variable from before it. */
+function checkLateral(group: Group, before: Group): void {
+  const outer = inScope(before)
+  const subject = searchedIn(group).find((node) => outer.has(node))
+  if (subject)
+    refuse(`In a LATERAL, sg:matches cannot search ${subject}, which is bound before it. Move the search out.`)
+}
+
+function searchedIn(group: Group): Node[] {
+  return group.flatMap((element) => {
+    if (element.type === 'triple') return isSearchPattern(element) ? [element.s] : []
+    if (element.type === 'select')
+      return searchedIn(element.select.where).filter((node) => projected(element.select).includes(node))
+    if ('groups' in element) return element.groups.flatMap(searchedIn)
+    return 'group' in element && element.type !== 'minus' ? searchedIn(element.group) : []
+  })
 }
 
 /** The search whose best matches come first in the rows of `select`, if it keeps only its first rows. */

@@ -2,9 +2,18 @@
 import { refuse } from '../errors.js'
 import { literalParts } from '../rdf/terms.js'
 import { abbreviate, sg } from '../rdf/vocabulary.js'
-import { type Element, type Group, isVariable, type Node, type Select, type TriplePattern } from './ast.js'
+import {
+  type Element,
+  type Expression,
+  type Group,
+  isCall,
+  isVariable,
+  type Node,
+  type Select,
+  type TriplePattern,
+} from './ast.js'
 import { stepsOf } from './named-terms.js'
-import { someElement } from './rewrite.js'
+import { someElement, someExpression } from './rewrite.js'
 
 export const MATCHES: Node = sg('matches')
 const RELEVANCE = sg('relevance')
@@ -27,7 +36,16 @@ export function isSearchPattern(element: Element): element is TriplePattern {
 }
 
 export function hasSearch(select: Select): boolean {
-  return someElement(select, isSearchPattern)
+  return someElement(select, isSearchPattern) || someExpression(select, isSearchCall)
+}
+
+function isSearchCall(expression: Expression): boolean {
+  return isCall(expression) && expression.call === MATCHES
+}
+
+/** Oxigraph would call the function unsupported, which reads as if there were no search. */
+export function refuseSearchCall(expression: Expression): void {
+  if (isSearchCall(expression)) refuse(`sg:matches is a property, not a function. Write the pattern ${EXAMPLE}.`)
 }
 
 /** The searches among a group's own patterns. A form that has no answer is refused. */
