@@ -41,7 +41,9 @@ const VIEW = {
 }
 
 const IF_EMPTY = {
-  find: 'Nothing has all these words. Try fewer words, the start of a word, or another spelling.',
+  find:
+    'Nothing has all these words. Try fewer words, the start of a word, or another spelling. ' +
+    'An id is not searched: run_query "term" takes one.',
   shipped:
     'No rows. Read any warnings. A label in `params` must be exact, so take an id from find. describe shows what the store holds.',
   sparql:

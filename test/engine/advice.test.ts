@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { ownTerms } from '../../src/engine/advice/own-terms.js'
 import { shippedQueries } from '../../src/index.js'
+import { atomId } from '../support/atom-logs.js'
 import { ROOT, scratchFolder, stakegraph } from '../support/cli.js'
 import { SEED } from '../support/follows.js'
 import { testGraph } from '../support/graphs.js'
@@ -16,6 +17,8 @@ const save = scratchFiles()
 const folder = scratchFolder()
 const ADDRESS = '0x528953C1D3B9e5286426C0C3dF12c51D72bdBC9e'
 const STRING = `"${ADDRESS}"`
+const PYTHON = '0x90fc657aaf5896eb6a87676c255bd45a6aff980097ce6e45474642d904f4496f'
+const PYTHON_IRI = `urn:stakegraph:31337:0x41faf84994e8f04cac0b7cb102098c936536b698:term:${PYTHON}`
 const DATE = '"2025-01-20"^^xsd:date'
 
 async function ask(query, options = {}, graph = sample) {
@@ -57,6 +60,11 @@ describe.each(['demand', 'all'])('with load: %s', (load) => {
     [`SELECT ?p { VALUES ?a { «${STRING}» } ?p sg:account ?a }`],
     [`SELECT ?p { BIND («${STRING}» AS ?me) ?p sg:account ?a FILTER (?me = ?a) }`],
     [`SELECT ?p { ?p sg:account ?a FILTER (LCASE(STR(?a)) = «${STRING}») }`, `"ethereum:${ADDRESS.toLowerCase()}"`],
+    ['SELECT ?t { ?t sg:staked ?s FILTER (?s > «"0.5"») }', '0.5'],
+    ['SELECT ?t { ?t schema:url «"https://go.dev/"» }', '<https://go.dev/>'],
+    [`SELECT ?v { ?v sg:term «"${PYTHON_IRI}"» }`, `<${PYTHON_IRI}>`],
+    [`SELECT ?t { ?t sg:termId «"${PYTHON.toUpperCase()}"» }`, `"${PYTHON}"`],
+    ['SELECT ?t { ?t rdfs:label ?l . «?l sg:matches "rust"» }', '?t sg:matches "rust"'],
     [`SELECT ?e { ?e sg:at ?at FILTER («?at >= ${DATE}») }`, '?at >= "2025-01-20T00:00:00Z"^^xsd:dateTime'],
     [`SELECT ?e { ?e sg:at ?at FILTER («${DATE} >= ?at») }`, '?at < "2025-01-21T00:00:00Z"^^xsd:dateTime'],
     ['SELECT ?e { ?e sg:createdAt ?at FILTER («?at < "2030-01-20"») }'],
@@ -135,6 +143,18 @@ test.each([
 ])('%s is told to %s', async (wrong, advice, right) => {
   expect((await ask(wrong)).warnings).toEqual([expect.stringContaining(advice)])
   expect(await ask(right)).toEqual({ warnings: [], rows: expect.arrayContaining([expect.anything()]) })
+})
+
+test('a parameter that names no term is told from a term with no rows', async () => {
+  const followed = '0xb502Bfe93ebE86cCb96C0b2D0f096AD9087F830f'
+  const triple = (object) => ask('triple', { params: { subject: 'I', predicate: 'follow', object } })
+  expect(await triple('Rust')).toEqual({ rows: [], warnings: [] })
+  expect((await triple('RUST')).warnings).toEqual([expect.stringMatching(/^No term has the label or id "RUST".*find/)])
+  expect((await triple(followed.toLowerCase())).warnings).toEqual([expect.stringContaining(atomId(followed))])
+  expect((await triple(atomId(followed))).rows).toHaveLength(1)
+  const url = 'https://schema.org/keywords'
+  const { warnings } = await ask('triples-by-predicate', { params: { predicate: url } })
+  expect(warnings).toEqual([expect.stringContaining(atomId(url))])
 })
 
 test('templates, members of enumerations and parameters are checked too', async () => {

@@ -28,10 +28,10 @@ export function addressesAsStrings(comparisons: readonly Comparison[]): Doubt[] 
   )
 }
 
-function takesIri(store: QuadReader, origin: Origin, string: Term, account: Term): boolean {
+export function takesIri(store: QuadReader, origin: Origin, string: Term, meant: Term): boolean {
   if (origin.is !== 'object') return origin.is === 'iri'
   const p = origin.predicate
   const own = ownTerm(p)
   if (own) return own.type === 'owl:ObjectProperty'
-  return holds(store, { p, o: account }) && !holds(store, { p, o: string })
+  return holds(store, { p, o: meant }) && !holds(store, { p, o: string })
 }

@@ -8,6 +8,9 @@ import { datesAgainstTimes } from './dates.js'
 import type { Doubt } from './doubt.js'
 import { missingRankings } from './rankings.js'
 import { readsData } from './reads-data.js'
+import { searchedTexts } from './searched-texts.js'
+import { valuesAsStrings } from './strings.js'
+import { missingTerms } from './term-names.js'
 import { unboundVariables } from './unbound.js'
 import { unknownTerms } from './unknown-terms.js'
 import { vocabularyAmongData } from './vocabulary-rows.js'
@@ -32,6 +35,9 @@ export class Advice {
       unknownTerms(query),
       unboundVariables(query),
       addressesAsStrings(comparisons),
+      valuesAsStrings(comparisons),
+      searchedTexts(query),
+      missingTerms(query),
       datesAgainstTimes(comparisons),
       missingRankings(comparisons),
       view.vocabulary === undefined ? vocabularyAmongData(query) : [],
