@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { refuse } from '../errors.js'
 import type { Feeds } from '../feed.js'
+import { isPipe } from '../files/bytes.js'
 import { option } from '../option-names.js'
 import type { Network } from '../protocol.js'
 import { CONTRACTLESS, NETWORKS, protocolNamed } from '../protocols.js'
@@ -111,7 +112,8 @@ export async function resolveTargets(run: Run): Promise<Target[]> {
       `Nothing to sync yet. Name a network (${networkNames()}), or give ${option('rpc')} and ${option('contract')}, or ${option('logs')} and ${option('chainId')}, or ${option('space')}.`,
     )
   }
-  return known.flatMap((source) => resume(run, source))
+  for (const source of known) targets.push(...(await resume(run, source)))
+  return targets
 }
 
 function sampleTarget(): FileTarget {
@@ -152,7 +154,7 @@ async function onNode({ options }: Run, sources: readonly Source[]): Promise<Tar
   }))
 }
 
-function resume(run: Run, source: Source): Target[] {
+async function resume(run: Run, source: Source): Promise<Target[]> {
   const { settings, contract, chainId } = source
   const common = { protocol: protocolNamed(source.protocol), contract, chainId, network: undefined }
   if (settings.network === SAMPLE) return [sampleTarget()]
@@ -164,9 +166,10 @@ function resume(run: Run, source: Source): Target[] {
     const reason = `${sourceName(source)} was synced through a URL or header that may hold a key, so it was not saved. Give ${flag} again.`
     return [{ ...common, kind: 'blocked', reason }]
   }
-  if (settings.logs && existsSync(settings.logs)) return [{ ...common, kind: 'file', file: settings.logs }]
-  run.warn(
-    `${sourceName(source)} was left as it is: its log file is gone, or this is a backup, which keeps no paths. Give ${option('logs')} or ${option('rpc')} to go on.`,
-  )
+  // Such a path now stands for something else, such as a terminal that would be waited on for ever.
+  const wasPiped = settings.logs !== undefined && (await isPipe(settings.logs))
+  if (settings.logs && !wasPiped && existsSync(settings.logs)) return [{ ...common, kind: 'file', file: settings.logs }]
+  const why = wasPiped ? 'its logs came from a pipe' : 'its log file is gone, or this is a backup, which keeps no paths'
+  run.warn(`${sourceName(source)} was left as it is: ${why}. Give ${option('logs')} or ${option('rpc')} to go on.`)
   return []
 }

@@ -1,3 +1,4 @@
+import { stat } from 'node:fs/promises'
 import { resolve } from 'node:path'
 import { refuse, StakegraphError } from '../../errors.js'
 import type { SourceReport } from '../../feed.js'
@@ -133,6 +134,9 @@ function startRecording(run: Run, target: FileTarget, writing: ProtocolWriting, 
     options: run.options,
     warn: run.warn,
     async *scan(topics, from) {
+      // A second reader of a pipe would find nothing, or take logs away from the first.
+      if (!(await stat(target.file)).isFile())
+        refuse(`${target.file} is a pipe, and these logs must be read twice. Save them to a file, and sync that.`)
       const found: Log[] = []
       for await (const logs of scanFile({ file: target.file, topics: new Set(topics), contract }, run.options.signal))
         found.push(...logs.filter((log) => log.block >= from))
