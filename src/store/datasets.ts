@@ -1,6 +1,6 @@
 import { refuse } from '../errors.js'
 import { iriOf, type Term } from '../rdf/terms.js'
-import { OWN_IRIS, PREFIXES } from '../rdf/vocabulary.js'
+import { OWN_IRIS, PREFIXES, sg } from '../rdf/vocabulary.js'
 import type { Connection } from './connection.js'
 
 /** Everything in a store belongs to one dataset. */
@@ -22,6 +22,10 @@ export interface NewDataset extends Omit<Dataset, 'id'> {
 
 const COLUMNS = 'id, name, kind, key'
 const WITH_GRAPHS = `SELECT DISTINCT ${COLUMNS} FROM dataset JOIN dataset_graph ON dataset = id`
+/** The statements `r` of a JSON list of owners. */
+const STATED = `FROM json_each(?) j CROSS JOIN node owner ON owner.term = j.value
+  CROSS JOIN statement r INDEXED BY statement_owner ON r.owner = owner.id`
+const OWN_PROPERTIES = `SELECT id FROM node WHERE term GLOB '<${PREFIXES.sg}*'`
 
 /** SQL that is true when `owned` is `graph`, or stands for it. */
 const covers = (owned: string, graph: string): string =>
@@ -84,30 +88,59 @@ function freeName(connection: Connection, name: string, kind: string): string {
   return free
 }
 
-export function unregisterDataset(connection: Connection, { id }: Dataset): void {
-  connection.run('DELETE FROM dataset_graph WHERE dataset = ?', id)
+export function unregisterDataset(connection: Connection, { id, key }: Dataset): void {
+  connection.run("DELETE FROM dataset_graph WHERE dataset = ? OR (role = 'contradicts' AND graph = ?)", id, key)
   connection.run('DELETE FROM dataset WHERE id = ?', id)
 }
 
 /**
  * For a dataset that writes to graphs that it does not own, after each write: notes where the statements of these
- * owners are, and of which chain sources, synced or not, they copy figures. With `only`, other graphs do not count.
+ * owners are, and of which datasets, present or not, they copy records. With `only`, other graphs do not count.
  */
-export function noteStatements(connection: Connection, { id }: Dataset, owners: readonly Term[], only?: string): void {
-  const stated = `FROM json_each(?) j CROSS JOIN node owner ON owner.term = j.value
-    CROSS JOIN statement r INDEXED BY statement_owner ON r.owner = owner.id`
+export function noteStatements(
+  connection: Connection,
+  { id, key }: Dataset,
+  owners: readonly Term[],
+  only?: string,
+): void {
   const list = JSON.stringify(owners)
   connection.run("DELETE FROM dataset_graph WHERE dataset = ? AND role <> 'owns'", id)
-  const graphs = connection.values<Term>(`SELECT term FROM node WHERE id IN (SELECT r.g ${stated})`, list)
+  const graphs = connection.values<Term>(`SELECT term FROM node WHERE id IN (SELECT r.g ${STATED})`, list)
   for (const graph of graphs.map(iriOf))
     if (graph === (only ?? graph)) connection.run("INSERT INTO dataset_graph VALUES (?, 'writes', ?)", id, graph)
   // A source's resources are named <chain>:<contract>:…, and only the source gives them our properties.
   connection.run(
-    `INSERT INTO dataset_graph SELECT DISTINCT ?, 'copies', substr(s.term, 2, instr(s.term, ':0x') + 42) ${stated}
+    `INSERT INTO dataset_graph SELECT DISTINCT ?, 'copies', substr(s.term, 2, instr(s.term, ':0x') + 42) ${STATED}
       CROSS JOIN node s ON s.id = r.s
-      WHERE r.p IN (SELECT id FROM node WHERE term GLOB '<${PREFIXES.sg}*') AND s.term GLOB '<${OWN_IRIS}[0-9]*:0x*'`,
+      WHERE r.p IN (${OWN_PROPERTIES}) AND s.term GLOB '<${OWN_IRIS}[0-9]*:0x*'`,
     id,
     list,
+  )
+  // The records of a space or a ranking name its graph.
+  connection.run(
+    `INSERT OR IGNORE INTO dataset_graph SELECT DISTINCT ?, 'copies', trim(r.o, '<>') ${STATED}
+      WHERE r.p IN (SELECT id FROM node WHERE term IN ('${sg('space')}', '${sg('ranking')}'))`,
+    id,
+    list,
+  )
+  noteContradictions(connection, { id, key }, list)
+}
+
+/** Two exports of one source disagree where they are of different blocks. The parts of one export do not. */
+function noteContradictions(connection: Connection, { id, key }: Pick<Dataset, 'id' | 'key'>, owners: string): void {
+  connection.run("DELETE FROM dataset_graph WHERE role = 'contradicts' AND graph = ?", key)
+  const alike = `SELECT 1 FROM dataset_graph a JOIN dataset_graph b USING (role, graph)
+    WHERE role = 'copies' AND a.dataset = ? AND b.dataset <> a.dataset`
+  if (!connection.value(alike, id)) return
+  connection.run(
+    `INSERT INTO dataset_graph SELECT DISTINCT ?, 'contradicts', d.key ${STATED}
+      CROSS JOIN statement other INDEXED BY statement_subject
+        ON other.s = r.s AND other.p = r.p AND other.owner <> r.owner AND other.o <> r.o
+      CROSS JOIN node n ON n.id = other.owner CROSS JOIN dataset d ON d.kind = 'import' AND d.key = trim(n.term, '<>')
+      WHERE r.p IN (${OWN_PROPERTIES}) AND NOT EXISTS (SELECT 1 FROM statement same INDEXED BY statement_subject
+        WHERE same.s = r.s AND same.p = r.p AND same.hash = r.hash AND same.owner = other.owner)`,
+    id,
+    owners,
   )
 }
 
@@ -127,7 +160,7 @@ export function writersOf(connection: Connection, graph: string): Dataset[] {
 
 /** A dataset's graphs. Where it owns all that start alike, these are picked from `filled`. */
 export function graphsOf(connection: Connection, { id }: Dataset, filled: readonly string[]): string[] {
-  const sql = "SELECT role, graph FROM dataset_graph WHERE dataset = ? AND role <> 'copies'"
+  const sql = "SELECT role, graph FROM dataset_graph WHERE dataset = ? AND role IN ('owns', 'writes')"
   return connection
     .all<{ role: string; graph: string }>(sql, id)
     .flatMap(({ role, graph }) =>
@@ -139,10 +172,13 @@ export function graphsOf(connection: Connection, { id }: Dataset, filled: readon
 export function overlaps(connection: Connection): string[] {
   return connection
     .all<Pick<Dataset, 'name' | 'kind'> & { other: string }>(
-      `SELECT DISTINCT d.name, d.kind, o.kind || ' "' || o.name || '"' AS other FROM dataset_graph a
+      `SELECT d.id, o.id, d.name, d.kind, o.kind || ' "' || o.name || '"' AS other FROM dataset_graph a
        CROSS JOIN dataset_graph b ON b.role <> 'owns' AND ${covers('a.graph', 'b.graph')}
        CROSS JOIN dataset o ON o.id = a.dataset CROSS JOIN dataset d ON d.id = b.dataset
-       WHERE a.role = 'owns' ORDER BY d.id, o.id`,
+       WHERE a.role = 'owns'
+       UNION SELECT d.id, o.id, d.name, d.kind, o.kind || ' "' || o.name || '"' FROM dataset_graph c
+       CROSS JOIN dataset d ON d.id = c.dataset CROSS JOIN dataset o ON o.kind = d.kind AND o.key = c.graph
+       WHERE c.role = 'contradicts' ORDER BY 1, 2`,
     )
     .map(
       (copy) =>

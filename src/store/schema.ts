@@ -14,8 +14,8 @@ CREATE TABLE IF NOT EXISTS dataset (
 
 CREATE TABLE IF NOT EXISTS dataset_graph (
   dataset INTEGER NOT NULL,
-  role TEXT NOT NULL,  -- 'owns', 'writes' beside others, or 'copies' a source's records into another graph
-  graph TEXT NOT NULL, -- a bare IRI, or the start of several, ending in ':'
+  role TEXT NOT NULL,  -- 'owns', 'writes' beside others, 'copies' the owner's records, or 'contradicts' an import
+  graph TEXT NOT NULL, -- a bare IRI, or the start of several, ending in ':'; for 'contradicts', the import's key
   PRIMARY KEY (dataset, role, graph)
 ) WITHOUT ROWID;
 

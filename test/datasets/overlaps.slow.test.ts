@@ -1,7 +1,10 @@
+import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { beforeAll, expect, test } from 'vitest'
 import { openGraph } from '../../src/index.js'
+import { ROOT } from '../support/cli.js'
 import { exportedLines, testGraph } from '../support/graphs.js'
+import { SPACE } from '../support/grc20.js'
 import { scratchFiles } from '../support/scratch-files.js'
 
 const save = scratchFiles()
@@ -51,6 +54,36 @@ test.each(['before', 'after'])(
     expect(await ask(graph, TWO_VALUES)).toEqual([false, []])
   },
 )
+
+test('exports of two blocks are warned of until one is replaced or removed, and the parts of one are not', async () => {
+  const [graph, later] = [await testGraph(), await testGraph()]
+  await later.sync(SAMPLE)
+  const lines = await exportedLines(later)
+  const halves = [0, 1].map((half) => save(`${half}.nq`, lines.filter((_, i) => i % 2 === half).join('\n')))
+  await graph.import(halves)
+  expect(await ask(graph, TWO_VALUES)).toEqual([false, []])
+
+  const warnings = ['0', '1'].map((half) => expect.stringMatching(`"early" also states .* the import "${half}.nq"`))
+  expect((await graph.import(files.turtle, { name: 'early' }))[0].warnings).toEqual(warnings)
+  expect(await ask(graph, TWO_VALUES)).toEqual([true, warnings])
+  await graph.import(save('none.nq', ''), { name: '0.nq' })
+  expect((await graph.status()).warnings).toEqual([warnings[1]])
+  await graph.remove('1.nq')
+  expect(await ask(graph, TWO_VALUES)).toEqual([false, []])
+})
+
+test.each(['space', 'ranking'])('a Turtle export of a %s is warned of beside it', async (kind) => {
+  const graph = await testGraph()
+  if (kind === 'space') await graph.import(join(ROOT, 'test/fixtures/grc20/2025.edit.pb'), { space: SPACE })
+  else {
+    await graph.sync(SAMPLE)
+    await graph.rank('0xcac6db049540bc92add1a20ce99b2bb09bd3856c', { save: 'mine' })
+  }
+  const { name, graphs } = (await graph.status()).datasets.at(-1)
+  const copy = save('copy.ttl', await text(graph.export({ format: 'turtle', graph: graphs })))
+  const [{ warnings }] = await graph.import(copy)
+  expect(warnings).toEqual([expect.stringContaining(`also states records of the ${kind} "${name}"`)])
+})
 
 test("a user's own notes on a source's records are no copy of them", async () => {
   const graph = await testGraph()
