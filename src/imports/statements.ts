@@ -13,6 +13,7 @@ import {
   noteStatements,
   registerDataset,
   unregisterDataset,
+  writersOf,
 } from '../store/datasets.js'
 import {
   artifactsOf,
@@ -74,8 +75,24 @@ export async function asImport(
   keepImport(connection, stored)
   countImport(connection, owner, imported.quads)
   noteImports(connection, new Set([dataset.id]))
+  if (!job.graph) warnings.push(...mixedWith(connection, dataset, imported.graphs))
   for (const warning of warnings) job.onWarning(warning)
   return { ...imported, name: dataset.name }
+}
+
+/** An export names the graphs of its store's imports, so it may hold an older copy of a file that is imported here. */
+function mixedWith(connection: Connection, dataset: Dataset, graphs: readonly string[]): string[] {
+  return graphs.flatMap((graph) => {
+    const home = findDataset(connection, 'import', graph)
+    const others = home ? writersOf(connection, graph).filter(({ id }) => id !== home.id) : []
+    return others
+      .filter(({ id }) => [id, home!.id].includes(dataset.id))
+      .map(
+        ({ name }) =>
+          `The import ${quoted(name)} also writes to the graph of ${quoted(home!.name)}, and the statements of both ` +
+          'stay. If one is an older copy of the other, remove it.',
+      )
+  })
 }
 
 /** Removes the import of this name, unless it has this key. */

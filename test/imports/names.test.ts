@@ -108,3 +108,15 @@ test.each([
 ])('%j under the name %j is refused', async (files, name, message) => {
   await expect((await testGraph()).import(files, { name })).rejects.toThrow(message)
 })
+
+test.each(['before', 'after'])("an export of a file's graph, imported %s the file, is warned of", async (when) => {
+  const [graph, root] = [await testGraph(), folder()]
+  const dump = join(root, 'dump.nq')
+  writeFileSync(dump, line('old', `${IMPORT}data.ttl`))
+  const files = [dump, turtle(join(root, 'data.ttl'), 'new')]
+  const reports = await graph.import(when === 'before' ? files : files.reverse())
+  expect(reports.map(({ warnings }) => warnings)).toEqual([
+    [],
+    [expect.stringContaining('"dump.nq" also writes to the graph of "data.ttl"')],
+  ])
+})
