@@ -57,9 +57,12 @@ export function identify(connection: Connection, job: ImportJob): StoredImport {
   if (rivals.length > 0) {
     const shown = rivals.slice(-MAX_SHOWN).map((rival) => quoted(nameOf(rival)) + (rival.path && ` from ${rival.path}`))
     const more = rivals.length > MAX_SHOWN ? ` and ${rivals.length - MAX_SHOWN} more` : ''
+    // Following a guess would replace another file's statements.
+    const which =
+      rivals.length > 1 ? "one of them, import it again with that one's name, as in" : 'them, import it again with'
     job.onWarning(
       `${job.file} is a new import, and the statements of ${shown.join(', ')}${more} stay. ` +
-        `If it should replace them, import it again with ${option('name', nameOf(rivals.at(-1)!))}.`,
+        `If it should replace ${which} ${option('name', nameOf(rivals.at(-1)!))}.`,
     )
   }
   const taken = new Set(stored.map(({ iri }) => iri))

@@ -120,3 +120,9 @@ test.each(['before', 'after'])("an export of a file's graph, imported %s the fil
     [expect.stringContaining('"dump.nq" also writes to the graph of "data.ttl"')],
   ])
 })
+
+test('among several namesakes, the warning leaves the choice to the user', async () => {
+  const graph = await testGraph()
+  const reports = await graph.import(['a', 'b', 'c'].map((value) => turtle(join(folder(), 'data.ttl'), value)))
+  expect(reports[2].warnings).toEqual([expect.stringContaining("one of them, import it again with that one's name")])
+})
