@@ -64,6 +64,8 @@ export function importFiles(
       try {
         reports.push({ file, ...(await importFile(writer, file, { graph, contexts }, options)) })
       } catch (error) {
+        // These files stay, and no report will carry their warnings.
+        for (const warning of reports.flatMap((report) => report.warnings)) options.onWarning?.(warning)
         if (!(error instanceof StakegraphError)) throw error
         const earlier = reports.length > 0 ? ` The files before it were (${reports.length}).` : ''
         throw new StakegraphError(error.code, `${error.message} Nothing of this file was imported.${earlier}`, {

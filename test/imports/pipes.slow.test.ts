@@ -76,3 +76,10 @@ onUnix('every kind of file is told by its content, and reads from a pipe as it d
   }
   expect(await exportedLines(piped)).toEqual(await exportedLines(saved))
 })
+
+test('a file that fails does not hide the warnings of those before it, and none is said twice', async () => {
+  const files = [save('dirty.nt', `${stated('a')}bad\n`), save('empty.nt', '')]
+  const run = (...more) => stakegraph(['import', ...files, ...more, '--skip-invalid', '--store', folder()])
+  for (const { stderr } of [await run(), await run('missing.nt')])
+    expect(stderr.match(/^warning: .*(dirty|empty)\.nt/gm)).toHaveLength(2)
+})

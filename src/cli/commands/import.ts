@@ -2,7 +2,7 @@ import { basename } from 'node:path'
 import type { Command } from 'commander'
 import type { ImportOptions } from '../../index.js'
 import { examples, lowerCase, nonEmpty, repeatable } from '../options.js'
-import { printLines, warn } from '../output.js'
+import { printLines } from '../output.js'
 import { counted } from '../quantities.js'
 import { withGraph } from '../with-graph.js'
 
@@ -48,11 +48,10 @@ export function addImport(program: Command): void {
 
 async function importFiles(files: string[], flags: ImportOptions, command: Command): Promise<void> {
   const access = { create: true, whenStopped: 'The file that was being read is not imported.' }
-  const reports = await withGraph(command, access, (graph, { signal, onProgress }) =>
-    graph.import(files, { ...flags, signal, onProgress }),
+  const reports = await withGraph(command, access, (graph, { signal, onProgress, onWarning }) =>
+    graph.import(files, { ...flags, signal, onProgress, onWarning }),
   )
-  for (const { file, name, kind, records, graphs, quads, skipped, warnings, edit } of reports) {
-    for (const warning of warnings) warn(warning)
+  for (const { file, name, kind, records, graphs, quads, skipped, edit } of reports) {
     const place = graphs.length === 1 ? graphs[0] : counted(graphs.length, 'graph')
     const noun = RECORDS[kind]
     const held = noun && records !== undefined ? `${counted(records, noun)}, ` : ''
