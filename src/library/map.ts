@@ -5,7 +5,7 @@ import type { DatasetKind } from '../dataset.js'
 import { loadKinds } from '../datasets/kinds.js'
 import { applyMapping, guestsOf } from '../datasets/mappings.js'
 import { removeDatasets } from '../datasets/remove.js'
-import { refuse } from '../errors.js'
+import { messageOf, refuse } from '../errors.js'
 import { parseJsonFile } from '../files/json.js'
 import { readTextFile } from '../files/text.js'
 import { reading } from '../graph/snapshot.js'
@@ -54,7 +54,7 @@ export async function addMappings(
   { name }: MappingOptions,
 ): Promise<MappingReport[]> {
   const origin = typeof given === 'string' ? given : 'The mapping'
-  const json: Json = typeof given === 'string' ? await readMappings(given) : JSON.parse(JSON.stringify(given))
+  const json: Json = typeof given === 'string' ? await readMappings(given) : asJson(given)
   const stem = typeof given === 'string' ? basename(given).replace(/(\.json)?(\.gz)?$/i, '') : ''
   const kinds = [...(await loadKinds()).values()]
   const ofApp = kinds.map((kind) => kind.appMappings?.(json, name ?? stem, origin)).find(Boolean)
@@ -74,6 +74,14 @@ export async function addMappings(
       warnings.push(...renamed(await applyMapping(writer, mapping, await loadKinds()), mapping.name))
     return Promise.all(checked.map(({ mapping, warnings }) => reportOn(connection, mapping, warnings)))
   })
+}
+
+function asJson(given: unknown): Json {
+  try {
+    return JSON.parse(JSON.stringify(given))
+  } catch (error) {
+    return refuse(`The mapping must be plain JSON: ${messageOf(error)}`)
+  }
 }
 
 type Checked = { mapping: StoredMapping; warnings: string[] }

@@ -194,3 +194,8 @@ test('the built package imports no valibot, which is not installed with it', () 
   expect(built).toContain('options.js')
   expect(built.filter((name) => /from ['"]valibot/.test(readFileSync(join(ROOT, 'dist', name), 'utf8')))).toEqual([])
 })
+
+test('a mapping that is no JSON is an input error', async () => {
+  const graph = await testGraph()
+  await expect(graph.addMapping({ name: 1n })).rejects.toMatchObject({ code: 'input' })
+})
