@@ -1,7 +1,5 @@
-import { existsSync } from 'node:fs'
 import { Readable } from 'node:stream'
 import { type Command, Option } from 'commander'
-import { refuse } from '../../errors.js'
 import type { Graph } from '../../index.js'
 import type { RankOptions, RankReport } from '../../library/rank.js'
 import { canonicalLiteral } from '../../rdf/canonical.js'
@@ -11,9 +9,10 @@ import { type AnswerFormat, loadFormatter, SOLUTION_FORMATS } from '../../result
 import type { RowStream, TermRow } from '../../results/raw.js'
 import type { NameOf } from '../../results/table.js'
 import { examples, nonEmpty, seconds, wholeNumber } from '../options.js'
-import { printStream, warn } from '../output.js'
+import { printStream } from '../output.js'
 import { count, counted } from '../quantities.js'
 import { findQuery } from '../query-source.js'
+import { readSeeds } from '../seeds.js'
 import { viewOptions } from '../view-options.js'
 import { withGraph } from '../with-graph.js'
 import { type Assignment, assignments, checkOutput, paramsOf } from './query.js'
@@ -21,7 +20,6 @@ import { type Assignment, assignments, checkOutput, paramsOf } from './query.js'
 type Flags = RankOptions & { edges: string; format: AnswerFormat; param?: Assignment[] }
 
 const TABLE_ROWS = 20
-const MAX_SEED_BYTES = 4 << 20
 
 export function addRank(program: Command): void {
   const command = program
@@ -69,18 +67,6 @@ async function accountNames(graph: Graph): Promise<NameOf> {
   } ORDER BY DESC(?graph)`
   const names = new Map((await graph.rows(query)).map(({ account, name }) => [iri(String(account)), String(name)]))
   return (account) => names.get(account)
-}
-
-/** The list in a file, or else the argument itself. The library checks each item. */
-async function readSeeds(argument: string): Promise<string> {
-  if (!existsSync(argument) && !/[./\\]/.test(argument)) return argument
-  const { readTextFile } = await import('../../files/text.js')
-  const text = await readTextFile(argument, { maxBytes: MAX_SEED_BYTES, onWarning: warn })
-  const lines = text.replace(/#.*|[`"'<>[\]]/g, ' ').split(/[\r\n]/)
-  // A title and a column's heading may come first. A damaged address must not pass for one.
-  const first = lines.findIndex((line) => /0x|[\da-f]{20}|\.eth\b/i.test(line))
-  if (first < 0) refuse(`${argument} lists no address.`)
-  return lines.slice(first).join('\n')
 }
 
 function rowsOf({ scores }: RankReport): RowStream {
