@@ -5,6 +5,7 @@ import type { ReducerState } from '../chain/state.js'
 import { OTHER_CURVES } from '../records/schema.js'
 import { curveOf, type Entry, entriesOf, type FeeSettings, type Figures, isReading, LOGGED } from './figures.js'
 import type { Curve, Parameters } from './formulas.js'
+import { priceWarnings } from './logged-prices.js'
 import { presetOf, SAMPLE } from './presets.js'
 import { knownAt } from './timeline.js'
 
@@ -58,7 +59,7 @@ export function parametersOf(connection: Connection, source: Source, block?: num
         `its logs. A sync from a node (${option('rpc')}) reads them again.`,
     )
   } else if (origin === 'user' || (origin === 'preset' && presetOf(source) !== SAMPLE)) {
-    warnings.push(secondHand(source, state, origin))
+    warnings.push(secondHand(source, state, origin), ...priceWarnings(connection, source, parameters))
   }
   const unsettled = Object.entries(figures.curves ?? {}).flatMap(([id, curve]) =>
     typeof curve === 'object' && (!curve.rounding || curve.assumed) ? [Number(id)] : [],

@@ -92,6 +92,16 @@ describe("the user's figures", () => {
   })
 
   it.each([
+    ['"slope": 1e17, "offset": 3e19', []],
+    ['"slope": 3e19, "offset": 1e17', [expect.stringMatching(/on curve 2 .* The two are swapped/)]],
+    ['"slope": 2e18, "offset": 5e17', [expect.stringMatching(/on curve 2 .* Check both/)]],
+  ])('are held against the logged prices: %s', async (curve, expected) => {
+    const fees = `{"protocolFee": 125, "exitFee": 75, ${curve}}`
+    const { warnings } = await synced({ logs: join(ROOT, 'sample/logs.ndjson.gz'), fees })
+    expect(warnings.filter((warning) => warning.includes('likely wrong'))).toEqual(expected)
+  })
+
+  it.each([
     ['{"protocolFee": 1.25, "exitFee": 75}', /protocolFee as a whole number .*125 for 1.25%/],
     ['{"protocolFee": -1, "exitFee": 75}', /protocolFee as a whole number/],
     ['{"protocolFee": 9000, "exitFee": 1000}', /take everything/],
