@@ -64,6 +64,7 @@ describe.each(['demand', 'all'])('with load: %s', (load) => {
     ['SELECT ?t { ?t schema:url «"https://go.dev/"» }', '<https://go.dev/>'],
     [`SELECT ?v { ?v sg:term «"${PYTHON_IRI}"» }`, `<${PYTHON_IRI}>`],
     [`SELECT ?t { ?t sg:termId «"${PYTHON.toUpperCase()}"» }`, `"${PYTHON}"`],
+    ['SELECT ?t { ?t «sg:match» "rust" }', 'sg:matches'],
     ['SELECT ?t { ?t rdfs:label ?l . «?l sg:matches "rust"» }', '?t sg:matches "rust"'],
     [`SELECT ?e { ?e sg:at ?at FILTER («?at >= ${DATE}») }`, '?at >= "2025-01-20T00:00:00Z"^^xsd:dateTime'],
     [`SELECT ?e { ?e sg:at ?at FILTER («${DATE} >= ?at») }`, '?at < "2025-01-21T00:00:00Z"^^xsd:dateTime'],
@@ -155,6 +156,13 @@ test('a parameter that names no term is told from a term with no rows', async ()
   const url = 'https://schema.org/keywords'
   const { warnings } = await ask('triples-by-predicate', { params: { predicate: url } })
   expect(warnings).toEqual([expect.stringContaining(atomId(url))])
+})
+
+test("a match's sg:score is told from its sg:relevance, in a store with no ranking", async () => {
+  const graph = await testGraph()
+  await graph.import(save('rust.nt', '<urn:rust> <http://schema.org/name> "Rust" .'))
+  const { warnings } = await ask('SELECT * { ?t sg:matches "rust" ; sg:score ?s }', {}, graph)
+  expect(warnings.map(formIn)).toEqual(['sg:relevance'])
 })
 
 test('templates, members of enumerations and parameters are checked too', async () => {

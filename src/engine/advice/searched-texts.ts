@@ -1,10 +1,14 @@
+import { sg } from '../../rdf/vocabulary.js'
 import { isVariable, type Query } from '../../sparql/ast.js'
 import { visit } from '../../sparql/rewrite.js'
 import { MATCHES } from '../../sparql/search-patterns.js'
 import { NAMES } from '../../store/search/entry.js'
-import type { Doubt } from './doubt.js'
+import { type Doubt, holds } from './doubt.js'
 
-/** `?label sg:matches "…"`, as in Virtuoso and Stardog, whose searches take the literal. */
+const SCORE = sg('score')
+const NO_SCORE = 'sg:score is from a ranking of accounts, and the store has none. Write sg:relevance.'
+
+/** Habits from Virtuoso and Stardog, whose searches take the literal and give a score. */
 export function searchedTexts(query: Query): Doubt[] {
   const doubts: Doubt[] = []
   visit(query, {
@@ -16,6 +20,8 @@ export function searchedTexts(query: Query): Doubt[] {
           doubts.push(
             () => `${name} is a text, and sg:matches takes what has it. Write ${named.s} sg:matches ${words}.`,
           )
+        if (triples.some(({ s, p }) => s === name && p === SCORE))
+          doubts.push((store) => (holds(store, { p: SCORE }) ? undefined : NO_SCORE))
       }
     },
   })

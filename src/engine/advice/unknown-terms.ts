@@ -114,6 +114,7 @@ function suggestion(prefix: Prefix, name: string, role: Role): string | undefine
     ...namesIn(other).map((candidate) => `${other}:${candidate}`),
   ].find((candidate) => squash(candidate.split(':')[1]!) === squash(name))
   if (same || kindOf(prefix, name)) return same
-  const near = nearest(name, names)
+  const plural = names.find((candidate) => candidate === `${name}es`)
+  const near = plural ?? nearest(name, names)
   return near && `${prefix}:${near}`
 }
