@@ -26,7 +26,13 @@ function event(eventName, atom, curveId, parties, tokens) {
 }
 
 const totals = (atom, totalAssets, totalShares, curve = 1) =>
-  event('SharePriceChanged', atom, curve, {}, { sharePrice: 1, totalAssets, totalShares })
+  event(
+    'SharePriceChanged',
+    atom,
+    curve,
+    {},
+    { sharePrice: curve === 2 ? (totalShares + 30) / 10 : 1, totalAssets, totalShares },
+  )
 const deposit = (atom, receiver, assets, shares, { balance = shares, sender = receiver, curve = 1 } = {}) =>
   event(
     'Deposited',
