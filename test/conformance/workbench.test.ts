@@ -200,7 +200,8 @@ test('the editor completes both vocabularies, marks the line of an error, and ca
 })
 
 test('a parameter, the lens and the view survive in a link, and a download has the exact amounts', async () => {
-  const page = await open({ name: 'claims-about' })
+  // Vim's atom is younger than the view.
+  const page = await open({ name: 'claims-about' }, { warned: /^No term has the label or id "Vim"/ })
   await page.locator('.params').getByLabel('term').fill('Vim')
   await button(page, 'Run').click()
   await column(page).toContain('Vim is better than Emacs')
