@@ -17,11 +17,14 @@ export function withLoop(context: Context, branch: Branch, loop: Loop): Branch {
     return { ...joinedWith(estimated, lookup), witness: lookup.witness }
   }
 
+  const byKeys = loop.by && keysIn(loop.by.value.encoding, branch.values.get(loop.by.node)!)
+  // The order was chosen by an earlier loop's encoding, but a constant from VALUES keeps its own.
+  if (loop.by && !byKeys) return withLoop(context, branch, { ...loop, access: 'scan', by: undefined })
+
   const alias = context.program.alias()
   const own = (sql: string): string => (typeof scan.from === 'string' ? aliased(sql, alias) : sql)
   const values = new Map(branch.values)
-  const found =
-    loop.by && own(loop.by.match!(keysIn(loop.by.value.encoding, values.get(loop.by.node)!)!.map((key) => `+${key}`)))
+  const found = byKeys && own(loop.by!.match!(byKeys.map((key) => `+${key}`)))
   if (loop.access === 'column') {
     for (const { node, value } of scan.uses.filter((use) => use !== loop.by && isVariable(use.node))) {
       const keys = value.keys.map((key) => `(SELECT ${own(key)} FROM ${own(scan.from as string)} WHERE ${found})`)

@@ -145,3 +145,18 @@ test('--explain prints the SQL and its parameters', async () => {
   ])
   expect(stderr).toMatch(/SQL:\nSELECT.*FROM position.*:v\d+ = "1\.25"/s)
 })
+
+test('a constant from VALUES joins with a grouped subquery', async () => {
+  const [{ deposit, balance }] = await graphs.whole.rows(
+    'SELECT * { ?deposit sg:sharesMinted [] ; sg:balanceAfter ?balance } ORDER BY ?deposit LIMIT 1',
+    { amounts: 'string' },
+  )
+  const query = `SELECT ?key (COUNT(*) AS ?n) {
+    VALUES ?e { <${deposit}> }
+    ?e sg:balanceAfter "${balance}"^^xsd:decimal .
+    { ?e sg:receiver ?account } UNION { ?e sg:balanceAfter ?after }
+    { SELECT ?e (COUNT(*) AS ?size) { ?e sg:sharesMinted ?shares OPTIONAL { ?e rdfs:label ?label } } GROUP BY ?e }
+  } GROUP BY (STR(?size) AS ?key)`
+  // One row from each branch of the UNION.
+  expect(await graphs.whole.rows(query)).toEqual([{ key: '1', n: 2 }])
+})
